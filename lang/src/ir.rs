@@ -1,0 +1,199 @@
+//! A program with its names resolved.
+//!
+//! Nothing here holds a source position or an index into another item, so an item that is only
+//! moved or reformatted compares equal to what it was. Children precede parents in every arena.
+
+use la_arena::{Arena, Idx};
+use smol_str::SmolStr;
+
+/// An identifier in NFC, or a string literal with its quotes.
+pub type Name = SmolStr;
+
+pub type Local = Idx<Name>;
+pub type StmtId = Idx<Stmt>;
+pub type ExprId = Idx<Expr>;
+pub type PatternId = Idx<Pattern>;
+pub type SetId = Idx<Set>;
+pub type Block = Box<[StmtId]>;
+
+/// A function, or the main program.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Function {
+    /// `None` for the main program.
+    pub name: Option<Name>,
+    pub params: Vec<Param>,
+    pub result: Option<SetId>,
+    pub body: Block,
+    pub locals: Arena<Name>,
+    pub stmts: Arena<Stmt>,
+    pub exprs: Arena<Expr>,
+    pub patterns: Arena<Pattern>,
+    pub sets: Arena<Set>,
+}
+
+impl Function {
+    /// Whether the function is analysed for all its declared arguments, called or not.
+    pub fn is_entry(&self) -> bool {
+        self.name.is_none()
+            || !self.params.is_empty() && self.params.iter().all(|param| param.set.is_some())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Param {
+    pub local: Local,
+    pub set: Option<SetId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TypeDef {
+    pub name: Name,
+    pub params: Vec<Name>,
+    pub body: SetId,
+    pub sets: Arena<Set>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stmt {
+    Label(Name),
+    Assign(Local, ExprId),
+    /// A call whose result is dropped.
+    Call(ExprId),
+    /// The `if` and each `elif`, then the `else` block, which may be empty.
+    If { arms: Box<[(ExprId, Block)]>, otherwise: Block },
+    While { condition: ExprId, body: Block },
+    Match { subject: ExprId, cases: Box<[Case]> },
+    Assert(ExprId),
+    Assume(ExprId),
+    Print(ExprId),
+    Return(ExprId),
+    Break,
+    Continue,
+    /// `skip`, and what stands in for a statement with a static error.
+    Skip,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    pub pattern: PatternId,
+    pub guard: Option<ExprId>,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    /// Stands in for an expression with a static error.
+    Missing,
+    Local(Local),
+    Int(i64),
+    /// `?`
+    Choice,
+    Input(SetId),
+    /// Also `::` and list literals, as `cons` and `nil`.
+    Construct { name: Name, args: Box<[ExprId]> },
+    /// The function exists and takes this many arguments.
+    Call { name: Name, args: Box<[ExprId]> },
+    /// `index` counts from 0.
+    Project { name: Name, index: usize, operand: ExprId },
+    Negate(ExprId),
+    Arithmetic(Arithmetic, ExprId, ExprId),
+    Compare(Comparison, ExprId, ExprId),
+    Is(ExprId, SetId),
+    Not(ExprId),
+    And(ExprId, ExprId),
+    Or(ExprId, ExprId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    /// `_`, and what stands in for a pattern with a static error.
+    Wildcard,
+    Bind(Local),
+    Int(i64),
+    Construct { name: Name, args: Box<[PatternId]> },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Set {
+    /// `any`, and what stands in for a set with a static error.
+    Any,
+    Never,
+    /// Both ends count; `None` is an open end, so `int` has two.
+    Range(Option<i64>, Option<i64>),
+    List(SetId),
+    /// The parameter at this position of the enclosing type.
+    Param(usize),
+    Construct { name: Name, args: Box<[SetId]> },
+    /// The type exists and takes this many arguments.
+    Type { name: Name, args: Box<[SetId]> },
+    Union(Box<[SetId]>),
+    Intersection(Box<[SetId]>),
+    Complement(SetId),
+}
+
+/// A place in a function where a run can fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Site {
+    Expr(ExprId),
+    Stmt(StmtId),
+    /// The function's `end`.
+    End,
+}
+
+/// Why a run fails. Each variant says which [`Site`] it is reported at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Failure {
+    /// At the projection.
+    BadProjection,
+    /// At the `match` statement.
+    NoMatch,
+    /// At the `assert` statement.
+    AssertionFailed,
+    /// At the operator's expression, once all its operands are evaluated.
+    NotAnInteger,
+    /// At the condition or operand itself.
+    NotABoolean,
+    /// At the division or remainder, once both operands are known to be integers.
+    DivisionByZero,
+    /// At the variable.
+    UnassignedVariable,
+    /// At the call, once all its arguments are evaluated.
+    ArgumentMismatch,
+    /// At the `return` statement, or the function's end.
+    ReturnMismatch,
+}
+
+impl Failure {
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::BadProjection => "bad-projection",
+            Self::NoMatch => "no-match",
+            Self::AssertionFailed => "assertion-failed",
+            Self::NotAnInteger => "not-an-integer",
+            Self::NotABoolean => "not-a-boolean",
+            Self::DivisionByZero => "division-by-zero",
+            Self::UnassignedVariable => "unassigned-variable",
+            Self::ArgumentMismatch => "argument-mismatch",
+            Self::ReturnMismatch => "return-mismatch",
+        }
+    }
+}
