@@ -9,6 +9,12 @@ use smol_str::SmolStr;
 /// An identifier in NFC, or a string literal with its quotes.
 pub type Name = SmolStr;
 
+pub const CONS: Name = Name::new_inline("cons");
+pub const NIL: Name = Name::new_inline("nil");
+pub const TRUE: Name = Name::new_inline("true");
+pub const FALSE: Name = Name::new_inline("false");
+pub const UNIT: Name = Name::new_inline("unit");
+
 pub type Local = Idx<Name>;
 pub type StmtId = Idx<Stmt>;
 pub type ExprId = Idx<Expr>;
@@ -60,9 +66,18 @@ pub enum Stmt {
     /// A call whose result is dropped.
     Call(ExprId),
     /// The `if` and each `elif`, then the `else` block, which may be empty.
-    If { arms: Box<[(ExprId, Block)]>, otherwise: Block },
-    While { condition: ExprId, body: Block },
-    Match { subject: ExprId, cases: Box<[Case]> },
+    If {
+        arms: Box<[(ExprId, Block)]>,
+        otherwise: Block,
+    },
+    While {
+        condition: ExprId,
+        body: Block,
+    },
+    Match {
+        subject: ExprId,
+        cases: Box<[Case]>,
+    },
     Assert(ExprId),
     Assume(ExprId),
     Print(ExprId),
@@ -90,11 +105,21 @@ pub enum Expr {
     Choice,
     Input(SetId),
     /// Also `::` and list literals, as `cons` and `nil`.
-    Construct { name: Name, args: Box<[ExprId]> },
+    Construct {
+        name: Name,
+        args: Box<[ExprId]>,
+    },
     /// The function exists and takes this many arguments.
-    Call { name: Name, args: Box<[ExprId]> },
+    Call {
+        name: Name,
+        args: Box<[ExprId]>,
+    },
     /// `index` counts from 0.
-    Project { name: Name, index: usize, operand: ExprId },
+    Project {
+        name: Name,
+        index: usize,
+        operand: ExprId,
+    },
     Negate(ExprId),
     Arithmetic(Arithmetic, ExprId, ExprId),
     Compare(Comparison, ExprId, ExprId),
@@ -129,7 +154,10 @@ pub enum Pattern {
     Wildcard,
     Bind(Local),
     Int(i64),
-    Construct { name: Name, args: Box<[PatternId]> },
+    Construct {
+        name: Name,
+        args: Box<[PatternId]>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -142,12 +170,29 @@ pub enum Set {
     List(SetId),
     /// The parameter at this position of the enclosing type.
     Param(usize),
-    Construct { name: Name, args: Box<[SetId]> },
+    Construct {
+        name: Name,
+        args: Box<[SetId]>,
+    },
     /// The type exists and takes this many arguments.
-    Type { name: Name, args: Box<[SetId]> },
+    Type {
+        name: Name,
+        args: Box<[SetId]>,
+    },
     Union(Box<[SetId]>),
     Intersection(Box<[SetId]>),
     Complement(SetId),
+}
+
+impl Set {
+    pub fn children(&self) -> &[SetId] {
+        match self {
+            Self::Any | Self::Never | Self::Range(..) | Self::Param(_) => &[],
+            Self::List(child) | Self::Complement(child) => std::slice::from_ref(child),
+            Self::Construct { args, .. } | Self::Type { args, .. } => args,
+            Self::Union(children) | Self::Intersection(children) => children,
+        }
+    }
 }
 
 /// A place in a function where a run can fail.
