@@ -1,0 +1,40 @@
+//! Set constraints, Horn clauses, and their normalisation into a tree automaton.
+//!
+//! [`Constraints`] translate to [`Clauses`], a [`Normaliser`] orders those, and solving leaves one
+//! state of a [`Store`](pleach_automata::Store) for each predicate: its least model.
+//!
+//! ```
+//! use pleach_automata::Store;
+//! use pleach_solver::{Clauses, Constraints, Expr, Normaliser};
+//!
+//! // X ⊇ a, X ⊇ f(f(X)), Y = f.1(X)
+//! let mut store = Store::new();
+//! let (a, f) = (store.symbol("a", 0), store.symbol("f", 1));
+//! let mut constraints = Constraints::default();
+//! let x = constraints.variable();
+//! let base = constraints.construct(a, &[]);
+//! let once = constraints.construct(f, &[x]);
+//! let twice = constraints.construct(f, &[once]);
+//! constraints.include(x, base, None);
+//! constraints.include(x, twice, None);
+//! let y = constraints.add(Expr::Project { symbol: f, index: 0, of: x });
+//!
+//! let mut clauses = Clauses::default();
+//! let predicates = clauses.translate(&constraints);
+//! let solution = Normaliser::new(clauses).solve(&mut store);
+//! let (even, odd) = (solution[predicates.of(x)], solution[predicates.of(y)]);
+//! assert_eq!(store.construct(f, &[even]), odd);
+//! ```
+
+#![warn(missing_docs)]
+
+mod arithmetic;
+mod clauses;
+mod constraints;
+mod normaliser;
+mod saturation;
+
+pub use arithmetic::Operator;
+pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
+pub use constraints::{Constraints, Expr, Inclusion, SetId};
+pub use normaliser::{Host, Normaliser, Solution};

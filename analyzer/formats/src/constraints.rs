@@ -1,0 +1,160 @@
+//! Writes set constraints, one `X >= set` to a line.
+
+use std::fmt::Write;
+
+use indexmap::IndexSet;
+use pleach_automata::{StateId, deep};
+use pleach_solver::{Constraints, Expr, Operator, SetId};
+
+use crate::{Scope, SetPrinter, SetText};
+
+/// A set expression is written in place unless it would repeat or run to more nodes than this.
+const MOST_INLINED: usize = 24;
+
+/// `names` has an entry for each set. Each heading is written before the set that it comes with.
+pub fn write(
+    scope: &mut dyn Scope,
+    constraints: &Constraints,
+    names: &[Option<String>],
+    headings: &[(SetId, String)],
+) -> String {
+    let names = with_temporaries(constraints, names);
+    let mut inclusions = constraints.inclusions().to_vec();
+    inclusions.sort_by_key(|inclusion| inclusion.variable);
+    let (mut inclusions, mut headings) =
+        (inclusions.into_iter().peekable(), headings.iter().peekable());
+    let (printer, definitions) = Default::default();
+    let mut writer = Writer { scope, constraints, names: &names, printer, definitions };
+    let mut out = String::new();
+    for set in constraints.sets() {
+        while let Some((_, heading)) = headings.next_if(|heading| heading.0 <= set) {
+            let _ = writeln!(out, "{}// {heading}", if out.is_empty() { "" } else { "\n" });
+        }
+        let Some(name) = &names[set.index()] else { continue };
+        if constraints[set] != Expr::Variable {
+            let _ = writeln!(out, "{name} >= {}", writer.spell(set).0);
+        } else if inclusions.peek().is_none_or(|inclusion| inclusion.variable != set) {
+            let _ = writeln!(out, "{name} >= never");
+        }
+        while let Some(inclusion) = inclusions.next_if(|inclusion| inclusion.variable == set) {
+            let guard = inclusion.guard.map(|guard| format!(" if {}", writer.write(guard).0));
+            let _ = writeln!(
+                out,
+                "{name} >= {}{}",
+                writer.write(inclusion.subset).0,
+                guard.unwrap_or_default()
+            );
+        }
+    }
+    if !writer.definitions.is_empty() {
+        out.push('\n');
+    }
+    out.extend(writer.definitions.iter().map(|definition| format!("{definition}\n")));
+    out
+}
+
+fn with_temporaries(constraints: &Constraints, names: &[Option<String>]) -> Vec<Option<String>> {
+    let mut uses = vec![0_usize; names.len()];
+    let in_exprs = constraints.sets().flat_map(|set| constraints[set].operands());
+    let in_inclusions =
+        constraints.inclusions().iter().flat_map(|it| it.guard.into_iter().chain([it.subset]));
+    in_exprs.chain(in_inclusions).for_each(|set| uses[set.index()] += 1);
+    let (mut sizes, mut names, mut temporaries) = (vec![1; names.len()], names.to_vec(), 0);
+    for set in constraints.sets() {
+        if names[set.index()].is_some() {
+            continue;
+        }
+        let size = 1 + constraints[set]
+            .operands()
+            .iter()
+            .map(|operand| sizes[operand.index()])
+            .sum::<usize>();
+        if constraints[set] == Expr::Variable
+            || size > MOST_INLINED
+            || size > 3 && uses[set.index()] > 1
+        {
+            temporaries += 1;
+            names[set.index()] = Some(format!("_{temporaries}"));
+        } else {
+            sizes[set.index()] = size;
+        }
+    }
+    names
+}
+
+struct Writer<'a> {
+    scope: &'a mut dyn Scope,
+    constraints: &'a Constraints,
+    names: &'a [Option<String>],
+    printer: SetPrinter,
+    definitions: IndexSet<String>,
+}
+
+impl Writer<'_> {
+    /// The text, and whether it can be an operand without parentheses.
+    fn write(&mut self, set: SetId) -> (String, bool) {
+        match &self.names[set.index()] {
+            Some(name) => (name.clone(), true),
+            None => deep(|| self.spell(set)),
+        }
+    }
+
+    fn spell(&mut self, set: SetId) -> (String, bool) {
+        let args: Vec<_> = self.constraints[set]
+            .operands()
+            .into_iter()
+            .map(|operand| self.write(operand))
+            .collect();
+        let applied = |name: &str| {
+            let args: Vec<_> = args.iter().map(|arg| &*arg.0).collect();
+            (
+                if args.is_empty() {
+                    name.to_owned()
+                } else {
+                    format!("{name}({})", args.join(", "))
+                },
+                true,
+            )
+        };
+        match self.constraints[set] {
+            Expr::Variable => unreachable!("every variable has a name"),
+            Expr::Known(state) => self.known(state),
+            Expr::Construct(symbol, _) => applied(self.scope.store().alphabet().name(symbol)),
+            Expr::Project { symbol, index, .. } => {
+                applied(&format!("{}.{}", self.scope.store().alphabet().name(symbol), index + 1))
+            }
+            Expr::Intersect(..) => {
+                (format!("{} & {}", operand(&args[0]), operand(&args[1])), false)
+            }
+            Expr::Without(_, state) => {
+                (format!("{} & ~{}", operand(&args[0]), operand(&self.known(state))), false)
+            }
+            Expr::Arithmetic(operator, ..) => {
+                (format!("{} {} {}", operand(&args[0]), sign(operator), operand(&args[1])), false)
+            }
+            Expr::Differs(_) => (format!("!= {}", operand(&args[0])), false),
+        }
+    }
+
+    fn known(&mut self, state: StateId) -> (String, bool) {
+        let SetText { expression: text, definitions } = self.printer.text(self.scope, state);
+        self.definitions.extend(definitions);
+        let is_atom =
+            !text.contains(['|', ':']) && !text.ends_with('.') && !text.starts_with(['~', '-']);
+        (text, is_atom)
+    }
+}
+
+fn operand((text, is_atom): &(String, bool)) -> String {
+    if *is_atom { text.clone() } else { format!("({text})") }
+}
+
+fn sign(operator: Operator) -> char {
+    match operator {
+        Operator::Add => '+',
+        Operator::Subtract => '-',
+        Operator::Multiply => '*',
+        Operator::Divide => '/',
+        Operator::Remainder => '%',
+    }
+}

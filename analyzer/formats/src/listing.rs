@@ -1,0 +1,134 @@
+//! The part of an automaton that some sets use, numbered from zero for writing.
+
+use indexmap::IndexSet;
+use pleach_automata::{Automaton, Interval, State, StateId, Store};
+use rustc_hash::FxBuildHasher;
+
+/// A self-contained automaton with names for symbols and positions for states.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    pub states: Vec<ListedState>,
+    /// The position of each set that was asked for.
+    pub roots: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ListedState {
+    pub ints: Vec<Interval>,
+    /// Sorted by name.
+    pub rules: Vec<(String, Vec<usize>)>,
+    /// Names with their arities, sorted.
+    pub all_except: Option<Vec<(String, usize)>>,
+}
+
+impl Listing {
+    pub fn new(automaton: &Automaton, roots: impl IntoIterator<Item = StateId>) -> Self {
+        let mut found: IndexSet<StateId, FxBuildHasher> = IndexSet::default();
+        let roots = roots.into_iter().map(|root| found.insert_full(root).0).collect();
+        let alphabet = automaton.alphabet();
+        let mut states = Vec::new();
+        while let Some(&state) = found.get_index(states.len()) {
+            let State { ints, rules, all_except } = &automaton[state];
+            let mut rules: Vec<_> = rules.iter().collect();
+            rules.sort_by_key(|rule| alphabet.name(rule.symbol));
+            let rules = rules.into_iter().map(|rule| {
+                let args = rule.args.iter().map(|&arg| found.insert_full(arg).0).collect();
+                (alphabet.name(rule.symbol).to_owned(), args)
+            });
+            let all_except = all_except.as_ref().map(|except| {
+                let mut names: Vec<_> = except
+                    .iter()
+                    .map(|&symbol| (alphabet.name(symbol).to_owned(), alphabet.arity(symbol)))
+                    .collect();
+                names.sort();
+                names
+            });
+            states.push(ListedState {
+                ints: ints.intervals().to_vec(),
+                rules: rules.collect(),
+                all_except,
+            });
+        }
+        Self { states, roots }
+    }
+
+    /// The sets over a finite alphabet, for formats that have neither integers nor open states.
+    ///
+    /// Integers become one constant for each stretch that no state tells apart. The constructors
+    /// that neither the states nor `symbols` mention become the one constant `other`.
+    pub fn closed(
+        store: &Store,
+        roots: impl IntoIterator<Item = StateId>,
+        symbols: &[(String, usize)],
+    ) -> Self {
+        let mut listing = Self::new(store.automaton(), roots);
+        let mut signature = listing.signature();
+        signature.extend_from_slice(symbols);
+        signature.sort();
+        signature.dedup();
+        let mut taken: IndexSet<String> = signature.iter().map(|(name, _)| name.clone()).collect();
+        let mut fresh = |mut name: String| {
+            while !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            name
+        };
+        if listing.states.iter().any(|state| state.all_except.is_some()) {
+            signature.push((fresh("other".into()), 0));
+            listing.states.push(ListedState {
+                ints: store[Store::ANY].ints.intervals().to_vec(),
+                rules: Vec::new(),
+                all_except: Some(Vec::new()),
+            });
+        }
+        let any = listing.states.len().saturating_sub(1);
+        let intervals = listing.states.iter().flat_map(|state| &state.ints);
+        let mut cuts: Vec<i128> =
+            intervals.flat_map(|interval| [interval.low, interval.high + 1]).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let stretches: Vec<String> =
+            cuts.windows(2).map(|pair| fresh(stretch_name(pair[0], pair[1] - 1))).collect();
+        for state in &mut listing.states {
+            for interval in std::mem::take(&mut state.ints) {
+                let [from, to] = [interval.low, interval.high + 1]
+                    .map(|cut| cuts.partition_point(|&at| at < cut));
+                state
+                    .rules
+                    .extend(stretches[from..to].iter().map(|name| (name.clone(), Vec::new())));
+            }
+            if let Some(except) = state.all_except.take() {
+                let admitted =
+                    signature.iter().filter(|symbol| except.binary_search(symbol).is_err());
+                state.rules.extend(admitted.map(|(name, arity)| (name.clone(), vec![any; *arity])));
+            }
+        }
+        listing
+    }
+
+    /// The symbols that the states mention, sorted, with their arities.
+    pub fn signature(&self) -> Vec<(String, usize)> {
+        let in_rules = self
+            .states
+            .iter()
+            .flat_map(|state| &state.rules)
+            .map(|(name, args)| (name.clone(), args.len()));
+        let left_out =
+            self.states.iter().flat_map(|state| state.all_except.iter().flatten().cloned());
+        let mut symbols: Vec<_> = in_rules.chain(left_out).collect();
+        symbols.sort();
+        symbols.dedup();
+        symbols
+    }
+}
+
+fn stretch_name(low: i128, high: i128) -> String {
+    let bound = |value: i128| value.to_string().replace('-', "minus");
+    match (low, high) {
+        (Interval::BELOW, Interval::ABOVE) => "int".into(),
+        (Interval::BELOW, _) => format!("int_to_{}", bound(high)),
+        (_, Interval::ABOVE) => format!("int_from_{}", bound(low)),
+        _ if low == high => format!("int_{}", bound(low)),
+        _ => format!("int_{}_to_{}", bound(low), bound(high)),
+    }
+}

@@ -1,0 +1,263 @@
+//! Spells out descriptions, with a `type` for each set that is recursive, long and repeated, or
+//! deeply nested. So the text is linear in the automaton, and within the parser's limits.
+
+use indexmap::IndexSet;
+use pleach_automata::{Alphabet, Interval, Rule, StateId, deep};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{
+    Scope, SetText,
+    forms::{Forms, Part},
+};
+
+/// A set with more nodes than this is written once, however often it is used.
+const MOST_REPEATED: usize = 12;
+const DEEPEST: usize = 100;
+
+#[derive(Default)]
+pub(super) struct Names {
+    given: FxHashMap<StateId, String>,
+    last: usize,
+}
+
+impl Names {
+    pub(super) fn render(
+        &mut self,
+        scope: &mut dyn Scope,
+        forms: &Forms,
+        root: StateId,
+    ) -> SetText {
+        let mut survey = Survey {
+            forms,
+            uses: FxHashMap::default(),
+            named: FxHashSet::default(),
+            measures: FxHashMap::default(),
+        };
+        let order = survey.count_uses(root);
+        let alphabet = scope.store().alphabet();
+        survey.measure(alphabet, root);
+        let parts = order.iter().flat_map(|&class| forms.parts(class));
+        let symbols: FxHashSet<String> = parts
+            .filter_map(|part| {
+                if let Part::Term(rule) = part { Some(alphabet.name(rule.symbol)) } else { None }
+            })
+            .filter(|name| name.starts_with('t'))
+            .map(str::to_owned)
+            .collect();
+        let named: Vec<_> =
+            order.into_iter().filter(|class| survey.named.contains(class)).collect();
+        for &class in &named {
+            while !self.given.contains_key(&class) {
+                self.last += 1;
+                let name = format!("t{}", self.last);
+                if !symbols.contains(&name) && !scope.is_taken(&name) {
+                    self.given.insert(class, name);
+                }
+            }
+        }
+        let writer = Writer {
+            alphabet: scope.store().alphabet(),
+            forms,
+            named: &survey.named,
+            names: &self.given,
+        };
+        let definition = |&class: &StateId| {
+            format!("type {} = {}", self.given[&class], union(writer.spell(class)).text)
+        };
+        SetText {
+            expression: writer.write(root).text,
+            definitions: named.iter().map(definition).collect(),
+        }
+    }
+}
+
+struct Survey<'a> {
+    forms: &'a Forms,
+    uses: FxHashMap<StateId, usize>,
+    named: FxHashSet<StateId>,
+    /// The size and depth of a class's text; `None` while it is being measured.
+    measures: FxHashMap<StateId, Option<(usize, usize)>>,
+}
+
+impl Survey<'_> {
+    /// Returns the classes that the root mentions, breadth first.
+    fn count_uses(&mut self, root: StateId) -> IndexSet<StateId, FxBuildHasher> {
+        let mut order: IndexSet<_, _> = [root].into_iter().collect();
+        let mut next = 0;
+        while let Some(&class) = order.get_index(next) {
+            for &child in self.forms.parts(class).iter().flat_map(Part::children) {
+                *self.uses.entry(child).or_default() += 1;
+                order.insert(child);
+            }
+            next += 1;
+        }
+        order
+    }
+
+    fn measure(&mut self, alphabet: &Alphabet, class: StateId) -> (usize, usize) {
+        const NAME: (usize, usize) = (1, 0);
+        if let Some(&known) = self.measures.get(&class) {
+            return known.unwrap_or_else(|| {
+                self.named.insert(class);
+                NAME
+            });
+        }
+        self.measures.insert(class, None);
+        let parts = self.forms.parts(class);
+        let (mut size, mut depth) = (parts.len(), 0);
+        for part in parts {
+            let is_cell =
+                parts.len() == 1 && matches!(part, Part::Term(rule) if is_cons(alphabet, rule));
+            for (position, &child) in part.children().iter().enumerate() {
+                let (child_size, child_depth) = deep(|| self.measure(alphabet, child));
+                size += child_size;
+                depth = depth.max(child_depth + usize::from(!is_cell || position == 0));
+            }
+        }
+        if depth > DEEPEST
+            || size > MOST_REPEATED && self.uses.get(&class).is_some_and(|&uses| uses > 1)
+        {
+            self.named.insert(class);
+        }
+        let measure = if self.named.contains(&class) { NAME } else { (size, depth) };
+        self.measures.insert(class, Some(measure));
+        measure
+    }
+}
+
+/// How tightly a piece of text binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Union,
+    Cons,
+    Atom,
+    /// An atom in square brackets.
+    Brackets,
+}
+
+struct Piece {
+    text: String,
+    level: Level,
+}
+
+impl Piece {
+    fn atom(text: String) -> Self {
+        Self { text, level: Level::Atom }
+    }
+
+    fn at(self, level: Level) -> String {
+        if self.level < level { format!("({})", self.text) } else { self.text }
+    }
+}
+
+fn union(mut pieces: Vec<Piece>) -> Piece {
+    match pieces.len() {
+        0 => Piece::atom("never".into()),
+        1 => pieces.remove(0),
+        _ => Piece {
+            text: join(pieces.into_iter().map(|piece| piece.text), " | "),
+            level: Level::Union,
+        },
+    }
+}
+
+fn join(texts: impl Iterator<Item = String>, separator: &str) -> String {
+    texts.collect::<Vec<_>>().join(separator)
+}
+
+fn is_cons(alphabet: &Alphabet, rule: &Rule) -> bool {
+    rule.args.len() == 2 && alphabet.name(rule.symbol) == "cons"
+}
+
+struct Writer<'a> {
+    alphabet: &'a Alphabet,
+    forms: &'a Forms,
+    named: &'a FxHashSet<StateId>,
+    names: &'a FxHashMap<StateId, String>,
+}
+
+impl Writer<'_> {
+    fn write(&self, class: StateId) -> Piece {
+        union(self.alternatives(class))
+    }
+
+    fn alternatives(&self, class: StateId) -> Vec<Piece> {
+        if self.named.contains(&class) {
+            vec![Piece::atom(self.names[&class].clone())]
+        } else {
+            self.spell(class)
+        }
+    }
+
+    fn spell(&self, class: StateId) -> Vec<Piece> {
+        let mut pieces = Vec::new();
+        for part in self.forms.parts(class) {
+            match part {
+                Part::Any => pieces.push(Piece::atom("any".into())),
+                Part::Ints(interval) => pieces.push(Piece::atom(range_text(*interval))),
+                Part::Type(name, args) => pieces.push(self.applied(name, args)),
+                Part::List(element) => pieces.push(self.applied("list", &[*element])),
+                Part::Not(set) => {
+                    pieces.push(Piece::atom(format!("~{}", self.write(*set).at(Level::Atom))))
+                }
+                Part::Term(rule) if is_cons(self.alphabet, rule) => pieces.extend(self.cells(rule)),
+                Part::Term(rule) => pieces.push(match self.alphabet.name(rule.symbol) {
+                    "nil" if rule.args.is_empty() => {
+                        Piece { text: "[]".into(), level: Level::Brackets }
+                    }
+                    name => self.applied(name, &rule.args),
+                }),
+            }
+        }
+        pieces
+    }
+
+    fn applied(&self, name: &str, args: &[StateId]) -> Piece {
+        if args.is_empty() {
+            return Piece::atom(name.into());
+        }
+        Piece::atom(format!("{name}({})", join(args.iter().map(|&arg| self.write(arg).text), ", ")))
+    }
+
+    /// `[a, b] | [a]` where the lists are few and short, else `a :: rest`.
+    fn cells(&self, first: &Rule) -> Vec<Piece> {
+        let (mut heads, mut tail) = (vec![self.write(first.args[0])], first.args[1]);
+        while let [Part::Term(next)] = self.forms.parts(tail)
+            && is_cons(self.alphabet, next)
+            && !self.named.contains(&tail)
+        {
+            heads.push(self.write(next.args[0]));
+            tail = next.args[1];
+        }
+        let tails = self.alternatives(tail);
+        let repeated =
+            heads.iter().map(|head| head.text.len() + 2).sum::<usize>() * (tails.len() - 1);
+        if repeated > 24 || tails.iter().any(|tail| tail.level != Level::Brackets) {
+            let heads = heads.into_iter().map(|head| head.at(Level::Atom));
+            return vec![Piece {
+                text: join(heads.chain([union(tails).at(Level::Cons)]), " :: "),
+                level: Level::Cons,
+            }];
+        }
+        let heads = join(heads.into_iter().map(|head| head.text), ", ");
+        let prepend = |tail: Piece| match &tail.text[1..] {
+            "]" => Piece { text: format!("[{heads}]"), ..tail },
+            rest => Piece { text: format!("[{heads}, {rest}"), ..tail },
+        };
+        tails.into_iter().map(prepend).collect()
+    }
+}
+
+/// An interval in set syntax.
+pub fn range_text(Interval { low, high }: Interval) -> String {
+    match (low, high) {
+        (Interval::BELOW, Interval::ABOVE) => "int".into(),
+        // No literal is large enough to bound these.
+        (Interval::ABOVE, _) => format!("(int & ~(..{}))", i64::MAX),
+        (_, Interval::BELOW) => format!("(int & ~({}..))", i64::MIN),
+        (Interval::BELOW, _) => format!("..{high}"),
+        (_, Interval::ABOVE) => format!("{low}.."),
+        _ if low == high => low.to_string(),
+        _ => format!("{low}..{high}"),
+    }
+}

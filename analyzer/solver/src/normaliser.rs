@@ -1,0 +1,217 @@
+//! Turns clauses into automaton states, one group of mutually dependent predicates at a time.
+//!
+//! A predicate outside any cycle has operands that are already normal, so each of its clauses is
+//! one remembered operation on the store. Only cycles are saturated.
+
+use std::ops::Index;
+
+use pleach_automata::{
+    Budget, Exhausted, StateId, Store,
+    graph::{Component, Components, Graph},
+    id,
+};
+use smallvec::SmallVec;
+
+use crate::{Body, Clause, Clauses, Predicate, saturation};
+
+/// What the normaliser needs from its caller. A [`Store`] is enough for ordinary clauses.
+pub trait Host {
+    /// Where the sets live.
+    fn store(&mut self) -> &mut Store;
+
+    /// The set of a [`Body::External`] clause. No argument is empty.
+    fn external(&mut self, _key: u32, _args: &[StateId]) -> StateId {
+        Store::ANY
+    }
+
+    /// How many steps one operation or cycle may take before its sets are over-approximated.
+    fn steps(&self) -> u64 {
+        u64::MAX
+    }
+
+    /// Called now and then during long work, at a moment when it is safe to unwind.
+    fn poll(&self) {}
+}
+
+impl Host for Store {
+    fn store(&mut self) -> &mut Store {
+        self
+    }
+}
+
+/// Clauses in dependency order, ready to be solved any number of times.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Normaliser {
+    clauses: Clauses,
+    by_head: Graph,
+    components: Components,
+    pub(crate) places: Vec<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) component: u32,
+    pub(crate) position: u32,
+    /// Whether anything outside the predicate's own cycle reads its set.
+    pub(crate) exported: bool,
+}
+
+/// The set of each wanted predicate. Index it with a [`Predicate`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    pub(crate) states: Vec<StateId>,
+    pub(crate) exhausted: Option<Exhausted>,
+    pub(crate) collapsed: usize,
+}
+
+impl Solution {
+    /// Whether some sets are larger than the least model because the steps ran out.
+    pub fn exhausted(&self) -> Option<Exhausted> {
+        self.exhausted
+    }
+
+    /// How many cycles of epsilon clauses became one predicate each.
+    pub fn collapsed_cycles(&self) -> usize {
+        self.collapsed
+    }
+}
+
+impl Index<Predicate> for Solution {
+    type Output = StateId;
+
+    fn index(&self, predicate: Predicate) -> &StateId {
+        &self.states[predicate.index()]
+    }
+}
+
+impl Normaliser {
+    /// Prepares to solve for every predicate.
+    pub fn new(clauses: Clauses) -> Self {
+        let all = clauses.predicates();
+        Self::for_predicates(clauses, all)
+    }
+
+    /// Prepares to solve for some predicates only. The solution says nothing about the others.
+    pub fn for_predicates(clauses: Clauses, wanted: impl IntoIterator<Item = Predicate>) -> Self {
+        let heads: Vec<_> = clauses
+            .clauses
+            .iter()
+            .enumerate()
+            .map(|(at, clause)| (clause.head.index(), at))
+            .collect();
+        let by_head = Graph::from_edges(clauses.predicates, &heads);
+        let dependencies = Graph::new(clauses.predicates, |head| {
+            by_head.successors(head).flat_map(|at| {
+                let clause = &clauses.clauses[at];
+                clause.guard.iter().chain(clause.body.operands()).map(|predicate| predicate.index())
+            })
+        });
+        let mut places =
+            vec![Place { component: u32::MAX, position: 0, exported: false }; clauses.predicates];
+        let roots =
+            wanted.into_iter().map(Predicate::index).inspect(|&root| places[root].exported = true);
+        let components = dependencies.components(roots);
+        for (number, component) in components.iter().enumerate() {
+            for (position, member) in component.members().enumerate() {
+                (places[member].component, places[member].position) = (id(number), id(position));
+            }
+            for operand in component.members().flat_map(|member| dependencies.successors(member)) {
+                places[operand].exported |= places[operand].component != id(number);
+            }
+        }
+        Self { clauses, by_head, components, places }
+    }
+
+    /// The clauses being solved.
+    pub fn clauses(&self) -> &Clauses {
+        &self.clauses
+    }
+
+    /// The clauses with this head.
+    pub fn defining(&self, head: Predicate) -> impl ExactSizeIterator<Item = &Clause> + Clone {
+        self.by_head.successors(head.index()).map(|at| &self.clauses.clauses[at])
+    }
+
+    /// The keys of the [`Body::External`] clauses whose arguments depend on their own result. The
+    /// host cannot be asked about those, so they stand for any value.
+    pub fn cyclic_externals(&self) -> impl Iterator<Item = u32> {
+        self.clauses.clauses.iter().filter_map(|clause| match &clause.body {
+            Body::External(key, args) => {
+                let component = self.places[clause.head.index()].component;
+                let is_cyclic =
+                    args.iter().any(|arg| self.places[arg.index()].component == component);
+                (is_cyclic && component != u32::MAX).then_some(*key)
+            }
+            _ => None,
+        })
+    }
+
+    /// Finds the least model. It is exact but for [`Body::Arithmetic`] and [`Host::steps`].
+    pub fn solve(&self, host: &mut dyn Host) -> Solution {
+        let states = vec![Store::EMPTY; self.clauses.predicates];
+        let mut solution = Solution { states, exhausted: None, collapsed: 0 };
+        for (number, component) in self.components.iter().enumerate() {
+            if number % 1024 == 1023 {
+                host.poll();
+            }
+            if component.cyclic {
+                self.solve_cycle(component, host, &mut solution);
+                continue;
+            }
+            let mut parts: SmallVec<[StateId; 4]> = SmallVec::new();
+            for clause in self.defining(Predicate::new(component.first())) {
+                if clause.guard.is_none_or(|guard| solution[guard] != Store::EMPTY) {
+                    parts.push(evaluate(&clause.body, host, &mut solution));
+                }
+            }
+            solution.states[component.first()] = match parts[..] {
+                [only] => only,
+                _ => host.store().union(&parts),
+            };
+        }
+        solution
+    }
+
+    fn solve_cycle(&self, component: Component<'_>, host: &mut dyn Host, solution: &mut Solution) {
+        if let Err(exhausted) = saturation::solve(self, component, host, solution) {
+            solution.exhausted = Some(exhausted);
+            component.members().for_each(|member| solution.states[member] = Store::ANY);
+        }
+    }
+}
+
+/// The set of a body whose operands are all solved.
+pub(crate) fn evaluate(body: &Body, host: &mut dyn Host, solution: &mut Solution) -> StateId {
+    let states = |predicates: &[Predicate]| -> SmallVec<[StateId; 4]> {
+        predicates.iter().map(|&predicate| solution[predicate]).collect()
+    };
+    let budget = &mut Budget::steps(host.steps());
+    let (result, superset) = match *body {
+        Body::Known(state) => return state,
+        Body::Epsilon(from) => return solution[from],
+        _ if body.operands().iter().any(|&operand| solution[operand] == Store::EMPTY) => {
+            return Store::EMPTY;
+        }
+        Body::Pop(symbol, ref args) => return host.store().construct(symbol, &states(args)),
+        Body::Push { symbol, index, from } => {
+            return host.store().project(solution[from], symbol, index as usize);
+        }
+        Body::External(key, ref args) => return host.external(key, &states(args)),
+        Body::Arithmetic(operator, [a, b]) => {
+            let store = host.store();
+            return store.ints(operator.apply(&store[solution[a]].ints, &store[solution[b]].ints));
+        }
+        Body::Alternation([a, b]) => {
+            (host.store().intersection(solution[a], solution[b], budget), solution[a])
+        }
+        Body::Except(a, state) => {
+            (host.store().difference(solution[a], state, budget), solution[a])
+        }
+        Body::Differs(a) if !host.store().is_single(solution[a]) => return Store::ANY,
+        Body::Differs(a) => (host.store().complement(solution[a], budget), Store::ANY),
+    };
+    result.unwrap_or_else(|exhausted| {
+        solution.exhausted = Some(exhausted);
+        superset
+    })
+}
