@@ -138,6 +138,24 @@ pub enum Arithmetic {
     Remainder,
 }
 
+impl Arithmetic {
+    /// Rounds towards minus infinity. `None` for a divisor of 0, or a result past 64 bits.
+    pub fn apply(self, left: i64, right: i64) -> Option<i64> {
+        let rounds_up = || left.wrapping_rem(right) != 0 && (left < 0) != (right < 0);
+        match self {
+            Self::Add => left.checked_add(right),
+            Self::Subtract => left.checked_sub(right),
+            Self::Multiply => left.checked_mul(right),
+            Self::Divide => {
+                left.checked_div(right).map(|quotient| quotient - i64::from(rounds_up()))
+            }
+            Self::Remainder => {
+                (right != 0).then(|| left.wrapping_rem(right) + if rounds_up() { right } else { 0 })
+            }
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Equal,

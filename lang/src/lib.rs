@@ -7,11 +7,14 @@
 //! 2. [`lower_function`], [`lower_type`] and [`lower_main`] resolve names and give the [`ir`], with
 //!    its positions apart in a [`SourceMap`].
 //! 3. [`check_constructors`] and [`check_types`] look at all items together.
+//! 4. [`code`] compiles a function to instructions, and [`run`] executes them.
 
 mod check;
+pub mod code;
 mod error;
 pub mod ir;
 mod lower;
+pub mod run;
 mod source_map;
 mod syntax;
 

@@ -39,8 +39,7 @@ pub fn lower_function(parsed: &Parsed, names: &dyn Names) -> Option<Lowered<ir::
     let Some(ast::Item::Function(def)) = &parsed.chunk.item else { return None };
     let mut output = Output::default();
     let mut lowering = Lowering { parsed, chunk: 0, names, output: &mut output };
-    let param_names =
-        lowering.parameters(def.params.items.iter().map(|param| param.name), def.name);
+    let param_names = lowering.parameters(def.params.items.iter().map(|param| param.name));
     for (name, param) in param_names.into_iter().zip(&def.params.items) {
         // Even a repeated name gets a local of its own, so that parameter `i` is local `i`.
         let local = lowering.output.function.locals.alloc(name.clone());
@@ -70,7 +69,7 @@ pub fn lower_type(parsed: &Parsed, names: &dyn Names) -> Option<Lowered<ir::Type
         let message = format!("the type `{name}` shares its name with a built-in constructor");
         lowering.error(StaticError::DUPLICATE_DEFINITION, def.name, message);
     }
-    let params = lowering.parameters(def.params.items.iter().copied(), def.name);
+    let params = lowering.parameters(def.params.items.iter().copied());
     lowering.output.type_params = params.iter().cloned().zip(0..).collect();
     let body = lowering.set(def.body);
     output.source_map.name = Some(def.name);
@@ -121,15 +120,13 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn parameters(&mut self, spans: impl Iterator<Item = Option<Span>>, owner: Span) -> Vec<Name> {
+    fn parameters(&mut self, spans: impl Iterator<Item = Span>) -> Vec<Name> {
         let mut seen = FxHashMap::default();
         let mut names = Vec::new();
         for span in spans {
-            let name = span.map_or(Name::new_static("_"), |span| self.parsed.name(span));
-            if let Some(span) = span {
-                self.output.errors.extend(define(&mut seen, "parameter", &name, span));
-            }
-            self.output.source_map.params.push(span.unwrap_or(owner.empty_at_end()));
+            let name = self.parsed.name(span);
+            self.output.errors.extend(define(&mut seen, "parameter", &name, span));
+            self.output.source_map.params.push(span);
             names.push(name);
         }
         names

@@ -41,7 +41,7 @@ pub(crate) enum Item {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct TypeDef {
     pub(crate) name: Span,
-    pub(crate) params: List<Option<Span>>,
+    pub(crate) params: List<Span>,
     pub(crate) body: SetId,
 }
 
@@ -56,7 +56,7 @@ pub(crate) struct Function {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Param {
-    pub(crate) name: Option<Span>,
+    pub(crate) name: Span,
     pub(crate) set: Option<SetId>,
 }
 
@@ -67,6 +67,13 @@ pub(crate) struct List<T> {
     pub(crate) closer: Span,
     /// With a syntax error inside, the number of items is only a guess.
     pub(crate) is_broken: bool,
+}
+
+impl<T> List<Option<T>> {
+    pub(crate) fn without_gaps(self) -> List<T> {
+        let Self { items, closer, is_broken } = self;
+        List { items: items.into_iter().flatten().collect(), closer, is_broken }
+    }
 }
 
 impl<T> Default for List<T> {

@@ -148,7 +148,7 @@ impl Balancer<'_> {
         if let Some(outer) = self.open.last_mut() {
             let own = (is_outdented || block.opener.is_else_if).then_some(block.opener);
             let is_aligned = token.starts_line && self.indent == block.opener.indent;
-            let inner = block.suspect.filter(|suspect| suspect.is_else_if || !is_aligned);
+            let inner = block.suspect.filter(|_| !is_aligned);
             outer.suspect = outer.suspect.or(inner).or(own);
         }
     }

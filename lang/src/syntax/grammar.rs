@@ -45,7 +45,7 @@ fn type_def(set: BoxedRule<SetId>) -> BoxedRule<Option<Item>> {
     let near_miss = select! { T::Equal | T::Assign | T::Colon => () };
     token(T::Type)
         .ignore_then(item_name("the type's name"))
-        .then(arguments(parameter_name()).or_not())
+        .then(arguments(parameter_name()).map(List::without_gaps).or_not())
         .then_ignore(token(T::Equals).ignored().or(missing("`=`").then_ignore(near_miss.or_not())))
         .then(set)
         .map(|((name, params), body)| {
@@ -57,10 +57,10 @@ fn type_def(set: BoxedRule<SetId>) -> BoxedRule<Option<Item>> {
 fn function(set: BoxedRule<SetId>, block: BoxedRule<Block>) -> BoxedRule<Option<Item>> {
     let param = parameter_name()
         .then(token(T::Colon).ignore_then(set.clone()).or_not())
-        .map(|(name, set)| Param { name, set });
+        .map(|(name, set)| Some(Param { name: name?, set }));
     token(T::Fn)
         .ignore_then(item_name("the function's name"))
-        .then(required(arguments(param), "`(`"))
+        .then(required(arguments(param).map(List::without_gaps), "`(`"))
         .then(token(T::Arrow).ignore_then(set).or_not())
         .then_ignore(header_end(T::Do, "`do`"))
         .then(block)

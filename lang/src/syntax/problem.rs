@@ -41,7 +41,7 @@ impl Place<'_> {
             Problem::Unclosed { opener, .. }
                 if self.tokens[opener].kind == T::OpenBracket && self.kind(0) == Some(T::Bar) =>
             {
-                error("a list is not taken apart with `|`", "write `H :: T` for `[H|T]`")
+                error("`|` does not join a list's head and tail", "write `H :: T` for `[H|T]`")
             }
             Problem::Unclosed { opener, expected } => {
                 let opener = self.tokens[opener].span;
