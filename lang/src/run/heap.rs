@@ -106,9 +106,10 @@ impl Heap {
         heap
     }
 
-    /// Each distinct term takes one cell, and one more for each argument.
+    /// Each distinct term takes one cell, and one more for each argument. What is remembered about
+    /// the sets that terms are in counts too.
     pub fn cells(&self) -> usize {
-        self.nodes.len() + self.args.len()
+        self.nodes.len() + self.args.len() + self.memo.cells()
     }
 
     pub fn is_full(&self) -> bool {

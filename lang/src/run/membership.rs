@@ -11,9 +11,6 @@ use rustc_hash::FxHashMap;
 use super::{FunctionId, Heap, Program, Value};
 use crate::ir::{Set, SetId};
 
-/// Past this many answers, the next test starts afresh.
-const MAX_ANSWERS: usize = 8_000_000;
-
 pub(super) fn contains(
     program: &Program,
     heap: &mut Heap,
@@ -22,7 +19,7 @@ pub(super) fn contains(
     value: Value,
 ) -> bool {
     let mut memo = std::mem::take(&mut heap.memo);
-    if memo.program != program.identity || memo.answers.len() > MAX_ANSWERS {
+    if memo.program != program.identity {
         memo = Memo { program: program.identity, ..Memo::default() };
     }
     let goal = Goal { set: Closure { scope: Scope::Function(function), set }, value };
@@ -30,6 +27,7 @@ pub(super) fn contains(
         program,
         heap,
         memo: &mut memo,
+        integer_answers: FxHashMap::default(),
         frames: Vec::new(),
         trail: Vec::new(),
         assumed: NOTHING,
@@ -46,6 +44,13 @@ pub(super) struct Memo {
     instances: Vec<Instance>,
     instance_indices: FxHashMap<Instance, usize>,
     answers: FxHashMap<Goal, Answer>,
+}
+
+impl Memo {
+    /// The room that the answers take, in the heap's unit.
+    pub(super) fn cells(&self) -> usize {
+        self.answers.len() * size_of::<(Goal, Answer)>().div_ceil(size_of::<Value>())
+    }
 }
 
 /// A type with its arguments. There are finitely many, as recursion passes them on unchanged.
@@ -88,6 +93,8 @@ struct Search<'a> {
     program: &'a Program,
     heap: &'a Heap,
     memo: &'a mut Memo,
+    /// Kept for this search only, as a loop can test any number of integers.
+    integer_answers: FxHashMap<Goal, Answer>,
     frames: Vec<Frame>,
     /// The goals that are under way or provisional, in the order in which they began.
     trail: Vec<Goal>,
@@ -195,7 +202,7 @@ impl<'a> Search<'a> {
 
     /// Gives what is known of `goal`, or else arranges to record the answer that comes next.
     fn recall(&mut self, goal: Goal) -> Option<Step> {
-        match self.memo.answers.get(&goal) {
+        match self.answers(goal).get(&goal) {
             Some(&Answer::Final(answer)) => Some(Step::Answer(answer)),
             Some(&Answer::Provisional(position)) => {
                 self.assumed = self.assumed.min(position);
@@ -204,7 +211,7 @@ impl<'a> Search<'a> {
             None => {
                 let position = self.trail.len();
                 self.trail.push(goal);
-                self.memo.answers.insert(goal, Answer::Provisional(position));
+                self.answers(goal).insert(goal, Answer::Provisional(position));
                 let outer_assumed = std::mem::replace(&mut self.assumed, NOTHING);
                 self.frames.push(Frame::Record { position, outer_assumed });
                 None
@@ -218,12 +225,21 @@ impl<'a> Search<'a> {
             return;
         }
         self.assumed = outer_assumed;
-        for (index, goal) in self.trail.drain(position..).enumerate() {
-            if answer && index > 0 {
-                self.memo.answers.remove(&goal);
+        while self.trail.len() > position
+            && let Some(goal) = self.trail.pop()
+        {
+            if answer && self.trail.len() > position {
+                self.answers(goal).remove(&goal);
             } else {
-                self.memo.answers.insert(goal, Answer::Final(answer));
+                self.answers(goal).insert(goal, Answer::Final(answer));
             }
+        }
+    }
+
+    fn answers(&mut self, goal: Goal) -> &mut FxHashMap<Goal, Answer> {
+        match goal.value {
+            Value::Int(_) => &mut self.integer_answers,
+            Value::Term(_) => &mut self.memo.answers,
         }
     }
 

@@ -91,6 +91,12 @@ pub(super) fn complain_at(position: usize, problem: Problem, matched: Matched) {
     matched.emit(Rich::custom(SimpleSpan::from(position..position), problem));
 }
 
+/// Consumes nothing, but fails once at the end of the input. chumsky keeps only the furthest failure,
+/// so it then stops listing the tokens that each alternative expected, which no message here uses.
+pub(super) fn mute_expectations() -> impl Rule<()> {
+    any().repeated().then(any()).ignored().or(empty())
+}
+
 pub(super) fn token(kind: TokenKind) -> impl Rule<Span> {
     select(move |found, matched: Matched| (found == kind).then(|| span_of(matched)))
 }

@@ -7,7 +7,7 @@ use super::ast::{
 };
 use super::combinators::{
     BoxedRule, Matched, Rule, arguments, complain, expect_ahead, header_end, identifier, missing,
-    required, span_of, stray_tokens, token,
+    mute_expectations, required, span_of, stray_tokens, token,
 };
 use super::lexer::TokenKind as T;
 use super::problem::Problem;
@@ -20,7 +20,8 @@ pub(super) fn chunk() -> BoxedRule<Chunk> {
     let item = choice((function(set.clone(), block.clone()), type_def(set), import()))
         .then_ignore(token(T::Semicolon).or_not());
     let more = any().then(missing("a statement")).ignore_then(block.clone());
-    item.or_not()
+    mute_expectations()
+        .ignore_then(item.or_not())
         .then(block.foldl(more.repeated(), |mut statements, more| {
             statements.extend(more);
             statements
