@@ -88,6 +88,19 @@ pub enum Stmt {
     Skip,
 }
 
+impl Stmt {
+    /// The blocks directly inside, in source order.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let (arms, cases, last) = match self {
+            Self::If { arms, otherwise } => (&arms[..], &[][..], Some(otherwise)),
+            Self::While { body, .. } => (&[][..], &[][..], Some(body)),
+            Self::Match { cases, .. } => (&[][..], &cases[..], None),
+            _ => (&[][..], &[][..], None),
+        };
+        arms.iter().map(|arm| &arm.1).chain(cases.iter().map(|case| &case.body)).chain(last)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Case {
     pub pattern: PatternId,
@@ -127,6 +140,29 @@ pub enum Expr {
     Not(ExprId),
     And(ExprId, ExprId),
     Or(ExprId, ExprId),
+}
+
+impl Expr {
+    /// The expressions directly inside, from left to right.
+    pub fn operands(&self) -> impl Iterator<Item = ExprId> {
+        let (args, pair) = match *self {
+            Self::Construct { ref args, .. } | Self::Call { ref args, .. } => {
+                (&args[..], [None; 2])
+            }
+            Self::Project { operand, .. }
+            | Self::Negate(operand)
+            | Self::Is(operand, _)
+            | Self::Not(operand) => (&[][..], [Some(operand), None]),
+            Self::Arithmetic(_, left, right)
+            | Self::Compare(_, left, right)
+            | Self::And(left, right)
+            | Self::Or(left, right) => (&[][..], [Some(left), Some(right)]),
+            Self::Missing | Self::Local(_) | Self::Int(_) | Self::Choice | Self::Input(_) => {
+                (&[][..], [None; 2])
+            }
+        };
+        args.iter().copied().chain(pair.into_iter().flatten())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

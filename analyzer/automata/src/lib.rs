@@ -13,6 +13,8 @@ mod emptiness;
 #[doc(hidden)]
 pub mod graph;
 mod ints;
+mod members;
+mod sample;
 mod smallest;
 mod store;
 mod term;
@@ -21,6 +23,7 @@ pub use alphabet::{Alphabet, Symbol};
 pub use automaton::{Automaton, Rule, State, StateId};
 pub use budget::{Budget, Exhausted};
 pub use ints::{IntSet, Interval};
+pub use sample::Sampler;
 pub use store::Store;
 pub use term::{Node, Term};
 

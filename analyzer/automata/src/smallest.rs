@@ -5,12 +5,7 @@ use std::{
     collections::BinaryHeap,
 };
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use crate::{Alphabet, Automaton, Node, StateId, Symbol, Term, graph::Graph};
-
-type Nodes = IndexSet<Node, FxBuildHasher>;
+use crate::{Alphabet, Automaton, Node, StateId, Symbol, Term, graph::Graph, term::Nodes};
 
 impl Automaton {
     /// A member with the fewest nodes, by Knuth's generalisation of Dijkstra's algorithm.
@@ -64,7 +59,7 @@ impl Automaton {
                 .or_else(|| built.min_by(|a, b| compare(&self.alphabet, &nodes, a, b)))?;
             let node = nodes.insert_full(node).0;
             if index == 0 {
-                return Some(Term::extract(|position| &nodes[position], node));
+                return Some(Term::extract(&nodes, node));
             }
             settled[index] = Some((size, node));
             for rule in uses.successors(index) {

@@ -1,5 +1,9 @@
 //! Ground terms.
 
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::Symbol;
@@ -41,26 +45,23 @@ impl Term {
         values.pop().expect("a term has a root")
     }
 
-    /// The subterm at `root` of a table of nodes, without the nodes that it does not use.
-    pub(crate) fn extract<'a>(table: impl Fn(usize) -> &'a Node, root: usize) -> Self {
-        let mut used = vec![false; root + 1];
-        used[root] = true;
-        for position in (0..=root).rev() {
-            if let (true, Node::Apply(_, args)) = (used[position], table(position)) {
-                args.iter().for_each(|&arg| used[arg] = true);
+    /// The subterm at `root`, without the nodes that it does not use.
+    pub(crate) fn extract(table: &Nodes, root: usize) -> Self {
+        let (mut used, mut pending) = (BTreeSet::from([root]), vec![root]);
+        while let Some(position) = pending.pop() {
+            if let Node::Apply(_, args) = &table[position] {
+                pending.extend(args.iter().filter(|&&arg| used.insert(arg)));
             }
         }
-        let mut moved = vec![0; root + 1];
-        let mut nodes = Vec::new();
-        for position in (0..=root).filter(|&position| used[position]) {
-            moved[position] = nodes.len();
-            nodes.push(match table(position) {
-                Node::Int(value) => Node::Int(*value),
-                Node::Apply(symbol, args) => {
-                    Node::Apply(*symbol, args.iter().map(|&arg| moved[arg]).collect())
-                }
-            });
-        }
-        Self { nodes }
+        let used: Vec<usize> = used.into_iter().collect();
+        let moved = |&arg: &usize| used.partition_point(|&position| position < arg);
+        let nodes = used.iter().map(|&position| match &table[position] {
+            Node::Int(value) => Node::Int(*value),
+            Node::Apply(symbol, args) => Node::Apply(*symbol, args.iter().map(moved).collect()),
+        });
+        Self { nodes: nodes.collect() }
     }
 }
+
+/// Many terms, with each distinct subterm once.
+pub(crate) type Nodes = IndexSet<Node, FxBuildHasher>;

@@ -1,1 +1,52 @@
-fn main() {}
+//! The `pleach` command.
+
+mod commands;
+mod files;
+mod outcome;
+mod output;
+
+use std::{
+    io::{BufWriter, Write},
+    process::ExitCode,
+};
+
+use clap::Parser;
+
+use crate::{commands::Command, outcome::Outcome};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Finds the values that each variable of a program can have at each point, and the places where a
+/// run can fail.
+#[derive(Parser)]
+#[command(version, after_help = "Example:\n  pleach analyze examples/walk.imp")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Checking a remembered result follows a chain of calls to its end, with no chance to grow the
+/// stack on the way. Pages that are never touched cost nothing.
+const STACK_BYTES: usize = 256 << 20;
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let work = move || {
+        let mut out = BufWriter::new(std::io::stdout());
+        let result = command.run(&mut out);
+        out.flush().map_err(Into::into).and(result).unwrap_or_else(outcome::Error::report)
+    };
+    match std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(work)
+        .map(|worker| worker.join())
+    {
+        Ok(Ok(outcome)) => outcome.into(),
+        Ok(Err(_panic)) => ExitCode::from(101),
+        Err(error) => {
+            eprintln!("error: cannot start: {error}");
+            Outcome::Limit.into()
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Set-based analysis of Pleach programs.
+//!
+//! An [`Analysis`] holds one program and follows its edits. Its [`Report`] gives diagnostics and
+//! value sets as plain data, which the command line and the language server present.
+//!
+//! This crate is internal to the `pleach` command, and its items may change in any release.
+
+#![doc(hidden)]
+
+mod analysis;
+mod db;
+mod diagnostics;
+mod execute;
+mod export;
+mod generate;
+mod items;
+mod naming;
+mod plan;
+mod program;
+mod report;
+mod source;
+mod stats;
+mod summary;
+mod trace;
+mod types;
+mod values;
+
+pub use analysis::{Analysis, Options};
+pub use diagnostics::{Diagnostic, Severity};
+pub use execute::{Collected, CollectedPoint, Ending, InputError, RunRequest, Runner};
+pub use export::ConstraintForm;
+pub use report::Report;
+pub use source::{FileId, Place, Position, SourceFile, Sources};
+pub use stats::Stats;
+pub use values::{Annotation, NoSuchPoint, Point, Variable};

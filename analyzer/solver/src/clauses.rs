@@ -94,6 +94,11 @@ impl Translation {
     pub fn of(self, set: SetId) -> Predicate {
         Predicate::new(self.first as usize + set.index())
     }
+
+    /// The inverse of [`Translation::of`], or `None` for a predicate from before the copy.
+    pub fn set(self, predicate: Predicate) -> Option<SetId> {
+        predicate.0.checked_sub(self.first).map(SetId)
+    }
 }
 
 impl Clauses {

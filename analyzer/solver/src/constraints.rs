@@ -9,7 +9,7 @@ use crate::Operator;
 
 /// A set variable or set expression of some [`Constraints`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SetId(u32);
+pub struct SetId(pub(crate) u32);
 
 impl SetId {
     /// Its position among the expressions.

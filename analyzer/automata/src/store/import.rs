@@ -194,7 +194,9 @@ fn trim(cycle: &mut [State]) -> bool {
     let inhabited = inhabited(&cycle.iter().collect::<Vec<_>>(), StateId::as_draft);
     for state in cycle.iter_mut() {
         state.rules.retain(|rule| {
-            rule.args.iter().all(|arg| arg.as_draft().is_none_or(|index| inhabited[index]))
+            rule.args
+                .iter()
+                .all(|arg| arg.as_draft().is_none_or(|index| inhabited[index].is_some()))
         });
     }
     count(cycle) < before

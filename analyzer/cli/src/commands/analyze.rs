@@ -1,0 +1,166 @@
+use std::{io::Write, path::PathBuf};
+
+use clap::{Args, ValueEnum};
+use pleach_flow::{Analysis, Diagnostic, FileId, Point, Report};
+
+use super::{AnalysisArgs, discard, refusal, verdict};
+use crate::{
+    files,
+    outcome::{Error, Result, complain},
+    output::{json, sets::SetWriter, terminal::Terminal},
+};
+
+/// Show the values that each variable can have at each point, then the diagnostics
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  pleach analyze examples/walk.imp\n  pleach analyze examples/walk.imp --at B --var L --format dot"
+)]
+pub(crate) struct Analyze {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// Show only the points with this label, or the point before the statement on this line
+    #[arg(long, value_name = "LABEL|LINE")]
+    at: Option<String>,
+    /// Show only this variable
+    #[arg(long, value_name = "X")]
+    var: Option<String>,
+    /// Show the source with what each statement changes, even if there are labels
+    #[arg(long, conflicts_with_all = ["at", "format"])]
+    source: bool,
+    /// Never shorten a set
+    #[arg(long)]
+    full: bool,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Dot,
+    Timbuk,
+}
+
+impl Analyze {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let analysis = files::open(&self.file, self.analysis.into())?;
+        let outcome = self.analyze(&analysis, out);
+        discard(analysis);
+        outcome
+    }
+
+    fn analyze(&self, analysis: &Analysis, out: &mut dyn Write) -> Result {
+        let report = match analysis.checked_report() {
+            Ok(report) => report,
+            Err(errors) => {
+                match self.format {
+                    Format::Json => json::write_refusal(analysis, &errors, out)?,
+                    _ => self.write_diagnostics(analysis, &errors, out)?,
+                }
+                return Ok(refusal(&errors));
+            }
+        };
+        let points = self.points(&report)?;
+        let diagnostics = report.diagnostics();
+        match self.format {
+            Format::Json => json::write_analysis(&report, &points, &diagnostics, out)?,
+            Format::Dot | Format::Timbuk => self.write_automaton(&report, &points, out)?,
+            Format::Text => {
+                // One set on its own is what someone who saw it shortened asks for next.
+                let mut writer =
+                    SetWriter::new(&report, self.full || self.at.is_some() && self.var.is_some());
+                if self.source || points.is_empty() {
+                    let mut annotations = report.annotations(FileId::ROOT);
+                    annotations
+                        .iter_mut()
+                        .flat_map(|it| &mut it.changed)
+                        .for_each(|changed| self.select(changed));
+                    writer.write_source(&annotations, out)?;
+                } else {
+                    writer.write_table(&points, out)?;
+                }
+                writer.finish(out)?;
+                if !diagnostics.is_empty() {
+                    writeln!(out)?;
+                }
+            }
+        }
+        if self.format != Format::Json {
+            self.write_diagnostics(analysis, &diagnostics, out)?;
+        }
+        Ok(verdict(&diagnostics, false))
+    }
+
+    fn points(&self, report: &Report<'_>) -> Result<Vec<Point>> {
+        if let Some(name) =
+            self.var.as_ref().filter(|name| !report.has_variable(&pleach_lang::normalize(name)))
+        {
+            return Err(Error::BadInput(format!(
+                "`{}` has no variable `{name}`",
+                self.file.display()
+            )));
+        }
+        let mut points = match &self.at {
+            Some(at) => report.points_at(at).map_err(|error| {
+                Error::BadInput(format!("`{}` has {error}", self.file.display()))
+            })?,
+            None => report.labelled_points(),
+        };
+        points.iter_mut().for_each(|point| self.select(&mut point.variables));
+        Ok(points)
+    }
+
+    fn select(&self, variables: &mut Vec<pleach_flow::Variable>) {
+        if let Some(name) = self.var.as_deref().map(pleach_lang::normalize) {
+            variables.retain(|variable| variable.name == name);
+        }
+    }
+
+    fn write_automaton(
+        &self,
+        report: &Report<'_>,
+        points: &[Point],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        if points.is_empty() {
+            return Err(Error::BadInput(
+                "the program has no label; choose a point with `--at LINE`".into(),
+            ));
+        }
+        let variables = points
+            .iter()
+            .flat_map(|point| point.variables.iter().map(move |variable| (point, variable)));
+        let named = variables.map(|(point, variable)| {
+            (format!("{} at {}", variable.name, point.name(report.analysis())), variable.set)
+        });
+        let (labels, sets): (Vec<_>, Vec<_>) = named.unzip();
+        if self.format == Format::Timbuk && sets.len() > 1 {
+            complain(&format!(
+                "note: this is the union of {} sets; choose one with `--at` and `--var`",
+                sets.len()
+            ));
+        }
+        let text = match self.format {
+            Format::Dot => pleach_formats::dot::write(&report.listing(&sets), &labels),
+            _ => pleach_formats::timbuk::write(&report.closed_listing(&sets), "values"),
+        };
+        Ok(out.write_all(text.as_bytes())?)
+    }
+
+    /// Diagnostics would spoil an automaton that is piped on, so they then go to standard error.
+    fn write_diagnostics(
+        &self,
+        analysis: &Analysis,
+        diagnostics: &[Diagnostic],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        if self.format == Format::Text {
+            return Ok(Terminal::stdout(analysis).write(diagnostics, out)?);
+        }
+        Terminal::stderr(analysis).complain(diagnostics);
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+use std::{
+    collections::HashSet,
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use clap::{Args, ValueEnum};
+use pleach_flow::{Analysis, Diagnostic, Sources};
+use rayon::prelude::*;
+
+use super::{AnalysisArgs, discard, refusal, verdict};
+use crate::{
+    files::{self, Disk},
+    outcome::{Outcome, Result},
+    output::{json, terminal::Terminal},
+};
+
+/// Report the places where a run can fail
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  pleach check examples\n  pleach check --deny-warnings --format json main.imp"
+)]
+pub(crate) struct Check {
+    /// Programs, folders of .imp files, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Exit with 1 on a warning too
+    #[arg(long)]
+    deny_warnings: bool,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+/// What is left of a program once it has been checked.
+struct Checked {
+    outcome: Outcome,
+    findings: Vec<Finding>,
+}
+
+struct Finding {
+    /// Equal when two programs that import one file find the same thing in it.
+    identity: (PathBuf, usize, String),
+    text: Vec<u8>,
+    json: json::Diagnostic,
+}
+
+impl Check {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let programs = files::programs(&self.paths)?;
+        let checked: Vec<Result<Checked>> = match &programs[..] {
+            [only] => vec![self.check(only, discard)],
+            _ => programs.par_iter().map(|path| self.check(path, drop)).collect(),
+        };
+        let (mut outcome, mut seen, mut findings) = (Outcome::Success, HashSet::new(), Vec::new());
+        for checked in checked {
+            let checked = checked
+                .unwrap_or_else(|error| Checked { outcome: error.report(), findings: Vec::new() });
+            outcome = outcome.and(checked.outcome);
+            findings.extend(
+                checked
+                    .findings
+                    .into_iter()
+                    .filter(|finding| seen.insert(finding.identity.clone())),
+            );
+        }
+        match self.format {
+            Format::Text => findings.iter().try_for_each(|finding| out.write_all(&finding.text))?,
+            Format::Json => {
+                json::write_check(findings.into_iter().map(|finding| finding.json).collect(), out)?
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn check(&self, path: &Path, dispose: fn(Analysis)) -> Result<Checked> {
+        let analysis = files::open(path, self.analysis.into())?;
+        let (outcome, diagnostics) =
+            match analysis.checked_report().map(|report| report.diagnostics()) {
+                Ok(diagnostics) => (verdict(&diagnostics, self.deny_warnings), diagnostics),
+                Err(errors) => (refusal(&errors), errors),
+            };
+        let findings = self.findings(&analysis, &diagnostics)?;
+        dispose(analysis);
+        Ok(Checked { outcome, findings })
+    }
+
+    fn findings(&self, analysis: &Analysis, diagnostics: &[Diagnostic]) -> Result<Vec<Finding>> {
+        let terminal = Terminal::stdout(analysis);
+        let finding = |diagnostic: &Diagnostic| {
+            let mut text = Vec::new();
+            if self.format == Format::Text {
+                terminal.write(std::slice::from_ref(diagnostic), &mut text)?;
+            }
+            let file = Disk.identify(&analysis.file(diagnostic.place.file).path);
+            let identity = (file, diagnostic.place.start, diagnostic.message.clone());
+            Ok(Finding { identity, text, json: json::Diagnostic::new(analysis, diagnostic) })
+        };
+        diagnostics.iter().map(finding).collect()
+    }
+}

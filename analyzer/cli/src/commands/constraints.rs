@@ -1,0 +1,52 @@
+use std::{io::Write, path::PathBuf};
+
+use clap::{Args, ValueEnum};
+use pleach_flow::ConstraintForm;
+
+use super::{AnalysisArgs, refuse, with_program};
+use crate::outcome::{Error, Outcome, Result};
+
+/// Print what the solver is given for a program
+#[derive(Args)]
+#[command(after_help = "Example:\n  pleach constraints examples/walk.imp --classic --as clauses")]
+pub(crate) struct Constraints {
+    /// The program, or - for standard input
+    file: PathBuf,
+    #[arg(long = "as", value_enum, default_value_t = Form::Sets)]
+    form: Form,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    /// Set constraints
+    Sets,
+    /// Pop, push, alternation and epsilon clauses, in Prolog syntax
+    Clauses,
+    /// The same clauses for a theorem prover: unsatisfiable if a check may fail
+    Tptp,
+}
+
+impl Constraints {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let form = match self.form {
+            Form::Sets => ConstraintForm::Sets,
+            Form::Clauses => ConstraintForm::Clauses,
+            Form::Tptp => ConstraintForm::Tptp,
+        };
+        with_program(&self.file, self.analysis.into(), |analysis| {
+            let text = match analysis.checked_report() {
+                Ok(report) => report.constraints(form),
+                Err(errors) => return refuse(analysis, &errors),
+            };
+            let text = text.map_err(|exhausted| {
+                Error::Limit(format!(
+                    "cannot complement a set: {exhausted}; `--budget` raises that"
+                ))
+            })?;
+            out.write_all(text.as_bytes())?;
+            Ok(Outcome::Success)
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! The subcommands, one module each.
+
+mod analyze;
+mod check;
+mod collect;
+mod constraints;
+mod run;
+
+use std::{io::Write, path::Path};
+
+use clap::{Args, Subcommand};
+use pleach_flow::{Analysis, Diagnostic, Options, Severity};
+use pleach_lang::StaticError;
+
+use crate::{
+    files,
+    outcome::{Outcome, Result},
+    output::terminal::Terminal,
+};
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Analyze(analyze::Analyze),
+    Check(check::Check),
+    Run(run::Run),
+    Collect(collect::Collect),
+    Constraints(constraints::Constraints),
+}
+
+impl Command {
+    pub(crate) fn run(self, out: &mut dyn Write) -> Result {
+        match self {
+            Self::Analyze(command) => command.run(out),
+            Self::Check(command) => command.run(out),
+            Self::Run(command) => command.run(out),
+            Self::Collect(command) => command.run(out),
+            Self::Constraints(command) => command.run(out),
+        }
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+struct AnalysisArgs {
+    /// Use textbook set-based analysis instead of the sharper default
+    #[arg(long)]
+    classic: bool,
+    /// Allow this many times the usual work before giving up precision
+    #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    budget: u64,
+}
+
+impl From<AnalysisArgs> for Options {
+    fn from(AnalysisArgs { classic, budget }: AnalysisArgs) -> Self {
+        Self { classic, budget }
+    }
+}
+
+/// Does something with a program, unless it has static errors: those go to standard error.
+fn with_program(path: &Path, options: Options, work: impl FnOnce(&Analysis) -> Result) -> Result {
+    let analysis = files::open(path, options)?;
+    let errors = analysis.static_errors();
+    let outcome = if errors.is_empty() { work(&analysis) } else { refuse(&analysis, &errors) };
+    discard(analysis);
+    outcome
+}
+
+fn refuse(analysis: &Analysis, errors: &[Diagnostic]) -> Result {
+    Terminal::stderr(analysis).complain(errors);
+    Ok(refusal(errors))
+}
+
+/// The outcome for errors that keep a program from being analysed.
+fn refusal(errors: &[Diagnostic]) -> Outcome {
+    if errors.iter().all(|error| error.code == StaticError::LIMIT_EXCEEDED) {
+        Outcome::Limit
+    } else {
+        Outcome::BadInput
+    }
+}
+
+/// The outcome for what the analysis found.
+fn verdict(diagnostics: &[Diagnostic], deny_warnings: bool) -> Outcome {
+    let denied = if deny_warnings { Severity::Warning } else { Severity::Error };
+    if diagnostics.iter().any(|diagnostic| diagnostic.severity >= denied) {
+        Outcome::Failure
+    } else {
+        Outcome::Success
+    }
+}
+
+/// The process is about to end, which frees a large analysis much faster than dropping it does.
+fn discard(analysis: Analysis) {
+    std::mem::forget(analysis);
+}

@@ -1,0 +1,83 @@
+use std::{io::Write, path::PathBuf};
+
+use clap::Args;
+use pleach_flow::{Ending, Options, RunRequest};
+use pleach_lang::run::{Limit, Machine};
+
+use super::with_program;
+use crate::{
+    outcome::{Error, Outcome, Result, complain},
+    output::terminal::Terminal,
+};
+
+/// Run a program
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  pleach run examples/reverse.imp --input '[a, b, b]'\n  pleach run examples/search_tree.imp --entry insert --seed 1"
+)]
+pub(crate) struct Run {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// Run this function instead of the main program, and print its result
+    #[arg(long, value_name = "FN")]
+    entry: Option<String>,
+    /// The next value: for the entry's arguments, then for each `input` and `?` in turn
+    #[arg(long = "input", value_name = "TERM", allow_hyphen_values = true)]
+    inputs: Vec<String>,
+    /// Choose the remaining inputs at random, the same ones for the same seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Stop after this many instructions
+    #[arg(long, value_name = "N", default_value_t = 200_000_000)]
+    steps: u64,
+}
+
+impl Run {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let Self { file, entry, inputs, seed, steps } = self;
+        let request = RunRequest { entry, inputs, seed, steps };
+        with_program(&file, Options::default(), |analysis| {
+            let mut written = Ok(());
+            let ending = analysis.runner().run(&request, |line| {
+                written = writeln!(out, "{line}");
+                written.is_ok()
+            });
+            written.and_then(|()| out.flush())?;
+            match ending.map_err(|error| Error::BadInput(error.to_string()))? {
+                Ending::Finished { result, unused_inputs } => {
+                    if request.entry.is_some() {
+                        writeln!(out, "{result}")?;
+                    }
+                    if unused_inputs > 0 {
+                        complain(&format!(
+                            "note: the run ended without asking for the last {unused_inputs} of its inputs"
+                        ));
+                    }
+                }
+                Ending::Discarded => {}
+                Ending::Failed(failure) => {
+                    Terminal::stderr(analysis).complain(&[*failure]);
+                    return Ok(Outcome::Failure);
+                }
+                Ending::Limit(limit) => {
+                    return Err(Error::Limit(format!(
+                        "the run was stopped: {}",
+                        cause(limit, steps)
+                    )));
+                }
+            }
+            Ok(Outcome::Success)
+        })
+    }
+}
+
+fn cause(limit: Limit, steps: u64) -> String {
+    match limit {
+        Limit::Steps => format!("it took more than {steps} steps; `--steps` raises that limit"),
+        Limit::CallDepth => {
+            format!("its calls nest too deeply; the limit is {} levels", Machine::MAX_CALL_DEPTH)
+        }
+        Limit::HeapSize => "it built too many different values".into(),
+        Limit::IntegerOverflow => "an integer does not fit in 64 bits".into(),
+    }
+}

@@ -1,0 +1,5 @@
+//! Results, written for people and for programs.
+
+pub(crate) mod json;
+pub(crate) mod sets;
+pub(crate) mod terminal;

@@ -1,0 +1,86 @@
+//! Keeps a file's chunks in step with its text, changing as few of them as it can.
+
+use rustc_hash::FxHashMap;
+use salsa::Setter;
+
+use crate::db::{Chunk, Database};
+
+/// Each chunk with the offset at which it starts.
+#[derive(Clone, Default)]
+pub(super) struct Chunks(Vec<(Chunk, usize)>);
+
+impl Chunks {
+    pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = (Chunk, usize)> {
+        self.0.iter().copied()
+    }
+
+    /// Only the chunks that touch a changed line are split again. That is enough unless the text
+    /// has the one token that can span lines: a `/* */` comment, which is read to report it.
+    pub(super) fn revise(&mut self, db: &mut Database, old: &str, new: &str) {
+        let (old_bytes, new_bytes) = (old.as_bytes(), new.as_bytes());
+        let (mut prefix, mut suffix) = (0, 0);
+        if [old_bytes, new_bytes].iter().all(|text| memchr::memmem::find(text, b"/*").is_none()) {
+            prefix = common_length(old_bytes.chunks(BLOCK), new_bytes.chunks(BLOCK));
+            suffix = common_length(
+                old_bytes[prefix..].rchunks(BLOCK),
+                new_bytes[prefix..].rchunks(BLOCK),
+            );
+        }
+        let line_start = memchr::memrchr2(b'\n', b'\r', &old_bytes[..prefix]).unwrap_or(0);
+        let tail = old.len() - suffix;
+        let line_end =
+            memchr::memchr2(b'\n', b'\r', &old_bytes[tail..]).map_or(old.len(), |at| tail + at);
+
+        let first = self.0.partition_point(|&(_, start)| start <= line_start).saturating_sub(1);
+        let last = self.0.partition_point(|&(_, start)| start <= line_end);
+        let start = self.0.get(first).map_or(0, |chunk| chunk.1);
+        let end = self.0.get(last).map_or(new.len(), |chunk| chunk.1 + new.len() - old.len());
+        let pieces = pleach_lang::split(&new[start..end]);
+        let text = |piece: &std::ops::Range<usize>| &new[start + piece.start..start + piece.end];
+
+        // A piece takes over the chunk that has its text, or failing that one with its first words.
+        let mut taken: Vec<Option<Chunk>> = vec![None; pieces.len()];
+        let mut free: Vec<Chunk> = self.0[first..last].iter().map(|chunk| chunk.0).collect();
+        let keys: [fn(&str) -> &str; 3] = [|text| text, heading, |_| ""];
+        for key in keys {
+            let mut by_key: FxHashMap<&str, Vec<Chunk>> = FxHashMap::default();
+            free.iter()
+                .rev()
+                .for_each(|&chunk| by_key.entry(key(chunk.text(db))).or_default().push(chunk));
+            for (piece, chunk) in pieces
+                .iter()
+                .zip(&mut taken)
+                .filter(|(_, chunk)| chunk.is_none() && !free.is_empty())
+            {
+                *chunk = by_key.get_mut(key(text(piece))).and_then(Vec::pop);
+            }
+            let left: rustc_hash::FxHashSet<Chunk> = by_key.into_values().flatten().collect();
+            free.retain(|chunk| left.contains(chunk));
+        }
+        let revised = pieces.iter().zip(taken).map(|(piece, chunk)| {
+            let chunk = chunk.unwrap_or_else(|| Chunk::new(db, text(piece).to_owned()));
+            if chunk.text(db) != text(piece) {
+                chunk.set_text(db).to(text(piece).to_owned());
+            }
+            (chunk, start + piece.start)
+        });
+        let revised: Vec<_> = revised.collect();
+        self.0[last..].iter_mut().for_each(|chunk| chunk.1 = chunk.1 + new.len() - old.len());
+        self.0.splice(first..last, revised);
+    }
+}
+
+/// Texts are compared a block at a time. Stopping short only means splitting a little more.
+const BLOCK: usize = 64;
+
+fn common_length<'a>(
+    a: impl Iterator<Item = &'a [u8]>,
+    b: impl Iterator<Item = &'a [u8]>,
+) -> usize {
+    a.zip(b).take_while(|(a, b)| a == b).map(|(block, _)| block.len()).sum()
+}
+
+/// `fn name` or `type name`.
+fn heading(text: &str) -> &str {
+    text.split(['(', '=', '\n']).next().unwrap_or(text)
+}

@@ -1,0 +1,210 @@
+//! One program: its files, and the database that follows their text.
+
+mod chunks;
+
+use std::{
+    io,
+    path::{Path, PathBuf},
+    sync::{Arc, OnceLock},
+};
+
+use pleach_lang::{Span, StaticError};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::Setter;
+
+use self::chunks::Chunks;
+use crate::{
+    FileId, Place, SourceFile, Sources, Stats,
+    db::{Chunk, Database, Db, Item, Program, Sets},
+    items::{main_chunks, outline, parsed, scope},
+    source::tidy,
+};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Textbook set-based analysis, in place of the sharper default.
+    pub classic: bool,
+    /// Multiplies every limit on work.
+    pub budget: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { classic: false, budget: 1 }
+    }
+}
+
+impl Options {
+    /// A limit on work, given its usual value.
+    pub(crate) fn scaled(&self, steps: u64) -> u64 {
+        steps.saturating_mul(self.budget)
+    }
+
+    /// For one operation on sets, or one cycle of constraints.
+    pub(crate) fn solver_steps(&self) -> u64 {
+        self.scaled(2_000_000)
+    }
+}
+
+/// A file with all that it imports.
+pub struct Analysis {
+    pub(crate) db: Database,
+    files: Vec<File>,
+    /// Imports that could not be read, each at its place.
+    pub(crate) import_errors: Vec<(Chunk, StaticError)>,
+    /// Each chunk's file and offset.
+    offsets: OnceLock<FxHashMap<Chunk, (FileId, usize)>>,
+}
+
+#[derive(Clone)]
+struct File {
+    source: SourceFile,
+    identity: PathBuf,
+    chunks: Chunks,
+}
+
+impl Analysis {
+    /// Fails only if the file itself cannot be read. A missing import is a static error.
+    pub fn open(path: &Path, sources: &dyn Sources, options: Options) -> io::Result<Self> {
+        let db = Database::new(options);
+        let _ = Program::new(&db, Chunk::new(&db, String::new()), Vec::new(), 0);
+        let mut analysis =
+            Self { db, files: Vec::new(), import_errors: Vec::new(), offsets: OnceLock::new() };
+        analysis.load(path, sources)?;
+        analysis.prepare();
+        Ok(analysis)
+    }
+
+    /// Reads the files again. What has not changed is not analysed again.
+    pub fn update(&mut self, sources: &dyn Sources) -> io::Result<()> {
+        self.load(&self.file(FileId::ROOT).path.clone(), sources)
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.db.shared().options
+    }
+
+    pub fn file(&self, file: FileId) -> &SourceFile {
+        &self.files[file.0].source
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
+        self.files.iter().enumerate().map(|(index, file)| (FileId(index), &file.source))
+    }
+
+    pub fn text(&self, place: Place) -> &str {
+        &self.file(place.file).text[place.range()]
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.db.shared().counters.read(Sets::new(&self.db).store().automaton().states().len())
+    }
+
+    /// The place of a span from an item's source map.
+    pub(crate) fn place(&self, item: Item, span: Span) -> Place {
+        let is_main = item == Program::get(&self.db).main(&self.db);
+        let chunk = if is_main {
+            main_chunks(&self.db).get(span.chunk as usize).copied()
+        } else {
+            Some(item)
+        };
+        let (file, offset) = chunk.map_or((FileId::ROOT, 0), |chunk| self.offset(chunk));
+        Place { file, start: offset + span.start as usize, end: offset + span.end as usize }
+    }
+
+    pub(crate) fn file_of(&self, item: Item) -> FileId {
+        self.offset(item).0
+    }
+
+    fn offset(&self, chunk: Chunk) -> (FileId, usize) {
+        let offsets = self.offsets.get_or_init(|| {
+            let files = self.files.iter().enumerate();
+            files
+                .flat_map(|(at, file)| {
+                    file.chunks.iter().map(move |(chunk, start)| (chunk, (FileId(at), start)))
+                })
+                .collect()
+        });
+        offsets.get(&chunk).copied().unwrap_or((FileId::ROOT, 0))
+    }
+
+    fn load(&mut self, root: &Path, sources: &dyn Sources) -> io::Result<()> {
+        let mut pending = vec![(root.to_owned(), sources.identify(root), sources.read(root)?)];
+        let mut seen = FxHashSet::from_iter([pending[0].1.clone()]);
+        let mut old: FxHashMap<PathBuf, File> =
+            self.files.drain(..).map(|file| (file.identity.clone(), file)).collect();
+        self.import_errors.clear();
+        self.offsets.take();
+        while let Some((path, identity, text)) = pending.get(self.files.len()).cloned() {
+            let file = self.revise(old.remove(&identity), path, identity, text);
+            for (chunk, start) in file.chunks.iter() {
+                if !file.source.text[start..].starts_with("import") {
+                    continue;
+                }
+                let Some(import) = parsed(&self.db, chunk).import() else { continue };
+                let path = file.source.path.parent().unwrap_or(Path::new("")).join(&import.path);
+                let identity = sources.identify(&path);
+                if seen.contains(&identity) {
+                    continue;
+                }
+                match sources.read(&path) {
+                    Ok(text) => {
+                        seen.insert(identity.clone());
+                        let shown =
+                            Some(tidy(&path)).filter(|tidied| sources.identify(tidied) == identity);
+                        pending.push((shown.unwrap_or(path), identity, text));
+                    }
+                    Err(error) => {
+                        let message = format!("cannot read `{}`: {error}", tidy(&path).display());
+                        self.import_errors.push((
+                            chunk,
+                            StaticError::new("unresolved-import", import.span, message),
+                        ));
+                    }
+                }
+            }
+            self.files.push(file);
+        }
+        let chunks: Vec<Chunk> =
+            self.files.iter().flat_map(|file| file.chunks.iter().map(|it| it.0)).collect();
+        let (program, root_chunks) = (Program::get(&self.db), self.files[0].chunks.iter().len());
+        if program.chunks(&self.db) != chunks || program.root_chunks(&self.db) != root_chunks {
+            program.set_chunks(&mut self.db).to(chunks);
+            program.set_root_chunks(&mut self.db).to(root_chunks);
+        }
+        Ok(())
+    }
+
+    fn revise(
+        &mut self,
+        old: Option<File>,
+        path: PathBuf,
+        identity: PathBuf,
+        text: Arc<str>,
+    ) -> File {
+        let (old_text, mut chunks) = match old {
+            Some(file) if Arc::ptr_eq(&file.source.text, &text) && file.source.path == path => {
+                return file;
+            }
+            Some(file) => (file.source.text, file.chunks),
+            None => (Arc::from(""), Chunks::default()),
+        };
+        chunks.revise(&mut self.db, &old_text, &text);
+        File { source: SourceFile::new(path, text), identity, chunks }
+    }
+
+    /// Parses and lowers the items of a large program on all cores.
+    fn prepare(&self) {
+        const WORTH_THREADS: usize = 256;
+        let chunks = Program::get(&self.db).chunks(&self.db);
+        if chunks.len() >= WORTH_THREADS {
+            chunks
+                .par_iter()
+                .for_each_with(self.db.clone(), |db, &chunk| drop(parsed(db, chunk).item()));
+            let scope = scope(&self.db);
+            let items = scope.functions.par_iter().chain(&scope.types);
+            items.for_each_with(self.db.clone(), |db, &item| _ = outline(db, item));
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The salsa database of one program.
+//!
+//! The inputs are chunks of text, one for each item. What an edit costs follows from the queries:
+//!
+//! | query | runs again when |
+//! | --- | --- |
+//! | `parsed` | its chunk's text changes |
+//! | `lowered` | that, or the name or arity of any item changes |
+//! | `outline` | the lowered item changes; layout and comments never get this far |
+//! | `constructors`, `call_graph`, `recursive_types` | an outline or a type changes |
+//! | `template`, `plan` | the function changes, or a type or signature that it uses |
+//! | `summary` | its plan changes, or the result of a call that it makes |
+//!
+//! No query is cyclic: the functions of a recursive group are solved within one summary.
+
+use std::sync::{
+    Arc, Mutex, MutexGuard, PoisonError,
+    atomic::{AtomicUsize, Ordering},
+};
+
+use pleach_automata::Store;
+
+use crate::{Options, stats::Counters};
+
+/// A piece of a file: at most one item, and the top-level statements after it. The chunk also
+/// stands for that item. The main program has a chunk of its own, without text.
+#[salsa::input(debug)]
+pub(crate) struct Chunk {
+    #[returns(deref)]
+    pub(crate) text: String,
+}
+
+pub(crate) type Item = Chunk;
+
+#[salsa::input(singleton)]
+pub(crate) struct Program {
+    #[returns(copy)]
+    pub(crate) main: Item,
+    /// Those of the root file, then those of its imports.
+    #[returns(deref)]
+    pub(crate) chunks: Vec<Chunk>,
+    #[returns(copy)]
+    pub(crate) root_chunks: usize,
+}
+
+#[salsa::db]
+pub(crate) trait Db: salsa::Database {
+    fn shared(&self) -> &Shared;
+}
+
+/// What queries use without salsa's knowledge, because no result depends on when they use it.
+pub(crate) struct Shared {
+    pub(crate) options: Options,
+    pub(crate) counters: Counters,
+    /// Only ever grows, and a state's meaning never changes.
+    store: Mutex<Store>,
+    /// How many more calls may be solved before the attempt to keep all calls apart is given up.
+    pub(crate) contexts_left: AtomicUsize,
+}
+
+impl Shared {
+    pub(crate) fn take_context(&self) -> bool {
+        self.contexts_left
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1))
+            .is_ok()
+    }
+}
+
+#[salsa::db]
+#[derive(Clone)]
+pub(crate) struct Database {
+    storage: salsa::Storage<Self>,
+    shared: Arc<Shared>,
+}
+
+impl Database {
+    pub(crate) fn new(options: Options) -> Self {
+        let (counters, store, contexts_left) = Default::default();
+        Self {
+            storage: salsa::Storage::new(None),
+            shared: Arc::new(Shared { options, counters, store, contexts_left }),
+        }
+    }
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+}
+
+/// Access to the store or to the database, never both, since any query may need the store itself.
+pub(crate) struct Sets<'db> {
+    db: &'db dyn Db,
+    guard: Option<MutexGuard<'db, Store>>,
+}
+
+impl<'db> Sets<'db> {
+    pub(crate) fn new(db: &'db dyn Db) -> Self {
+        Self { db, guard: None }
+    }
+
+    #[inline]
+    pub(crate) fn store(&mut self) -> &mut Store {
+        // Cancellation unwinds only between operations, so a poisoned store is still whole.
+        self.guard.get_or_insert_with(|| {
+            self.db.shared().store.lock().unwrap_or_else(PoisonError::into_inner)
+        })
+    }
+
+    pub(crate) fn db(&mut self) -> &'db dyn Db {
+        self.guard = None;
+        self.db
+    }
+
+    pub(crate) fn options(&self) -> &'db Options {
+        &self.db.shared().options
+    }
+
+    pub(crate) fn budget(&self) -> pleach_automata::Budget {
+        pleach_automata::Budget::steps(self.options().solver_steps())
+    }
+
+    pub(crate) fn poll(&self) {
+        self.db.unwind_if_revision_cancelled();
+    }
+}
+
+/// A part of a query's result that never counts as a change. Only code outside queries may read
+/// it: that code always sees the latest value, where another query would not be run again.
+#[derive(Debug, salsa::SalsaValue)]
+pub(crate) struct Untracked<T>(pub(crate) T);
+
+impl<T> PartialEq for Untracked<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<T> Eq for Untracked<T> {}

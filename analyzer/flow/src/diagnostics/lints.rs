@@ -1,0 +1,185 @@
+//! Code that cannot fail but is probably not what was meant. Only the root file is linted: what it
+//! imports may have other users.
+
+use pleach_lang::{
+    SourceMap,
+    ir::{Expr, Function, Stmt, StmtId},
+};
+use rustc_hash::FxHashSet;
+
+use super::{Diagnostic, Severity};
+use crate::{
+    Analysis, FileId, Report,
+    db::Item,
+    generate::{Probe, template},
+    items::{function, scope, source_map},
+    program::call_graph,
+};
+
+impl Report<'_> {
+    pub(super) fn lint(&self, may_fail: bool, out: &mut Vec<Diagnostic>) {
+        let functions = &scope(self.db).functions;
+        for &item in functions.iter().filter(|&&item| self.analysis.file_of(item) == FileId::ROOT) {
+            let (function, template) = (function(self.db, item), template(self.db, item));
+            let mut visits = self.reached(item).visits.iter().map(|(_, visit)| &visit.unreached);
+            let Some(mut unreached) = visits.next().map(|first| first.to_vec()) else { continue };
+            visits.for_each(|others| unreached.retain(|probe| others.binary_search(probe).is_ok()));
+            if unreached.is_empty() && template.probes.len() == probe_count(function) {
+                continue;
+            }
+            let probes = (0..)
+                .zip(&template.probes)
+                .filter(|(position, _)| unreached.binary_search(position).is_err());
+            let reached = probes.map(|(_, probe)| probe.0).collect();
+            Linter {
+                analysis: self.analysis,
+                item,
+                function,
+                map: source_map(self.db, item),
+                reached,
+                may_fail,
+                out,
+            }
+            .lint();
+        }
+        // A file without a main program is a library.
+        if !function(self.db, functions[0]).body.is_empty() {
+            let unused = call_graph(self.db)
+                .unused
+                .iter()
+                .filter(|&&item| self.analysis.file_of(item) == FileId::ROOT);
+            out.extend(unused.filter_map(|&item| {
+                let place = self.analysis.place(item, source_map(self.db, item).name?);
+                let message = format!(
+                    "the function `{}` is never used",
+                    function(self.db, item).name.as_ref()?
+                );
+                let help =
+                    "call it, remove it, or make it an entry by declaring a set for each parameter";
+                Some(
+                    Diagnostic::new("unused-function", Severity::Warning, place, message)
+                        .with_help(help),
+                )
+            }));
+        }
+    }
+}
+
+/// How many probes a function has if its syntax alone rules out none.
+fn probe_count(function: &Function) -> usize {
+    let own = |stmt: &Stmt| match stmt {
+        Stmt::Match { cases, .. } => 1 + cases.len(),
+        Stmt::While { .. } => 3,
+        _ => 1,
+    };
+    function.stmts.values().map(own).sum()
+}
+
+struct Linter<'a> {
+    analysis: &'a Analysis,
+    item: Item,
+    function: &'a Function,
+    map: &'a SourceMap,
+    reached: FxHashSet<Probe>,
+    /// Code after a certain failure is unreachable too, but the failure is the thing to report.
+    may_fail: bool,
+    out: &'a mut Vec<Diagnostic>,
+}
+
+impl Linter<'_> {
+    fn lint(&mut self) {
+        let mut blocks = vec![&self.function.body];
+        while let Some(block) = blocks.pop() {
+            let (live, dead) = block
+                .split_at(block.partition_point(|&stmt| self.reached.contains(&Probe::Stmt(stmt))));
+            for &stmt in live {
+                if !self.is_decided(stmt) {
+                    continue;
+                }
+                if let Stmt::Match { cases, .. } = &self.function.stmts[stmt] {
+                    for (position, case) in (0..).zip(cases) {
+                        if self.reached.contains(&Probe::Case(stmt, position)) {
+                            blocks.push(&case.body);
+                        } else if !self.is_defensive(&case.body) {
+                            let message = "this case can never be taken";
+                            let label = "no value that the earlier cases leave gets past this";
+                            self.warn(
+                                "unreachable-case",
+                                self.map.branch_header(stmt, position as usize),
+                                message,
+                                label,
+                            );
+                        }
+                    }
+                } else {
+                    blocks.extend(self.function.stmts[stmt].blocks());
+                }
+                if self.is_endless(stmt) {
+                    let label = "this stays true, and nothing in the loop leaves it";
+                    self.warn("endless-loop", self.map.header(stmt), "this loop never ends", label);
+                }
+            }
+            self.dead_code(live.last().copied(), dead);
+        }
+    }
+
+    fn dead_code(&mut self, previous: Option<StmtId>, dead: &[StmtId]) {
+        let is_code =
+            |stmt: &&StmtId| !matches!(self.function.stmts[**stmt], Stmt::Label(_) | Stmt::Skip);
+        let (Some(&first), Some(&last)) = (dead.iter().find(is_code), dead.last()) else { return };
+        let label = match previous.map(|stmt| (stmt, &self.function.stmts[stmt])) {
+            _ if self.is_defensive(dead) => return,
+            None => "no run takes this branch",
+            Some((_, Stmt::Return(_) | Stmt::Break | Stmt::Continue)) => {
+                "control has already left the block"
+            }
+            Some((stmt, _)) if self.may_fail || self.is_endless(stmt) => return,
+            Some(_) => "no run gets past the statement before",
+        };
+        self.warn(
+            "unreachable-code",
+            self.map.stmt(first).to(self.map.stmt(last)),
+            "this code is never reached",
+            label,
+        );
+    }
+
+    /// False if the statement's own condition or subject stops every run, so that no branch at all
+    /// is taken.
+    fn is_decided(&self, stmt: StmtId) -> bool {
+        let mut firsts = self.function.stmts[stmt].blocks().filter_map(|block| block.first());
+        !self.may_fail
+            || self.reached.contains(&Probe::Exit(stmt))
+            || firsts.any(|&first| self.reached.contains(&Probe::Stmt(first)))
+    }
+
+    /// `assert false` says that the author knows.
+    fn is_defensive(&self, block: &[StmtId]) -> bool {
+        block.first().is_some_and(|&stmt| match self.function.stmts[stmt] {
+            Stmt::Assert(expr) => matches!(&self.function.exprs[expr], Expr::Construct { name, .. } if name == "false"),
+            _ => false,
+        })
+    }
+
+    fn is_endless(&self, stmt: StmtId) -> bool {
+        if !self.reached.contains(&Probe::Repeat(stmt)) || self.reached.contains(&Probe::Exit(stmt))
+        {
+            return false;
+        }
+        let mut inside = vec![stmt];
+        while let Some(stmt) = inside.pop() {
+            if matches!(self.function.stmts[stmt], Stmt::Return(_))
+                && self.reached.contains(&Probe::Stmt(stmt))
+            {
+                return false;
+            }
+            inside.extend(self.function.stmts[stmt].blocks().flatten());
+        }
+        true
+    }
+
+    fn warn(&mut self, code: &'static str, span: pleach_lang::Span, message: &str, label: &str) {
+        let place = self.analysis.place(self.item, span);
+        self.out.push(Diagnostic::new(code, Severity::Warning, place, message).with_label(label));
+    }
+}

@@ -1,0 +1,118 @@
+//! Errors that are found without solving anything.
+
+use pleach_lang::{ItemKind, Node, Span, StaticError, UseId};
+
+use super::{Diagnostic, Severity};
+use crate::{
+    Analysis, Place, Report,
+    db::{Item, Program},
+    generate::template,
+    items::{Definition, lowered, parsed, scope, source_map},
+    program::{constructor_users, constructors, recursive_types},
+};
+
+impl Analysis {
+    /// The solved program, or the errors that make its results meaningless.
+    pub fn checked_report(&self) -> Result<Report<'_>, Vec<Diagnostic>> {
+        let unless_any =
+            |errors: Vec<Diagnostic>| if errors.is_empty() { Ok(()) } else { Err(errors) };
+        unless_any(self.static_errors())?;
+        let report = self.report();
+        unless_any(report.limit_errors())?;
+        Ok(report)
+    }
+
+    /// In source order. A program that has any has no meaning, and cannot be run.
+    pub fn static_errors(&self) -> Vec<Diagnostic> {
+        let (db, scope) = (&self.db, scope(&self.db));
+        let mut errors = Vec::new();
+        for &chunk in Program::get(db).chunks(db) {
+            errors.extend(
+                parsed(db, chunk).errors().iter().map(|error| self.static_error(chunk, error)),
+            );
+        }
+        errors.extend(
+            self.import_errors.iter().map(|(chunk, error)| self.static_error(*chunk, error)),
+        );
+        for &item in scope.functions.iter().chain(&scope.types) {
+            errors.extend(
+                lowered(db, item).source.0.1.iter().map(|error| self.static_error(item, error)),
+            );
+        }
+        for &(again, first) in &scope.duplicates {
+            let Some((header, earlier)) = parsed(db, again).item().zip(parsed(db, first).item())
+            else {
+                continue;
+            };
+            let kind = if header.kind == ItemKind::Type { "type" } else { "function" };
+            let message = format!("the {kind} `{}` is defined twice", header.name);
+            let mut error = error(
+                StaticError::DUPLICATE_DEFINITION,
+                self.place(again, header.name_span),
+                message,
+            );
+            error
+                .related
+                .push((self.place(first, earlier.name_span), "it is first defined here".into()));
+            errors.push(error);
+        }
+        for clash in &constructors(db).clashes {
+            let mut error =
+                error(StaticError::ARITY_MISMATCH, self.constructor_use(clash.at), clash.message());
+            error.related.extend(
+                clash.earlier.map(|earlier| (self.constructor_use(earlier), clash.earlier_label())),
+            );
+            errors.push(error);
+        }
+        for invalid in &recursive_types(db).0.errors {
+            let item = scope.types[invalid.item];
+            let place = self.place(item, source_map(db, item).set(invalid.set));
+            errors.push(error(StaticError::INVALID_TYPE, place, invalid.message()));
+        }
+        errors.sort_by_key(|error| error.place);
+        errors
+    }
+
+    pub(super) fn constructor_use(&self, used: UseId) -> Place {
+        let item = constructor_users(&self.db)[used.item];
+        let nodes = match &lowered(&self.db, item).definition {
+            Definition::Function(function) => function.locate_constructor_uses(),
+            Definition::Type(def) => def.locate_constructor_uses(),
+            Definition::None => Vec::new(),
+        };
+        let map = source_map(&self.db, item);
+        let span = |&node: &Node| map.name_of(node).unwrap_or(map.span(node));
+        self.place(item, nodes.get(used.index).map_or(Span::default(), span))
+    }
+
+    fn static_error(&self, item: Item, static_error: &StaticError) -> Diagnostic {
+        let StaticError { code, message, span, related, help } = static_error.clone();
+        let related =
+            related.into_iter().map(|(span, label)| (self.place(item, span), label)).collect();
+        Diagnostic { related, help, ..error(code, self.place(item, span), message) }
+    }
+}
+
+impl Report<'_> {
+    /// The written sets that were too costly to work out. If there is one, nothing else in this
+    /// report can be relied on.
+    pub fn limit_errors(&self) -> Vec<Diagnostic> {
+        let too_complex =
+            scope(self.db).functions.iter().filter_map(|&item| {
+                let span = source_map(self.db, item).set(template(self.db, item).too_complex?);
+                let error = error(
+                    StaticError::LIMIT_EXCEEDED,
+                    self.analysis.place(item, span),
+                    "this set is too complex to work out",
+                );
+                Some(error.with_help(
+                    "use fewer `~` and `&` in it, or allow more work with `--budget 10`",
+                ))
+            });
+        too_complex.collect()
+    }
+}
+
+fn error(code: &'static str, place: Place, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(code, Severity::Error, place, message)
+}

@@ -1,0 +1,104 @@
+//! Runs a program. The interpreter is the language's; the inputs that it is offered are members of
+//! the analysis's automata.
+
+mod collect;
+mod run;
+
+use pleach_automata::{StateId, Store, Symbol};
+use pleach_formats::shorten;
+use pleach_lang::{
+    ir::{self, Failure},
+    run::{Fault, FunctionId, Heap, Program, Value},
+};
+use rustc_hash::FxHashMap;
+
+pub use self::{
+    collect::{Collected, CollectedPoint},
+    run::{Ending, InputError, RunRequest},
+};
+use crate::{
+    Analysis, Diagnostic, Place, Severity,
+    db::{Item, Sets},
+    items::{function, scope, source_map, type_def},
+    naming::spare_constants,
+    types::written_set,
+};
+
+/// A program that has no static errors, ready to run.
+pub struct Runner<'a> {
+    analysis: &'a Analysis,
+    pub(crate) program: Program,
+    pub(crate) heap: Heap,
+    spare: Vec<Symbol>,
+    sets: FxHashMap<(FunctionId, ir::SetId), StateId>,
+}
+
+impl Analysis {
+    pub fn runner(&self) -> Runner<'_> {
+        let (db, scope) = (&self.db, scope(&self.db));
+        let functions = scope.functions[1..].iter().map(|&item| function(db, item).clone());
+        let types = scope.types.iter().filter_map(|&item| type_def(db, item).cloned());
+        let program = Program::new(function(db, scope.functions[0]).clone(), functions, types);
+        Runner {
+            analysis: self,
+            program,
+            heap: Heap::new(),
+            spare: spare_constants(db),
+            sets: FxHashMap::default(),
+        }
+    }
+}
+
+impl Runner<'_> {
+    pub(crate) fn item(&self, function: FunctionId) -> Item {
+        scope(&self.analysis.db).functions[function.index()]
+    }
+
+    /// A set that is too complex to work out reads as `any`; the interpreter tests each input anyway.
+    fn input_set(&mut self, function: FunctionId, set: Option<ir::SetId>) -> StateId {
+        let Some(set) = set else { return Store::ANY };
+        *self.sets.entry((function, set)).or_insert_with(|| {
+            written_set(
+                &mut Sets::new(&self.analysis.db),
+                &self.program.function(function).sets,
+                set,
+            )
+            .unwrap_or(Store::ANY)
+        })
+    }
+
+    fn admits(&mut self, function: FunctionId, set: Option<ir::SetId>, value: Value) -> bool {
+        set.is_none_or(|set| self.program.contains(&mut self.heap, function, set, value))
+    }
+
+    fn site(&self, function: FunctionId, site: ir::Site) -> Place {
+        let item = self.item(function);
+        self.analysis.place(item, source_map(&self.analysis.db, item).site(site))
+    }
+
+    fn failure(&self, fault: &Fault) -> Diagnostic {
+        let place = self.site(fault.function, fault.site);
+        let value =
+            fault.value.map(|value| self.heap.display(value, crate::diagnostics::LONGEST_VALUE));
+        let quoted = value.as_ref().map(|value| format!("`{}`", shorten(value, 60)));
+        let wording = crate::diagnostics::Wording {
+            value: quoted.as_deref(),
+            operand: None,
+            is_certain: true,
+        };
+        let message = wording.message(
+            &self.analysis.db,
+            self.item(fault.function),
+            fault.site,
+            fault.failure,
+        );
+        let mut diagnostic =
+            Diagnostic::new(Failure::code(fault.failure), Severity::Error, place, message);
+        let mut callers: Vec<_> =
+            fault.calls.iter().rev().map(|&(function, site)| self.site(function, site)).collect();
+        callers.dedup();
+        let callers = callers.into_iter().filter(|&caller| caller != place).take(3);
+        diagnostic.related.extend(callers.map(|caller| (caller, "in this call".to_owned())));
+        Diagnostic { value, ..diagnostic }
+    }
+}

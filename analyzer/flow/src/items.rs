@@ -1,0 +1,202 @@
+//! Queries on single items: their syntax, their resolved form, and what others need to know.
+
+use std::sync::Arc;
+
+use pleach_lang::{
+    ConstructorUse, ItemKind, Lowered, Names, Parsed, SourceMap, StaticError,
+    ir::{Expr, Function, Name, Pattern, Set, TypeDef},
+};
+use rustc_hash::FxHashMap;
+
+use crate::db::{Chunk, Db, Item, Program, Untracked};
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn parsed(db: &dyn Db, chunk: Chunk) -> Parsed {
+    db.shared().counters.chunks_parsed.add(1);
+    pleach_lang::parse(chunk.text(db))
+}
+
+/// The items of all files. Where two share a name, the first counts.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Scope {
+    by_name: [FxHashMap<Name, (Item, usize)>; 2],
+    /// The main program, then the others in source order.
+    pub(crate) functions: Vec<Item>,
+    pub(crate) types: Vec<Item>,
+    /// Each later definition of a name, with the first.
+    pub(crate) duplicates: Vec<(Item, Item)>,
+}
+
+impl Scope {
+    pub(crate) fn function(&self, name: &str) -> Option<Item> {
+        self.find(ItemKind::Function, name).map(|(item, _)| item)
+    }
+
+    pub(crate) fn type_named(&self, name: &str) -> Option<Item> {
+        self.find(ItemKind::Type, name).map(|(item, _)| item)
+    }
+
+    /// Each name of one kind with its arity, in no particular order.
+    pub(crate) fn names(&self, kind: ItemKind) -> impl Iterator<Item = (&Name, usize)> {
+        self.by_name[kind as usize].iter().map(|(name, &(_, arity))| (name, arity))
+    }
+
+    fn find(&self, kind: ItemKind, name: &str) -> Option<(Item, usize)> {
+        self.by_name[kind as usize].get(name).copied()
+    }
+}
+
+impl Names for Scope {
+    fn function_arity(&self, name: &str) -> Option<usize> {
+        self.find(ItemKind::Function, name).map(|(_, arity)| arity)
+    }
+
+    fn type_arity(&self, name: &str) -> Option<usize> {
+        self.find(ItemKind::Type, name).map(|(_, arity)| arity)
+    }
+}
+
+#[salsa::tracked]
+pub(crate) fn scope(db: &dyn Db) -> Scope {
+    let program = Program::get(db);
+    let mut scope = Scope { functions: vec![program.main(db)], ..Scope::default() };
+    for &chunk in program.chunks(db) {
+        let Some(header) = parsed(db, chunk).item() else { continue };
+        let &mut (first, _) =
+            scope.by_name[header.kind as usize].entry(header.name).or_insert((chunk, header.arity));
+        match header.kind {
+            _ if first != chunk => scope.duplicates.push((chunk, first)),
+            ItemKind::Function => scope.functions.push(chunk),
+            ItemKind::Type => scope.types.push(chunk),
+        }
+    }
+    scope
+}
+
+/// The chunks that hold the main program's statements.
+#[salsa::tracked]
+pub(crate) fn main_chunks(db: &dyn Db) -> Vec<Chunk> {
+    let program = Program::get(db);
+    let root = &program.chunks(db)[..program.root_chunks(db)];
+    root.iter().copied().filter(|&chunk| parsed(db, chunk).has_statements()).collect()
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct LoweredItem {
+    pub(crate) definition: Definition,
+    pub(crate) source: Untracked<(SourceMap, Vec<StaticError>)>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Definition {
+    Function(Arc<Function>),
+    Type(Arc<TypeDef>),
+    /// A stale query can ask about a chunk that has since lost its item.
+    None,
+}
+
+#[salsa::tracked]
+pub(crate) fn lowered(db: &dyn Db, item: Item) -> LoweredItem {
+    fn wrap<T>(lowered: Lowered<T>, kind: fn(Arc<T>) -> Definition) -> LoweredItem {
+        let source = Untracked((lowered.source_map, lowered.errors));
+        LoweredItem { definition: kind(Arc::new(lowered.item)), source }
+    }
+    let scope = scope(db);
+    if item == scope.functions[0] {
+        let chunks: Vec<_> = main_chunks(db).iter().map(|&chunk| parsed(db, chunk)).collect();
+        return wrap(pleach_lang::lower_main(&chunks, scope), Definition::Function);
+    }
+    let parsed = parsed(db, item);
+    pleach_lang::lower_function(parsed, scope)
+        .map(|function| wrap(function, Definition::Function))
+        .or_else(|| Some(wrap(pleach_lang::lower_type(parsed, scope)?, Definition::Type)))
+        .unwrap_or(LoweredItem {
+            definition: Definition::None,
+            source: Untracked(Default::default()),
+        })
+}
+
+/// An item that is no function reads as an empty one.
+pub(crate) fn function(db: &dyn Db, item: Item) -> &Arc<Function> {
+    static EMPTY: std::sync::LazyLock<Arc<Function>> = std::sync::LazyLock::new(Arc::default);
+    match &lowered(db, item).definition {
+        Definition::Function(function) => function,
+        _ => &EMPTY,
+    }
+}
+
+pub(crate) fn type_def(db: &dyn Db, item: Item) -> Option<&Arc<TypeDef>> {
+    match &lowered(db, item).definition {
+        Definition::Type(def) => Some(def),
+        _ => None,
+    }
+}
+
+/// Not for use in queries: see [`Untracked`].
+pub(crate) fn source_map(db: &dyn Db, item: Item) -> &SourceMap {
+    &lowered(db, item).source.0.0
+}
+
+/// What the whole-program queries need of an item. Most edits leave it as it was.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Outline {
+    pub(crate) constructors: Vec<ConstructorUse>,
+    /// For each of `constructors`, the ways in which its name is used here.
+    pub(crate) roles: Vec<Roles>,
+    /// One entry for each call.
+    pub(crate) calls: Vec<Item>,
+    pub(crate) is_entry: bool,
+    /// An entry that declares its result, so that callers do not look inside it.
+    pub(crate) has_contract: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Roles {
+    pub(crate) built: bool,
+    pub(crate) taken_apart: bool,
+    pub(crate) in_set: bool,
+}
+
+#[salsa::tracked]
+pub(crate) fn outline(db: &dyn Db, item: Item) -> Outline {
+    let function = match &lowered(db, item).definition {
+        Definition::Function(function) => function,
+        Definition::Type(def) => {
+            let constructors = def.constructor_uses();
+            let roles = vec![Roles { in_set: true, ..Roles::default() }; constructors.len()];
+            return Outline { constructors, roles, ..Outline::default() };
+        }
+        Definition::None => return Outline::default(),
+    };
+    let scope = scope(db);
+    let mut roles: FxHashMap<&Name, Roles> = FxHashMap::default();
+    let mut calls = Vec::new();
+    for expr in function.exprs.values() {
+        match expr {
+            Expr::Construct { name, .. } => roles.entry(name).or_default().built = true,
+            Expr::Project { name, .. } => roles.entry(name).or_default().taken_apart = true,
+            Expr::Call { name, .. } => calls.extend(scope.function(name)),
+            _ => {}
+        }
+    }
+    for pattern in function.patterns.values() {
+        if let Pattern::Construct { name, .. } = pattern {
+            roles.entry(name).or_default().taken_apart = true;
+        }
+    }
+    for set in function.sets.values() {
+        if let Set::Construct { name, .. } = set {
+            roles.entry(name).or_default().in_set = true;
+        }
+    }
+    let constructors = function.constructor_uses();
+    let roles = constructors.iter().map(|used| roles[&used.name]).collect();
+    let is_entry = function.is_entry();
+    Outline {
+        constructors,
+        roles,
+        calls,
+        is_entry,
+        has_contract: is_entry && function.result.is_some(),
+    }
+}

@@ -1,0 +1,126 @@
+//! Queries on the whole program. Each has a per-item query in front of it, so that a change to the
+//! whole reaches only the items whose own answer changes.
+
+use pleach_automata::graph::Graph;
+use pleach_lang::{ConstructorReport, TypeReport, Usage, ir::Name};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    db::{Db, Item},
+    items::{outline, scope, type_def},
+};
+
+/// The items in the order in which [`constructors`] numbers them: that of the source.
+#[salsa::tracked]
+pub(crate) fn constructor_users(db: &dyn Db) -> Vec<Item> {
+    let scope = scope(db);
+    scope.types.iter().chain(&scope.functions[1..]).chain(&scope.functions[..1]).copied().collect()
+}
+
+#[salsa::tracked]
+pub(crate) fn constructors(db: &dyn Db) -> ConstructorReport {
+    let uses: Vec<_> =
+        constructor_users(db).iter().map(|&item| &outline(db, item).constructors[..]).collect();
+    pleach_lang::check_constructors(&uses)
+}
+
+/// The arity of each constructor that a function projects from. One that nothing builds has none.
+#[salsa::tracked]
+pub(crate) fn projected_arities(db: &dyn Db, item: Item) -> FxHashMap<Name, usize> {
+    let projected = outline(db, item)
+        .constructors
+        .iter()
+        .filter(|used| matches!(used.usage, Usage::Projected(_)));
+    projected
+        .filter_map(|used| Some((used.name.clone(), *constructors(db).arities.get(&used.name)?)))
+        .collect()
+}
+
+/// Numbers types as [`Scope::types`](crate::items::Scope::types) does.
+#[salsa::tracked]
+pub(crate) fn recursive_types(db: &dyn Db) -> (TypeReport, FxHashMap<Item, usize>) {
+    let types = &scope(db).types;
+    let defs: Vec<_> = types.iter().filter_map(|&item| Some(&**type_def(db, item)?)).collect();
+    (pleach_lang::check_types(&defs), types.iter().copied().zip(0..).collect())
+}
+
+/// The types that are mutually recursive with one, itself included. `None` if they are invalid.
+#[salsa::tracked]
+pub(crate) fn type_group(db: &dyn Db, item: Item) -> Option<Vec<Item>> {
+    let (report, positions) = recursive_types(db);
+    let position = *positions.get(&item).filter(|&&position| report.is_valid[position])?;
+    Some(
+        report.groups[report.group_of[position]]
+            .iter()
+            .map(|&member| scope(db).types[member])
+            .collect(),
+    )
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct CallGraph {
+    roles: FxHashMap<Item, CallRole>,
+    pub(crate) entries: Vec<Item>,
+    /// The functions that no entry calls, however indirectly, in source order.
+    pub(crate) unused: Vec<Item>,
+    pub(crate) call_sites: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CallRole {
+    /// The same for functions that are mutually recursive, not counting calls through contracts.
+    pub(crate) group: Item,
+    /// Whether unfolding all its calls would take more than [`LIGHT_CALLS`] copies.
+    pub(crate) is_heavy: bool,
+}
+
+const LIGHT_CALLS: usize = 64;
+
+#[salsa::tracked]
+pub(crate) fn call_graph(db: &dyn Db) -> CallGraph {
+    let functions = &scope(db).functions;
+    let positions: FxHashMap<Item, usize> = functions.iter().copied().zip(0..).collect();
+    let outlines: Vec<_> = functions.iter().map(|&item| outline(db, item)).collect();
+    let graph = Graph::new(functions.len(), |caller| {
+        let callees = outlines[caller].calls.iter().map(|callee| positions[callee]);
+        callees.filter(|&callee| !outlines[callee].has_contract)
+    });
+    let entries = || (0..functions.len()).filter(|&position| outlines[position].is_entry);
+    let mut is_used = vec![false; functions.len()];
+    for member in graph.components(entries()).iter().flat_map(|component| component.members()) {
+        is_used[member] = true;
+    }
+    let mut weights = vec![0_usize; functions.len()];
+    let mut roles = FxHashMap::default();
+    for component in graph.components(0..functions.len()).iter() {
+        let callees = component.members().flat_map(|member| graph.successors(member));
+        let weight =
+            callees.fold(1, |weight: usize, callee| weight.saturating_add(weights[callee]));
+        let group = functions[component.members().fold(usize::MAX, usize::min)];
+        for member in component.members() {
+            weights[member] = weight;
+            roles.insert(functions[member], CallRole { group, is_heavy: weight > LIGHT_CALLS });
+        }
+    }
+    CallGraph {
+        roles,
+        entries: entries().map(|position| functions[position]).collect(),
+        unused: functions
+            .iter()
+            .zip(is_used)
+            .filter(|(_, is_used)| !is_used)
+            .map(|(&item, _)| item)
+            .collect(),
+        call_sites: outlines.iter().map(|outline| outline.calls.len()).sum(),
+    }
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn call_group(db: &dyn Db, item: Item) -> Item {
+    call_graph(db).roles.get(&item).map_or(item, |role| role.group)
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_heavy(db: &dyn Db, item: Item) -> bool {
+    call_graph(db).roles.get(&item).is_some_and(|role| role.is_heavy)
+}

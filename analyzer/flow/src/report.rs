@@ -1,0 +1,113 @@
+//! Follows the calls from the entries, and gathers what was found in each function.
+
+use std::{
+    cell::RefCell,
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    sync::atomic::Ordering,
+};
+
+use indexmap::IndexMap;
+use pleach_automata::Store;
+use pleach_formats::SetPrinter;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use crate::{
+    Analysis,
+    db::{Db, Item},
+    items::scope,
+    plan::Sharing,
+    program::call_graph,
+    summary::{Context, TooManyContexts, Visit},
+    types::signature,
+};
+
+/// The solved program, as of one revision.
+pub struct Report<'a> {
+    pub(crate) analysis: &'a Analysis,
+    pub(crate) db: &'a dyn Db,
+    /// Each with the first call that led to it: a position here, and the key of a question.
+    pub(crate) contexts: IndexMap<Context<'a>, Option<(usize, u32)>, FxBuildHasher>,
+    functions: FxHashMap<Item, Reached<'a>>,
+    /// Whether there were too many different calls to keep all apart.
+    pub(crate) merged: bool,
+    pub(crate) printer: RefCell<SetPrinter>,
+}
+
+#[derive(Default)]
+pub(crate) struct Reached<'a> {
+    /// Each with the position of its context.
+    pub(crate) visits: SmallVec<[(usize, &'a Visit); 2]>,
+    /// No entry reaches the function, so it was analysed for any arguments.
+    pub(crate) is_speculative: bool,
+}
+
+impl Analysis {
+    /// Solves the program. It may have static errors: what they spoil counts as any value.
+    pub fn report(&self) -> Report<'_> {
+        let sites = call_graph(&self.db).call_sites as u64;
+        let limit = usize::try_from(self.options().scaled(500 + 8 * sites)).unwrap_or(usize::MAX);
+        self.db.shared().contexts_left.store(limit, Ordering::Relaxed);
+        // Contexts solved for earlier revisions count too, so that history makes no difference.
+        let separate =
+            match catch_unwind(AssertUnwindSafe(|| Report::survey(self, Sharing::Separate))) {
+                Ok(report) => Some(report).filter(|report| report.contexts.len() <= limit),
+                Err(payload) if payload.is::<TooManyContexts>() => None,
+                Err(payload) => resume_unwind(payload),
+            };
+        self.db.shared().contexts_left.store(usize::MAX, Ordering::Relaxed);
+        separate.unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) })
+    }
+}
+
+impl<'a> Report<'a> {
+    pub fn analysis(&self) -> &'a Analysis {
+        self.analysis
+    }
+
+    pub(crate) fn reached(&self, item: Item) -> &Reached<'a> {
+        &self.functions[&item]
+    }
+
+    pub(crate) fn context(&self, position: usize) -> Context<'a> {
+        *self.contexts.get_index(position).expect("a position of this report").0
+    }
+
+    fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
+        let db: &dyn Db = &analysis.db;
+        let (contexts, functions, printer) = Default::default();
+        let mut report = Self { analysis, db, contexts, functions, merged: false, printer };
+        let root = |item: Item, sharing: Sharing| {
+            let declared = signature(db, item).params.iter().map(|set| set.unwrap_or(Store::ANY));
+            Context::new(db, item, declared.collect::<SmallVec<_>>(), sharing)
+        };
+        let entries = &call_graph(db).entries;
+        if analysis.options().classic {
+            report.contexts.insert(root(entries[0], Sharing::All), None);
+        } else {
+            report.contexts.extend(entries.iter().map(|&entry| (root(entry, sharing), None)));
+        }
+        let mut position = 0;
+        while position < report.contexts.len() {
+            let findings = report.context(position).findings(db);
+            for visit in &findings.visits {
+                report.functions.entry(visit.item).or_default().visits.push((position, visit));
+            }
+            for &(key, callee) in &findings.calls {
+                report.contexts.entry(callee).or_insert(Some((position, key)));
+            }
+            position += 1;
+        }
+        // What these call is not followed: nothing says that such calls are ever made.
+        for &item in &scope(db).functions {
+            report.functions.entry(item).or_insert_with(|| {
+                let context = root(item, sharing);
+                let position = report.contexts.insert_full(context, None).0;
+                let visits =
+                    context.findings(db).visits.iter().take(1).map(|visit| (position, visit));
+                Reached { visits: visits.collect(), is_speculative: true }
+            });
+        }
+        report
+    }
+}

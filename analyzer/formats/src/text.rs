@@ -1,0 +1,42 @@
+//! Turns the bytes of a file into text, for every reader.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decoded {
+    /// Without a byte-order mark.
+    pub text: String,
+    /// The encoding, if the file does not say what it is and it is not UTF-8.
+    pub guessed: Option<&'static str>,
+}
+
+/// Follows a byte-order mark, recognises UTF-16 without one, and otherwise takes UTF-8 if the
+/// bytes allow it and Windows-1252 if not. Fails on bytes that contradict the mark.
+pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
+    let marked = Encoding::for_bom(&bytes).or_else(|| Some((utf16_by_zeros(&bytes)?, 0)));
+    if let Some((encoding, mark)) = marked {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+        let text = text.ok_or_else(|| {
+            format!("it starts as {} text, but does not go on as such", encoding.name())
+        })?;
+        return Ok(Decoded { text: text.into_owned(), guessed: None });
+    }
+    Ok(match String::from_utf8(bytes) {
+        Ok(text) => Decoded { text, guessed: None },
+        Err(error) => {
+            let text = WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned();
+            Decoded { text, guessed: Some("Windows-1252") }
+        }
+    })
+}
+
+/// Source text is mostly ASCII, which in UTF-16 has a zero in every other byte.
+fn utf16_by_zeros(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(512)];
+    let zeros =
+        |offset: usize| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    [(UTF_16BE, 0), (UTF_16LE, 1)]
+        .into_iter()
+        .find(|&(_, offset)| zeros(offset) * 4 > start.len())
+        .map(|it| it.0)
+}

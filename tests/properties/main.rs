@@ -1,0 +1,163 @@
+//! What must hold for every program, tried on seeded random ones.
+
+mod listings;
+mod programs;
+mod runs;
+
+use std::{collections::HashMap, path::Path};
+
+use pleach_flow::{Analysis, Options, Point, Report};
+
+use crate::{
+    listings::{holds, is_subset},
+    programs::{program, seeds},
+    runs::{Interpreter, Observation},
+};
+
+fn open(text: &str, classic: bool) -> Analysis {
+    let analysis =
+        Analysis::open(Path::new("random.imp"), &text, Options { classic, ..Options::default() })
+            .unwrap();
+    assert_eq!(analysis.static_errors(), [], "{text}");
+    analysis
+}
+
+fn by_label(report: &Report<'_>) -> HashMap<String, Point> {
+    report
+        .labelled_points()
+        .into_iter()
+        .map(|point| (point.label.as_ref().unwrap().to_string(), point))
+        .collect()
+}
+
+fn every_run_is_covered(classic: bool) {
+    let (mut values, mut failures) = (0, 0);
+    for seed in seeds(200) {
+        let text = program(seed, true);
+        let analysis = open(&text, classic);
+        let report = analysis.report();
+        let (points, diagnostics) = (by_label(&report), report.diagnostics());
+        let sets: Vec<_> = points
+            .values()
+            .flat_map(|point| &point.variables)
+            .map(|variable| variable.set)
+            .collect();
+        let listing = report.listing(&sets);
+        let states: HashMap<_, _> = sets.iter().zip(&listing.roots).collect();
+        let (mut interpreter, mut known) = (Interpreter::new(&text, seed), HashMap::new());
+        for observation in (0..30).flat_map(|_| interpreter.run()).collect::<Vec<_>>() {
+            match observation {
+                Observation::AtLabel(label, environment) => {
+                    let point = &points[label.as_str()];
+                    assert!(point.reachable, "seed {seed}: @{label} is reached\n{text}");
+                    for (name, value) in environment {
+                        let set = point.variables.iter().find(|variable| variable.name == name);
+                        let is_held = set.is_some_and(|it| {
+                            holds(&listing, *states[&it.set], &interpreter.heap, value, &mut known)
+                        });
+                        assert!(
+                            is_held,
+                            "seed {seed}: {name} is {} at @{label}\n{text}",
+                            interpreter.heap.display(value, 200)
+                        );
+                        values += 1;
+                    }
+                }
+                Observation::Failed(failure, offset) => {
+                    let is_reported = diagnostics
+                        .iter()
+                        .any(|it| it.code == failure.code() && it.place.start == offset);
+                    assert!(
+                        is_reported,
+                        "seed {seed}: {failure:?} at `{}`\n{text}",
+                        text[offset..].lines().next().unwrap()
+                    );
+                    failures += 1;
+                }
+            }
+        }
+    }
+    assert!(
+        values > 10_000 && failures > 500,
+        "only {values} values and {failures} failures were seen"
+    );
+}
+
+#[test]
+fn the_default_mode_covers_every_run() {
+    every_run_is_covered(false);
+}
+
+#[test]
+fn the_classic_mode_covers_every_run() {
+    every_run_is_covered(true);
+}
+
+#[test]
+fn the_default_mode_lies_inside_the_classic_one() {
+    let mut compared = 0;
+    for seed in seeds(150) {
+        let text = program(seed, false);
+        let (sharp, classic) = (open(&text, false), open(&text, true));
+        let (sharp, classic) = (sharp.report(), classic.report());
+        let coarse = by_label(&classic);
+        for (label, point) in by_label(&sharp) {
+            assert!(!point.reachable || coarse[&label].reachable, "seed {seed}: @{label}\n{text}");
+            for variable in &point.variables {
+                let bound = coarse[&label].variables.iter().find(|it| it.name == variable.name);
+                let is_inside = bound.map_or(Some(false), |it| {
+                    is_subset(&sharp.listing(&[variable.set]), &classic.listing(&[it.set]))
+                });
+                assert_ne!(
+                    is_inside,
+                    Some(false),
+                    "seed {seed}: {} at @{label}\n{text}",
+                    variable.name
+                );
+                compared += usize::from(is_inside.is_some());
+            }
+        }
+    }
+    assert!(compared > 5000, "only {compared} sets were compared");
+}
+
+#[test]
+fn printed_sets_parse_back() {
+    let mut compared = 0;
+    for seed in seeds(100) {
+        let text = program(seed, true);
+        let analysis = open(&text, false);
+        let report = analysis.report();
+        let types: String = text
+            .lines()
+            .take_while(|line| line.starts_with("type"))
+            .flat_map(|line| [line, "\n"])
+            .collect();
+        let mut sets: Vec<_> = report
+            .labelled_points()
+            .iter()
+            .flat_map(|point| &point.variables)
+            .map(|it| it.set)
+            .collect();
+        sets.sort();
+        sets.dedup();
+        for set in sets {
+            let printed = report.text(set);
+            let probe = format!(
+                "{types}X := input({})\n@Probe\n{}",
+                printed.expression,
+                printed.definitions.join("\n")
+            );
+            let reread = open(&probe, false);
+            let reread = reread.report();
+            let (before, after) = (
+                report.listing(&[set]),
+                reread.listing(&[reread.labelled_points()[0].variables[0].set]),
+            );
+            let answers = [is_subset(&before, &after), is_subset(&after, &before)];
+            assert!(!answers.contains(&Some(false)), "seed {seed}: {printed}\n{text}");
+            compared += usize::from(!answers.contains(&None));
+        }
+    }
+    assert!(compared > 1000, "only {compared} sets were compared");
+}
