@@ -20,7 +20,7 @@ use std::sync::{
 
 use pleach_automata::Store;
 
-use crate::{Options, stats::Counters};
+use crate::{Meter, Options};
 
 /// A piece of a file: at most one item, and the top-level statements after it. The chunk also
 /// stands for that item. The main program has a chunk of its own, without text.
@@ -46,12 +46,16 @@ pub(crate) struct Program {
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {
     fn shared(&self) -> &Shared;
+
+    fn meter(&self) -> &Meter {
+&self.shared().options.meter
+}
 }
 
 /// What queries use without salsa's knowledge, because no result depends on when they use it.
 pub(crate) struct Shared {
     pub(crate) options: Options,
-    pub(crate) counters: Counters,
+    
     /// Only ever grows, and a state's meaning never changes.
     store: Mutex<Store>,
     /// How many more calls may be solved before the attempt to keep all calls apart is given up.
@@ -75,10 +79,10 @@ pub(crate) struct Database {
 
 impl Database {
     pub(crate) fn new(options: Options) -> Self {
-        let (counters, store, contexts_left) = Default::default();
+        let (store, contexts_left) = Default::default();
         Self {
             storage: salsa::Storage::new(None),
-            shared: Arc::new(Shared { options, counters, store, contexts_left }),
+            shared: Arc::new(Shared { options, store, contexts_left }),
         }
     }
 }

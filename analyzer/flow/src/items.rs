@@ -8,12 +8,12 @@ use pleach_lang::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::db::{Chunk, Db, Item, Program, Untracked};
+use crate::{Count, Stage, db::{Chunk, Db, Item, Program, Untracked}};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn parsed(db: &dyn Db, chunk: Chunk) -> Parsed {
-    db.shared().counters.chunks_parsed.add(1);
-    pleach_lang::parse(chunk.text(db))
+    db.meter().add(Count::ChunksParsed, 1);
+db.meter().during(Stage::Parse, || pleach_lang::parse(chunk.text(db)))
 }
 
 /// The items of all files. Where two share a name, the first counts.
@@ -97,6 +97,10 @@ pub(crate) enum Definition {
 
 #[salsa::tracked]
 pub(crate) fn lowered(db: &dyn Db, item: Item) -> LoweredItem {
+db.meter().during(Stage::Lower, || lower(db, item))
+}
+
+fn lower(db: &dyn Db, item: Item) -> LoweredItem {
     fn wrap<T>(lowered: Lowered<T>, kind: fn(Arc<T>) -> Definition) -> LoweredItem {
         let source = Untracked((lowered.source_map, lowered.errors));
         LoweredItem { definition: kind(Arc::new(lowered.item)), source }

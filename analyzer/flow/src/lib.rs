@@ -14,12 +14,13 @@ mod execute;
 mod export;
 mod generate;
 mod items;
+mod meter;
 mod naming;
 mod plan;
 mod program;
 mod report;
 mod source;
-mod stats;
+
 mod summary;
 mod trace;
 mod types;
@@ -31,5 +32,5 @@ pub use execute::{Collected, CollectedPoint, Ending, InputError, RunRequest, Run
 pub use export::ConstraintForm;
 pub use report::Report;
 pub use source::{FileId, Place, Position, SourceFile, Sources};
-pub use stats::Stats;
+pub use meter::{Count, Meter, Stage};
 pub use values::{Annotation, NoSuchPoint, Point, Variable};

@@ -3,14 +3,17 @@
 //! Most calls are left as questions, to be answered once their argument sets are known. That is
 //! not possible where the arguments depend on the answer:
 //!
-//! - The functions of a recursive group are linked to each other, one copy of each.
+//! - The functions of a recursive group are linked to each other, one copy of each. The call that
+//!   enters the group has a copy of its own, so that `append([a], B)` is known to start with `a`.
 //! - Any other such call, typically one in a loop, gets a fresh copy of all that it calls.
 
+use std::sync::Mutex;
+
 use pleach_automata::Store;
-use pleach_solver::{Body, Clauses, Normaliser, Predicate, SetId, Translation};
+use pleach_solver::{Body, Clauses, Memory, Normaliser, Predicate, SetId, Translation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{
+use crate::{Count, Stage,
     db::{Db, Item, Sets},
     generate::{Template, template},
     program::{call_graph, call_group, is_heavy},
@@ -40,6 +43,8 @@ pub(crate) struct Plan {
     pub(crate) questions: Vec<Question>,
     /// Whether calls share a copy because there were too many.
     pub(crate) merged: bool,
+/// Spares solving a loop again for a call that differs only elsewhere.
+pub(crate) memory: Mutex<Memory>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +115,7 @@ pub(crate) fn full_normaliser(db: &dyn Db, item: Item, sharing: Sharing) -> Norm
 fn build(db: &dyn Db, item: Item, sharing: Sharing) -> Plan {
     let mut cyclic = FxHashSet::default();
     loop {
-        let plan = Linker::link(db, item, sharing, &cyclic);
+        let plan = db.meter().during(Stage::Link, || Linker::link(db, item, sharing, &cyclic));
         let known = cyclic.len();
         cyclic.extend(plan.normaliser.cyclic_externals().filter_map(|key| {
             match plan.questions[key as usize] {
@@ -119,7 +124,7 @@ fn build(db: &dyn Db, item: Item, sharing: Sharing) -> Plan {
             }
         }));
         if cyclic.len() == known {
-            db.shared().counters.clauses.add(plan.normaliser.clauses().clauses().len());
+            db.meter().add(Count::Clauses, plan.normaliser.clauses().clauses().len());
             return plan;
         }
     }
@@ -192,7 +197,7 @@ impl<'db> Linker<'db> {
 
     /// Adds an instance that is certainly called, with its declared sets or the context's.
     fn start(&mut self, item: Item, declared: Option<&Signature>) {
-        let position = self.member(0, item);
+        let position = if self.sharing == Sharing::All { self.member(0, item) } else { self.instance(0, item) };
         let (instance, template, _) = self.instances[position];
         let unit = Sets::new(self.db).store().symbol("unit", 0);
         self.clauses.add(instance.of(template.entry), Body::Pop(unit, Default::default()), None);
@@ -238,19 +243,22 @@ impl<'db> Linker<'db> {
         let fresh = self.families.len();
         self.merged |= fresh > MOST_COPIES;
         let family = if self.merged { *overflow.get_or_insert(fresh) } else { fresh };
-        if family == fresh {
-            self.families.push(Family::default());
-        }
-        self.member(family, callee)
+        if family == fresh { self.families.push(Family::default()); }
+if self.merged { self.member(family, callee) } else { self.instance(family, callee) }
     }
 
     fn member(&mut self, family: usize, item: Item) -> usize {
-        *self.families[family].entry(item).or_insert_with(|| {
-            let template = template(self.db, item);
-            let translation = self.clauses.translate(&template.constraints);
-            self.instances.push((Instance { item, translation }, template, family));
-            self.instances.len() - 1
+        self.families[family].get(&item).copied().unwrap_or_else(|| {
+            self.families[family].insert(item, self.instances.len());
+            self.instance(family, item)
         })
+    }
+
+    fn instance(&mut self, family: usize, item: Item) -> usize {
+        let template = template(self.db, item);
+        let translation = self.clauses.translate(&template.constraints);
+        self.instances.push((Instance { item, translation }, template, family));
+        self.instances.len() - 1
     }
 
     /// Entry ⊇ Reach; Param ⊇ Arg, if Reach; Call ⊇ Result.
@@ -307,7 +315,7 @@ impl<'db> Linker<'db> {
             ),
             instances: self.instances.iter().map(|instance| instance.0).collect(),
             questions: self.questions,
-            merged: self.merged,
+            merged: self.merged, memory: Mutex::default(),
         }
     }
 }

@@ -13,9 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::{
-    Analysis,
-    db::{Db, Item},
-    items::scope,
+    Analysis, Count, db::{Db, Item, Sets},
     plan::Sharing,
     program::call_graph,
     summary::{Context, TooManyContexts, Visit},
@@ -29,6 +27,7 @@ pub struct Report<'a> {
     /// Each with the first call that led to it: a position here, and the key of a question.
     pub(crate) contexts: IndexMap<Context<'a>, Option<(usize, u32)>, FxBuildHasher>,
     functions: FxHashMap<Item, Reached<'a>>,
+    never_called: Reached<'a>,
     /// Whether there were too many different calls to keep all apart.
     pub(crate) merged: bool,
     pub(crate) printer: RefCell<SetPrinter>,
@@ -38,14 +37,15 @@ pub struct Report<'a> {
 pub(crate) struct Reached<'a> {
     /// Each with the position of its context.
     pub(crate) visits: SmallVec<[(usize, &'a Visit); 2]>,
-    /// No entry reaches the function, so it was analysed for any arguments.
+    /// No entry has a chain of calls to the function, so it was analysed for any arguments.
     pub(crate) is_speculative: bool,
 }
 
 impl Analysis {
     /// Solves the program. It may have static errors: what they spoil counts as any value.
     pub fn report(&self) -> Report<'_> {
-        let sites = call_graph(&self.db).call_sites as u64;
+        let states = self.state_count();
+let sites = call_graph(&self.db).call_sites as u64;
         let limit = usize::try_from(self.options().scaled(500 + 8 * sites)).unwrap_or(usize::MAX);
         self.db.shared().contexts_left.store(limit, Ordering::Relaxed);
         // Contexts solved for earlier revisions count too, so that history makes no difference.
@@ -56,7 +56,13 @@ impl Analysis {
                 Err(payload) => resume_unwind(payload),
             };
         self.db.shared().contexts_left.store(usize::MAX, Ordering::Relaxed);
-        separate.unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) })
+        let report = separate.unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) });
+        self.db.meter().add(Count::States, self.state_count() - states);
+        report
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        Sets::new(&self.db).store().automaton().states().len()
     }
 }
 
@@ -66,7 +72,7 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn reached(&self, item: Item) -> &Reached<'a> {
-        &self.functions[&item]
+        self.functions.get(&item).unwrap_or(&self.never_called)
     }
 
     pub(crate) fn context(&self, position: usize) -> Context<'a> {
@@ -75,8 +81,8 @@ impl<'a> Report<'a> {
 
     fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
         let db: &dyn Db = &analysis.db;
-        let (contexts, functions, printer) = Default::default();
-        let mut report = Self { analysis, db, contexts, functions, merged: false, printer };
+        let (contexts, functions, never_called, printer) = Default::default();
+        let mut report = Self { analysis, db, contexts, functions, never_called, merged: false, printer };
         let root = |item: Item, sharing: Sharing| {
             let declared = signature(db, item).params.iter().map(|set| set.unwrap_or(Store::ANY));
             Context::new(db, item, declared.collect::<SmallVec<_>>(), sharing)
@@ -99,7 +105,7 @@ impl<'a> Report<'a> {
             position += 1;
         }
         // What these call is not followed: nothing says that such calls are ever made.
-        for &item in &scope(db).functions {
+        for &item in &call_graph(db).unused {
             report.functions.entry(item).or_insert_with(|| {
                 let context = root(item, sharing);
                 let position = report.contexts.insert_full(context, None).0;

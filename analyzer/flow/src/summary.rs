@@ -3,10 +3,10 @@
 use std::panic::resume_unwind;
 
 use pleach_automata::{StateId, Store, deep, id};
-use pleach_solver::{Host, Normaliser, Solution};
+use pleach_solver::{Host, Memory, Normaliser, Solution};
 use smallvec::SmallVec;
 
-use crate::{
+use crate::{Count, Stage,
     db::{Db, Item, Sets, Untracked},
     generate::template,
     plan::{Plan, Question, Sharing, full_normaliser, plan},
@@ -59,12 +59,15 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
         resume_unwind(Box::new(TooManyContexts));
     }
     let plan = context.plan(db);
-    let (solution, mut calls) = solve(db, context, &plan.normaliser);
-    let counters = &db.shared().counters;
-    counters.contexts.add(1);
-    counters.collapsed_cycles.add(solution.collapsed_cycles());
+    // Another thread may be using the memory, or have been cancelled in the middle of it.
+    let (solution, mut calls) = match plan.memory.try_lock() {
+        Ok(mut memory) => solve(db, context, &plan.normaliser, &mut memory),
+        Err(_) => solve(db, context, &plan.normaliser, &mut Memory::default()),
+    };
+    db.meter().add(Count::Contexts, 1);
+db.meter().add(Count::CollapsedCycles, solution.collapsed_cycles());
 
-    calls.retain(|&(key, _)| {
+calls.retain(|&(key, _)| {
         matches!(plan.questions[key as usize], Question::Call { reach, .. } if solution[reach] != Store::EMPTY)
     });
     let (mut visits, mut result) = (SmallVec::new(), Store::EMPTY);
@@ -94,7 +97,7 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
 /// Every set of a context, where [`summary`] solves only those that it needs.
 #[salsa::tracked(no_eq)]
 pub(crate) fn full_solution<'db>(db: &'db dyn Db, context: Context<'db>) -> Solution {
-    solve(db, context, full_normaliser(db, context.item(db), context.sharing(db))).0
+    solve(db, context, full_normaliser(db, context.item(db), context.sharing(db)), &mut Memory::default()).0
 }
 
 impl<'db> Context<'db> {
@@ -110,11 +113,10 @@ impl<'db> Context<'db> {
 fn solve<'db>(
     db: &'db dyn Db,
     context: Context<'db>,
-    normaliser: &Normaliser,
-) -> (Solution, Vec<(u32, Context<'db>)>) {
+    normaliser: &Normaliser, memory: &mut Memory) -> (Solution, Vec<(u32, Context<'db>)>) {
     let (plan, args, sharing) = (context.plan(db), context.args(db), context.sharing(db));
     let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls: Vec::new() };
-    (normaliser.solve(&mut caller), caller.calls)
+    (db.meter().during(Stage::Solve, || normaliser.solve_again(&mut caller, memory)), caller.calls)
 }
 
 struct Caller<'db> {

@@ -53,7 +53,9 @@ pub struct Variable {
 #[derive(Clone, Debug)]
 pub struct Annotation {
     pub place: Place,
-    /// `None` if no run gets there.
+    /// Whether the place is the header of a branch, and not a whole statement.
+pub is_branch: bool,
+/// `None` if no run gets there.
     pub changed: Option<Vec<Variable>>,
 }
 
@@ -191,14 +193,10 @@ impl Report<'_> {
     fn annotate(&self, item: Item, out: &mut Vec<Annotation>) {
         let (function, template, map) =
             (function(self.db, item), template(self.db, item), source_map(self.db, item));
-        let mut note = |span: Span, changed| {
-            out.push(Annotation { place: self.analysis.place(item, span), changed })
-        };
+        let mut note = |span: Span, is_branch, changed| { out.push(Annotation { place: self.analysis.place(item, span), is_branch, changed }) };
         if let Some(span) = map.params_close {
             let params = function.params.iter().zip(&template.params);
-            note(
-                span,
-                Some(self.variables(
+            note(span, false, Some(self.variables(
                     item,
                     params.map(|(it, &set)| (it.local, self.joined(item, set, template.entry))),
                 )),
@@ -209,7 +207,7 @@ impl Report<'_> {
             let Some(&(before, after)) =
                 template.points.get(id).filter(|point| self.is_reached(item, point.0.reach))
             else {
-                note(map.header(id), None);
+                note(map.header(id), false, None);
                 continue;
             };
             let changed = |after: Option<Flow>| self.changed(item, before, after?, stmt);
@@ -220,9 +218,9 @@ impl Report<'_> {
             for (branch, block) in
                 stmt.blocks().take(headed).enumerate().filter(|(_, block)| !block.is_empty())
             {
-                note(map.branch_header(id, branch), changed(start(&block[0])));
+                note(map.branch_header(id, branch), true, changed(start(&block[0])));
             }
-            note(map.stmt(id), Some(changed(after).unwrap_or_default()));
+            note(map.stmt(id), false, Some(changed(after).unwrap_or_default()));
         }
     }
 

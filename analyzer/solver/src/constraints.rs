@@ -65,6 +65,17 @@ pub struct Constraints {
 }
 
 impl Constraints {
+    /// An empty system with room for about this many expressions.
+    pub fn with_capacity(sets: usize) -> Self {
+        Self { exprs: Vec::with_capacity(sets), inclusions: Vec::with_capacity(sets / 2) }
+    }
+
+    /// Frees unused room.
+    pub fn shrink_to_fit(&mut self) {
+        self.exprs.shrink_to_fit();
+        self.inclusions.shrink_to_fit();
+    }
+
     /// Adds an expression over earlier ones.
     pub fn add(&mut self, expr: Expr) -> SetId {
         self.exprs.push(expr);

@@ -38,3 +38,4 @@ pub use arithmetic::Operator;
 pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
 pub use constraints::{Constraints, Expr, Inclusion, SetId};
 pub use normaliser::{Host, Normaliser, Solution};
+pub use saturation::Memory;

@@ -7,12 +7,12 @@ use std::ops::Index;
 
 use pleach_automata::{
     Budget, Exhausted, StateId, Store,
-    graph::{Component, Components, Graph},
+    graph::{Components, Graph},
     id,
 };
 use smallvec::SmallVec;
 
-use crate::{Body, Clause, Clauses, Predicate, saturation};
+use crate::{Body, Clause, Clauses, Memory, Predicate, saturation};
 
 /// What the normaliser needs from its caller. A [`Store`] is enough for ordinary clauses.
 pub trait Host {
@@ -92,8 +92,9 @@ impl Normaliser {
     }
 
     /// Prepares to solve for some predicates only. The solution says nothing about the others.
-    pub fn for_predicates(clauses: Clauses, wanted: impl IntoIterator<Item = Predicate>) -> Self {
-        let heads: Vec<_> = clauses
+    pub fn for_predicates(mut clauses: Clauses, wanted: impl IntoIterator<Item = Predicate>) -> Self {
+        clauses.clauses.shrink_to_fit();
+let heads: Vec<_> = clauses
             .clauses
             .iter()
             .enumerate()
@@ -148,6 +149,12 @@ impl Normaliser {
 
     /// Finds the least model. It is exact but for [`Body::Arithmetic`] and [`Host::steps`].
     pub fn solve(&self, host: &mut dyn Host) -> Solution {
+        self.solve_again(host, &mut Memory::default())
+    }
+
+    /// The same, without saturating a cycle whose inputs are as they were last time. One memory
+    /// must stay with one normaliser and one store.
+    pub fn solve_again(&self, host: &mut dyn Host, memory: &mut Memory) -> Solution {
         let states = vec![Store::EMPTY; self.clauses.predicates];
         let mut solution = Solution { states, exhausted: None, collapsed: 0 };
         for (number, component) in self.components.iter().enumerate() {
@@ -155,7 +162,7 @@ impl Normaliser {
                 host.poll();
             }
             if component.cyclic {
-                self.solve_cycle(component, host, &mut solution);
+                saturation::solve(self, component, host, &mut solution, memory);
                 continue;
             }
             let mut parts: SmallVec<[StateId; 4]> = SmallVec::new();
@@ -172,13 +179,7 @@ impl Normaliser {
         solution
     }
 
-    fn solve_cycle(&self, component: Component<'_>, host: &mut dyn Host, solution: &mut Solution) {
-        if let Err(exhausted) = saturation::solve(self, component, host, solution) {
-            solution.exhausted = Some(exhausted);
-            component.members().for_each(|member| solution.states[member] = Store::ANY);
-        }
     }
-}
 
 /// The set of a body whose operands are all solved.
 pub(crate) fn evaluate(body: &Body, host: &mut dyn Host, solution: &mut Solution) -> StateId {

@@ -33,11 +33,7 @@ impl Store {
                 let is_last = rules.peek().is_none_or(|next| next.symbol != rule.symbol);
                 group.push(rule);
                 if is_last {
-                    self.drop_covered(&mut group);
-                    if merge_depth > 0 && self.merge(&mut group, merge_depth - 1, unfinished) {
-                        self.drop_covered(&mut group);
-                        group.sort_unstable();
-                    }
+                    self.reduce_group(&mut group, merge_depth, unfinished);
                     state.rules.append(&mut group);
                 }
             }
@@ -49,6 +45,26 @@ impl Store {
             except.retain(|symbol| full.binary_search(symbol).is_err());
             state.rules.retain(|rule| except.binary_search(&rule.symbol).is_ok());
         }
+    }
+
+    fn reduce_group(&mut self, group: &mut Vec<Rule>, merge_depth: u32, unfinished: Option<&Range<StateId>>) {
+        // An argument with a different single value in each rule keeps the rules disjoint, and two
+        // such keep them from merging. The suffixes of a long list are like that.
+        let positions = if group.len() > MOST_RIVALS { group[0].args.len() } else { 0 };
+        let keys = (0..positions).filter(|&position| self.is_key(group, position)).take(2).count();
+        if keys == 0 {
+            self.drop_covered(group);
+        }
+        if keys < 2 && merge_depth > 0 && self.merge(group, merge_depth - 1, unfinished) {
+            self.drop_covered(group);
+            group.sort_unstable();
+        }
+    }
+
+    fn is_key(&self, group: &[Rule], position: usize) -> bool {
+        let mut args: Vec<StateId> = group.iter().map(|rule| rule.args[position]).collect();
+        args.sort_unstable();
+        args.iter().all(|&arg| self.is_single(arg)) && args.is_sorted_by(|a, b| a < b)
     }
 
     fn drop_covered(&mut self, group: &mut Vec<Rule>) {

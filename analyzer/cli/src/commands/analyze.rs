@@ -46,9 +46,15 @@ enum Format {
 
 impl Analyze {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let analysis = files::open(&self.file, self.analysis.into())?;
-        let outcome = self.analyze(&analysis, out);
-        discard(analysis);
+        // The result waits until the progress line has gone.
+        let mut text = Vec::new();
+        let outcome = self.analysis.metered(|options| {
+            let analysis = files::open(&self.file, options)?;
+            let outcome = self.analyze(&analysis, &mut text);
+            discard(analysis);
+            outcome
+        });
+        out.write_all(&text)?;
         outcome
     }
 

@@ -5,7 +5,7 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
-use pleach_flow::{Analysis, Diagnostic, Sources};
+use pleach_flow::{Analysis, Diagnostic, Options, Sources};
 use rayon::prelude::*;
 
 use super::{AnalysisArgs, discard, refusal, verdict};
@@ -55,10 +55,7 @@ struct Finding {
 impl Check {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         let programs = files::programs(&self.paths)?;
-        let checked: Vec<Result<Checked>> = match &programs[..] {
-            [only] => vec![self.check(only, discard)],
-            _ => programs.par_iter().map(|path| self.check(path, drop)).collect(),
-        };
+        let checked: Vec<Result<Checked>> = self.analysis.metered(|options| match &programs[..] { [only] => vec![self.check(only, options, discard)], _ => programs.par_iter().map(|path| self.check(path, options.clone(), drop)).collect(), });
         let (mut outcome, mut seen, mut findings) = (Outcome::Success, HashSet::new(), Vec::new());
         for checked in checked {
             let checked = checked
@@ -72,7 +69,7 @@ impl Check {
             );
         }
         match self.format {
-            Format::Text => findings.iter().try_for_each(|finding| out.write_all(&finding.text))?,
+            Format::Text => out.write_all(&findings.into_iter().map(|finding| finding.text).collect::<Vec<_>>().join(&b'\n'))?,
             Format::Json => {
                 json::write_check(findings.into_iter().map(|finding| finding.json).collect(), out)?
             }
@@ -80,8 +77,8 @@ impl Check {
         Ok(outcome)
     }
 
-    fn check(&self, path: &Path, dispose: fn(Analysis)) -> Result<Checked> {
-        let analysis = files::open(path, self.analysis.into())?;
+    fn check(&self, path: &Path, options: Options, dispose: fn(Analysis)) -> Result<Checked> {
+        let analysis = files::open(path, options)?;
         let (outcome, diagnostics) =
             match analysis.checked_report().map(|report| report.diagnostics()) {
                 Ok(diagnostics) => (verdict(&diagnostics, self.deny_warnings), diagnostics),

@@ -35,18 +35,19 @@ impl Constraints {
             Form::Clauses => ConstraintForm::Clauses,
             Form::Tptp => ConstraintForm::Tptp,
         };
-        with_program(&self.file, self.analysis.into(), |analysis| {
-            let text = match analysis.checked_report() {
+        let mut text = String::new();
+let outcome = self.analysis.metered(|options| with_program(&self.file, options, |analysis| {
+            let written = match analysis.checked_report() {
                 Ok(report) => report.constraints(form),
                 Err(errors) => return refuse(analysis, &errors),
             };
-            let text = text.map_err(|exhausted| {
+            text = written.map_err(|exhausted| {
                 Error::Limit(format!(
                     "cannot complement a set: {exhausted}; `--budget` raises that"
                 ))
             })?;
-            out.write_all(text.as_bytes())?;
-            Ok(Outcome::Success)
-        })
+            Ok(Outcome::Success) }));
+out.write_all(text.as_bytes())?;
+outcome
     }
 }

@@ -6,7 +6,7 @@ mod collect;
 mod constraints;
 mod run;
 
-use std::{io::Write, path::Path};
+use std::{io::Write, path::Path, sync::Arc, time::Instant};
 
 use clap::{Args, Subcommand};
 use pleach_flow::{Analysis, Diagnostic, Options, Severity};
@@ -14,8 +14,7 @@ use pleach_lang::StaticError;
 
 use crate::{
     files,
-    outcome::{Outcome, Result},
-    output::terminal::Terminal,
+    outcome::{Outcome, Result, complain}, output::{progress, terminal::Terminal},
 };
 
 #[derive(Subcommand)]
@@ -47,11 +46,21 @@ struct AnalysisArgs {
     /// Allow this many times the usual work before giving up precision
     #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
+/// Print the time of each stage and the size of the problem on standard error
+#[arg(long)]
+stats: bool,
 }
 
-impl From<AnalysisArgs> for Options {
-    fn from(AnalysisArgs { classic, budget }: AnalysisArgs) -> Self {
-        Self { classic, budget }
+impl AnalysisArgs {
+    /// Does some work, with progress shown while it lasts and statistics after it if asked for.
+    fn metered<T>(self, work: impl FnOnce(Options) -> T) -> T {
+        let options = Options { classic: self.classic, budget: self.budget, ..Options::default() };
+        let (meter, start) = (Arc::clone(&options.meter), Instant::now());
+        let result = progress::during(&meter, || work(options));
+        if self.stats {
+            complain(&progress::statistics(&meter, start.elapsed()));
+        }
+        result
     }
 }
 

@@ -38,7 +38,11 @@ impl Run {
         let request = RunRequest { entry, inputs, seed, steps };
         with_program(&file, Options::default(), |analysis| {
             let mut written = Ok(());
-            let ending = analysis.runner().run(&request, |line| {
+            let mut runner = analysis.runner();
+if request.entry.is_none() && !runner.has_main() {
+complain("note: the file has no main program; `--entry FN` runs a function");
+}
+let ending = runner.run(&request, |line| {
                 written = writeln!(out, "{line}");
                 written.is_ok()
             });

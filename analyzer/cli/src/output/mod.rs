@@ -1,5 +1,6 @@
 //! Results, written for people and for programs.
 
 pub(crate) mod json;
+pub(crate) mod progress;
 pub(crate) mod sets;
 pub(crate) mod terminal;

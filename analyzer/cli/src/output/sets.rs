@@ -63,7 +63,9 @@ impl<'r, 'a> SetWriter<'r, 'a> {
         let file = self.report.analysis().file(FileId::ROOT);
         // Where a line has several, a later annotation overrides an earlier one for each variable.
         let mut margins: BTreeMap<usize, Option<BTreeMap<&str, &Variable>>> = BTreeMap::new();
-        for Annotation { place, changed } in annotations {
+        let mut branches = BTreeSet::new();
+for Annotation { place, is_branch, changed } in annotations {
+branches.extend(is_branch.then(|| file.line_of(place.end)));
             let margin = margins.entry(file.line_of(place.end)).or_default();
             if let Some(changed) = changed {
                 margin
@@ -73,7 +75,7 @@ impl<'r, 'a> SetWriter<'r, 'a> {
         }
         let mut lines: Vec<_> = (1..)
             .map_while(|line| file.line_range(line))
-            .map(|range| printable(&file.text[range]))
+            .map(|range| printable(file.text[range].trim_end()))
             .collect();
         lines.pop_if(|last| last.is_empty());
         let is_annotated = |line: usize| {
@@ -89,7 +91,8 @@ impl<'r, 'a> SetWriter<'r, 'a> {
                 Some(Some(variables)) => {
                     format!("  // {}", self.margin(variables.values().copied()))
                 }
-                _ => "  // never reached".into(),
+                _ if branches.contains(&line) => "  // never taken".into(),
+_ => "  // never reached".into(),
             };
             writeln!(
                 out,
@@ -124,7 +127,7 @@ impl<'r, 'a> SetWriter<'r, 'a> {
     fn columns(&mut self, points: &[Point]) -> Option<Vec<Vec<String>>> {
         let names: BTreeSet<&str> =
             points.iter().flat_map(|point| &point.variables).map(|it| &*it.name).collect();
-        if names.len() > WIDEST_TABLE / 4 {
+        if names.is_empty() || names.len() > WIDEST_TABLE / 4 {
             return None;
         }
         let mut rows = vec![["point"].iter().chain(&names).map(|&name| name.to_owned()).collect()];
@@ -150,7 +153,7 @@ impl<'r, 'a> SetWriter<'r, 'a> {
             if point.variables.is_empty() {
                 rows.push(vec![
                     std::mem::take(&mut name),
-                    if point.reachable { "-" } else { "never reached" }.into(),
+                    if point.reachable { "none has a value" } else { "never reached" }.into(),
                 ]);
             }
             for variable in &point.variables {

@@ -36,7 +36,8 @@ impl<'a> Terminal<'a> {
     }
 
     pub(crate) fn write(&self, diagnostics: &[Diagnostic], out: &mut dyn Write) -> io::Result<()> {
-        for diagnostic in diagnostics {
+        for (number, diagnostic) in diagnostics.iter().enumerate() {
+if number > 0 { writeln!(out)?; }
             let (title, colour) = match diagnostic.severity {
                 Severity::Error => ("error", Color::Red),
                 Severity::Warning => ("warning", Color::Yellow),

@@ -15,8 +15,8 @@ use salsa::Setter;
 
 use self::chunks::Chunks;
 use crate::{
-    FileId, Place, SourceFile, Sources, Stats,
-    db::{Chunk, Database, Db, Item, Program, Sets},
+    FileId, Place, SourceFile, Sources, Meter, Stage,
+    db::{Chunk, Database, Db, Item, Program},
     items::{main_chunks, outline, parsed, scope},
     source::tidy,
 };
@@ -27,11 +27,12 @@ pub struct Options {
     pub classic: bool,
     /// Multiplies every limit on work.
     pub budget: u64,
+pub meter: Arc<Meter>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { classic: false, budget: 1 }
+        Self { classic: false, budget: 1, meter: Arc::default() }
     }
 }
 
@@ -71,7 +72,7 @@ impl Analysis {
         let _ = Program::new(&db, Chunk::new(&db, String::new()), Vec::new(), 0);
         let mut analysis =
             Self { db, files: Vec::new(), import_errors: Vec::new(), offsets: OnceLock::new() };
-        analysis.load(path, sources)?;
+        analysis.options().meter.clone().during(Stage::Read, || analysis.load(path, sources))?;
         analysis.prepare();
         Ok(analysis)
     }
@@ -95,10 +96,6 @@ impl Analysis {
 
     pub fn text(&self, place: Place) -> &str {
         &self.file(place.file).text[place.range()]
-    }
-
-    pub fn stats(&self) -> Stats {
-        self.db.shared().counters.read(Sets::new(&self.db).store().automaton().states().len())
     }
 
     /// The place of a span from an item's source map.

@@ -10,7 +10,7 @@ use pleach_lang::Span;
 
 pub(crate) use self::{failures::LONGEST_VALUE, wording::Wording};
 use crate::{
-    Place, Report,
+    Place, Report, Stage,
     db::Item,
     items::{function, scope, source_map},
 };
@@ -70,9 +70,14 @@ impl Diagnostic {
 impl Report<'_> {
     /// Possible failures, lints and notes on precision, in source order. Static errors are apart.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
+self.db.meter().during(Stage::Report, || self.diagnose())
+}
+
+fn diagnose(&self) -> Vec<Diagnostic> {
         let alarms = self.alarms();
         let mut diagnostics: Vec<_> = alarms.iter().map(|alarm| self.describe(alarm)).collect();
-        self.lint(!alarms.is_empty(), &mut diagnostics);
+        let failures: Vec<Place> = diagnostics.iter().map(|diagnostic| diagnostic.place).collect();
+self.lint(&failures, &mut diagnostics);
         diagnostics.extend(self.misspellings());
         diagnostics.extend(self.budget_notes());
         diagnostics.sort_by_key(|diagnostic| (diagnostic.place, diagnostic.code));

@@ -50,6 +50,11 @@ impl Analysis {
 }
 
 impl Runner<'_> {
+pub fn has_main(&self) -> bool {
+!self.program.function(FunctionId::MAIN).body.is_empty()
+}
+
+
     pub(crate) fn item(&self, function: FunctionId) -> Item {
         scope(&self.analysis.db).functions[function.index()]
     }

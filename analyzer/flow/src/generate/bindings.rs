@@ -63,7 +63,11 @@ impl Bindings {
         sides.into_iter().map(|(local, sides)| (local, values(sides))).collect()
     }
 
-    fn change(&self, env: Env) -> Change {
+    pub(super) fn shrink_to_fit(&mut self) {
+self.changes.shrink_to_fit();
+}
+
+fn change(&self, env: Env) -> Change {
         self.changes[env.0 as usize - 1]
     }
 }

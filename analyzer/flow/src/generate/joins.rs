@@ -59,7 +59,7 @@ impl Generator<'_> {
     }
 
     /// Reach ⊇ Reach_i, for each branch i.
-    fn any_taken(&mut self, flows: &[Flow]) -> SetId {
+    pub(super) fn any_taken(&mut self, flows: &[Flow]) -> SetId {
         if flows.iter().all(|flow| flow.reach == flows[0].reach) {
             return flows[0].reach;
         }

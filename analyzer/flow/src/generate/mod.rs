@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use self::bindings::{Binding, Cursor};
 pub(crate) use self::output::{Call, Check, Flow, Probe, Role, Template};
-use crate::{
+use crate::{Count, Stage,
     db::{Db, Item, Sets},
     items::{Scope, function, scope},
     types::{Signature, signature, written_set},
@@ -32,10 +32,9 @@ use crate::{
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn template(db: &dyn Db, item: Item) -> Template {
-    let template = Generator::new(db, item).function();
-    let counters = &db.shared().counters;
-    counters.functions.add(1);
-    counters.set_variables.add(template.roles.len());
+    let template = db.meter().during(Stage::Generate, || Generator::new(db, item).function());
+    db.meter().add(Count::Functions, 1);
+    db.meter().add(Count::SetVariables, template.roles.len());
     template
 }
 
@@ -68,12 +67,14 @@ impl<'db> Generator<'db> {
     fn new(db: &'db dyn Db, item: Item) -> Self {
         let function = function(db, item);
         let signature = signature(db, item);
-        let mut constraints = Constraints::default();
-        let (entry, result) = (constraints.variable(), constraints.variable());
         let size = function.exprs.len() * 3 + function.patterns.len() * 2 + 4;
+let mut constraints = Constraints::with_capacity(size);
+        let (entry, result) = (constraints.variable(), constraints.variable());
         let mut roles = Vec::with_capacity(size);
         roles.extend([Role::Reach(Site::End), Role::Result]);
-        let out = Template {
+        let mut bounds = Vec::with_capacity(size);
+bounds.extend([Store::ANY; 2]);
+let out = Template {
             constraints,
             roles,
             entry,
@@ -96,7 +97,7 @@ impl<'db> Generator<'db> {
             function,
             signature,
             out,
-            bounds: vec![Store::ANY; 2],
+            bounds,
             cursor: Cursor::new(
                 function.locals.len(),
                 Binding { value: None, missing: Some(entry) },
@@ -125,7 +126,9 @@ impl<'db> Generator<'db> {
             let unit = self.add(Expr::Known(unit), Role::Returned(Site::End), unit);
             self.finish_with(unit, None);
         }
-        Template { bindings: self.cursor.tree, ..self.out }
+        self.out.bindings = self.cursor.tree;
+        self.out.shrink_to_fit();
+        self.out
     }
 
     fn add(&mut self, expr: Expr, role: Role, bound: StateId) -> SetId {

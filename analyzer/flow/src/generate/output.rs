@@ -32,6 +32,18 @@ pub(crate) struct Template {
     pub(crate) too_complex: Option<ir::SetId>,
 }
 
+impl Template {
+    /// Templates are kept, and are much of an analysis's memory.
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.constraints.shrink_to_fit();
+        self.roles.shrink_to_fit();
+        self.calls.shrink_to_fit();
+        self.checks.shrink_to_fit();
+        self.probes.shrink_to_fit();
+        self.bindings.shrink_to_fit();
+    }
+}
+
 /// A point of control: the variables' sets there, and a set that is inhabited if runs get there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Flow {
@@ -69,7 +81,7 @@ pub(crate) enum Probe {
     Case(StmtId, u32),
     /// The loop's body is run again.
     Repeat(StmtId),
-    /// The loop is left by its test or by `break`.
+    /// The loop is left after it has been entered, by its test or by `break`.
     Exit(StmtId),
 }
 

@@ -137,7 +137,7 @@ impl Generator<'_> {
         }
         // Only assigned variables need a set of their own at the head. The others can only narrow
         // on the way round, and runs that come round have been at the head before.
-        let (head_reach, mut heads) = (self.reach, Vec::new());
+        let (head_reach, skips, mut heads) = (self.reach, exits.len(), Vec::new());
         for local in self.assigned_in(body) {
             let entering = self.cursor.get(local);
             let head = self.variable(Role::Joined(local, Site::Stmt(stmt)));
@@ -175,9 +175,11 @@ impl Generator<'_> {
         }
         exits.extend(self.loops.pop().unwrap_or_default().breaks);
         self.site = Site::Stmt(stmt);
-        let ends = self.join(&exits);
-        self.out.probes.extend(ends.then_some((Probe::Exit(stmt), self.reach)));
-        ends
+        if exits.len() > skips {
+let reach = self.any_taken(&exits[skips..]);
+self.out.probes.push((Probe::Exit(stmt), reach));
+}
+self.join(&exits)
     }
 
     fn assigned_in(&self, body: &Block) -> Vec<Local> {

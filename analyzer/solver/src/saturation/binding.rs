@@ -17,6 +17,8 @@ pub(super) struct Cycle<'a> {
     component: Component<'a>,
     number: u32,
     pub(super) steps: Vec<Step<'a>>,
+/// Every solved set that the clauses read. The result depends on nothing else.
+pub(super) inputs: Vec<StateId>,
 }
 
 /// A clause that may still fire. Its guard, if it has one, lies in the cycle.
@@ -34,30 +36,35 @@ impl<'a> Cycle<'a> {
         solution: &mut Solution,
     ) -> Self {
         let number = normaliser.places[component.first()].component;
-        let mut cycle = Self {
+        let size = component.members().len();
+let mut cycle = Self {
             normaliser,
             component,
             number,
-            steps: Vec::with_capacity(component.members().len() * 2),
-        };
+            steps: Vec::with_capacity(size * 2), inputs: Vec::with_capacity(size) };
         for clause in
             component.members().flat_map(|member| normaliser.defining(Predicate::new(member)))
         {
-            let guard = match clause.guard {
-                Some(guard) if cycle.position(guard).is_some() => Some(guard),
-                Some(guard) if solution[guard] == Store::EMPTY => continue,
-                _ => None,
-            };
-            let body = if clause
-                .body
-                .operands()
-                .iter()
-                .any(|&operand| cycle.position(operand).is_some())
-            {
-                Cow::Borrowed(&clause.body)
-            } else {
-                Cow::Owned(Body::Known(evaluate(&clause.body, host, solution)))
-            };
+            let guard = clause.guard.filter(|&guard| cycle.position(guard).is_some());
+            if let Some(solved) = clause.guard.filter(|_| guard.is_none()) {
+                let is_open = solution[solved] != Store::EMPTY;
+                cycle.inputs.push(if is_open { Store::ANY } else { Store::EMPTY });
+                if !is_open {
+                    continue;
+                }
+            }
+            let (operands, before) = (clause.body.operands(), cycle.inputs.len());
+            for &operand in operands {
+                if cycle.position(operand).is_none() {
+                    cycle.inputs.push(solution[operand]);
+                }
+            }
+            let mut body = Cow::Borrowed(&clause.body);
+            if cycle.inputs.len() - before == operands.len() {
+                let state = evaluate(&clause.body, host, solution);
+                cycle.inputs.push(state);
+                body = Cow::Owned(Body::Known(state));
+            }
             cycle.steps.push(Step { head: clause.head, body, guard });
         }
         cycle

@@ -25,22 +25,34 @@ use crate::{Body, Host, Normaliser, Predicate, Solution};
 /// How often the cycle is solved again to win back what widening gave away.
 const NARROWINGS: usize = 4;
 
-/// Solves the component's exported predicates. Fails only if even a coarse answer costs too much.
+/// The latest inputs and results of each cycle that a [`Normaliser`] has solved.
+#[derive(Clone, Debug, Default)]
+pub struct Memory(FxHashMap<usize, (Vec<StateId>, Vec<StateId>)>);
+
+/// Solves the component's exported predicates.
 pub(crate) fn solve(
     normaliser: &Normaliser,
     component: Component<'_>,
     host: &mut dyn Host,
     solution: &mut Solution,
-) -> Result<(), Exhausted> {
+    memory: &mut Memory,
+) {
     let cycle = Cycle::new(normaliser, component, host, solution);
-    let sets = narrow(&cycle, host, solution, false).or_else(|exhausted| {
-        solution.exhausted = Some(exhausted);
-        narrow(&cycle, host, solution, true)
-    })?;
-    for (predicate, state) in cycle.exported().zip(sets) {
+    let fresh;
+    let sets = match memory.0.get(&component.first()) {
+        Some((inputs, sets)) if *inputs == cycle.inputs => sets,
+        _ => match narrow(&cycle, host, solution, false) {
+            Ok(sets) => &memory.0.entry(component.first()).insert_entry((cycle.inputs.clone(), sets)).into_mut().1,
+            Err(exhausted) => {
+                solution.exhausted = Some(exhausted);
+                fresh = narrow(&cycle, host, solution, true).unwrap_or_else(|_| vec![Store::ANY; cycle.size()]);
+                &fresh
+            }
+        },
+    };
+    for (predicate, &state) in cycle.exported().zip(sets) {
         solution.states[predicate.index()] = state;
     }
-    Ok(())
 }
 
 /// Each pass holds the least model, so fixing a widened clause at what it makes of one pass's

@@ -228,13 +228,22 @@ impl<'a> Network<'a> {
     /// Moves sets into the store. The network must be quiet.
     pub(super) fn export(&mut self, roots: &[StateId]) -> Vec<StateId> {
         let mut numbers = vec![None; self.nodes.len()];
-        let mut order = Vec::new();
+        let mut holders = vec![None; self.rules.len()];
+let mut order = Vec::new();
         let mut number = |set: StateId, order: &mut Vec<usize>| match set.as_draft() {
             Some(node) if !self.nodes[node].inhabited => Store::EMPTY,
-            Some(node) => *numbers[node].get_or_insert_with(|| {
-                order.push(node);
-                StateId::draft(order.len() - 1)
-            }),
+            Some(mut node) => {
+                // Most nodes only say that some place is reached, all with the same one rule.
+                if let Node { rules, state: State { ints, all_except: None, .. }, .. } = &self.nodes[node]
+                    && let (&[rule], true) = (&rules[..], ints.is_empty())
+                {
+                    node = *holders[rule as usize].get_or_insert(node);
+                }
+                *numbers[node].get_or_insert_with(|| {
+                    order.push(node);
+                    StateId::draft(order.len() - 1)
+                })
+            }
             None => set,
         };
         let roots: Vec<_> = roots.iter().map(|&root| number(root, &mut order)).collect();

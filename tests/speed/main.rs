@@ -1,0 +1,33 @@
+//! The benchmarks. `cargo bench` prints every table, `cargo bench -- NAME…` some of them, and
+//! `cargo bench -- print SHAPE N` a workload.
+
+mod measure;
+mod provers;
+mod scaling;
+mod workloads;
+
+// The parsing that `check` is compared with gets the allocator that `check` has.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const TABLES: [(&str, fn()); 4] = [
+    ("small", scaling::small_programs),
+    ("growth", scaling::growth),
+    ("parsing", scaling::against_parsing),
+    ("provers", provers::compare),
+];
+
+fn main() {
+    let args: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with("--")).collect();
+    if let [print, name, size] = &args[..]
+        && print == "print"
+    {
+        let shape = workloads::SHAPES.iter().find(|shape| shape.0 == name).expect("no such shape").1;
+        return print!("{}", shape(size.parse().expect("the size is a number")));
+    }
+    if let Some(unknown) = args.iter().find(|&arg| TABLES.iter().all(|table| table.0 != arg)) {
+        eprintln!("there is no table `{unknown}`; choose from {:?}", TABLES.map(|table| table.0));
+        std::process::exit(2);
+    }
+    TABLES.iter().filter(|table| args.is_empty() || args.iter().any(|arg| arg == table.0)).for_each(|table| table.1());
+}
