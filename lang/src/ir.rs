@@ -89,6 +89,26 @@ pub enum Stmt {
 }
 
 impl Stmt {
+    /// The expressions that the statement itself evaluates, in source order.
+    pub fn exprs(&self) -> impl Iterator<Item = ExprId> {
+        let (first, arms, cases) = match *self {
+            Self::Assign(_, expr)
+            | Self::Call(expr)
+            | Self::Assert(expr)
+            | Self::Assume(expr)
+            | Self::Print(expr)
+            | Self::Return(expr)
+            | Self::While { condition: expr, .. } => (Some(expr), &[][..], &[][..]),
+            Self::If { ref arms, .. } => (None, &arms[..], &[][..]),
+            Self::Match { subject, ref cases } => (Some(subject), &[][..], &cases[..]),
+            Self::Label(_) | Self::Break | Self::Continue | Self::Skip => (None, &[][..], &[][..]),
+        };
+        first
+            .into_iter()
+            .chain(arms.iter().map(|arm| arm.0))
+            .chain(cases.iter().filter_map(|case| case.guard))
+    }
+
     /// The blocks directly inside, in source order.
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         let (arms, cases, last) = match self {

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use crate::harness::{Mark, files, marks, pleach, root};
+use crate::harness::{FAILURES, Mark, files, marks, pleach, root};
 
 #[test]
 fn examples_get_exactly_the_marked_diagnostics() {
@@ -15,21 +15,45 @@ fn examples_get_exactly_the_marked_diagnostics() {
 }
 
 #[test]
-fn safe_programs_get_no_failure_and_no_bug_is_missed() {
+fn harder_programs_are_proved_or_refuted() {
+    all_are_decided(&root().join("tests/programs"));
+}
+
+#[test]
+fn acceptance_programs_are_proved_or_refuted() {
     let programs = root().parent().unwrap().join("shared/programs");
-    if !programs.is_dir() {
+    if programs.is_dir() {
+        all_are_decided(&programs);
+    } else {
         eprintln!("skipped: there is no {}", programs.display());
-        return;
     }
-    for path in files(&programs.join("sets"), "imp") {
-        let (reported, _) = reported_and_marked(&path);
-        assert!(reported.iter().all(|mark| mark.kind == "warns"), "{reported:#?}");
-    }
-    for path in files(&programs.join("bugs"), "imp") {
-        let (reported, marked) = reported_and_marked(&path);
-        assert!(!marked.is_empty(), "{} has no mark", path.display());
-        for mark in marked {
-            assert!(reported.contains(&mark), "{mark:?} is not among {reported:#?}");
+}
+
+/// Each program gets exactly its marked failures, as errors whose inputs replay.
+fn all_are_decided(folder: &Path) {
+    for path in files(folder, "imp") {
+        let name = path.to_str().unwrap();
+        let output = pleach(&["check", name, "--format", "json"]);
+        let failures: Vec<_> =
+            output.marks().into_iter().filter(|mark| mark.kind == "fails").collect();
+        assert_eq!(failures, marks(&path, &fs::read_to_string(&path).unwrap()));
+        for failure in
+            output.diagnostics().iter().filter(|it| FAILURES.iter().any(|&code| it["code"] == code))
+        {
+            assert_eq!(failure["severity"], "error", "{failure:#}");
+            let mut args = vec!["run", name];
+            args.extend(
+                failure["run"]["entry"].as_str().into_iter().flat_map(|entry| ["--entry", entry]),
+            );
+            args.extend(
+                failure["run"]["inputs"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .flat_map(|it| ["--input", it.as_str().unwrap()]),
+            );
+            let place = format!("{name}:{}:{}", failure["line"], failure["column"]);
+            pleach(&args).exits(1).complains(failure["code"].as_str().unwrap()).complains(&place);
         }
     }
 }

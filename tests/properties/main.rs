@@ -6,7 +6,7 @@ mod runs;
 
 use std::{collections::HashMap, path::Path};
 
-use pleach_flow::{Analysis, Options, Point, Report};
+use pleach_flow::{Analysis, Ending, Options, Point, Report, RunRequest, Severity};
 
 use crate::{
     listings::{holds, is_subset},
@@ -160,4 +160,63 @@ fn printed_sets_parse_back() {
         }
     }
     assert!(compared > 1000, "only {compared} sets were compared");
+}
+
+/// Gives the numbers of errors and of proofs.
+fn verdicts_are_right(searches: bool, programs: u64) -> (usize, usize) {
+    let (mut errors, mut proofs) = (0, 0);
+    for seed in seeds(programs) {
+        let text = program(seed, true);
+        let analysis = Analysis::open(
+            Path::new("random.imp"),
+            &&*text,
+            Options { searches, ..Options::default() },
+        )
+        .unwrap();
+        let report = analysis.report();
+        let (alarms, findings) = (report.diagnostics(), report.findings().diagnostics);
+        let is_kept = |code: &str, start: usize| {
+            findings.iter().any(|it| it.code == code && it.place.start == start)
+        };
+        proofs += alarms.iter().filter(|alarm| !is_kept(alarm.code, alarm.place.start)).count();
+        let mut interpreter = Interpreter::new(&text, seed);
+        for observation in (0..100).flat_map(|_| interpreter.run()) {
+            if let Observation::Failed(failure, offset) = observation {
+                assert!(
+                    is_kept(failure.code(), offset),
+                    "seed {seed}: {failure:?} at `{}`\n{text}",
+                    text[offset..].lines().next().unwrap()
+                );
+            }
+        }
+        for finding in &findings {
+            assert_eq!(finding.severity == Severity::Error, finding.run.is_some());
+            let Some(run) = finding.run.clone() else { continue };
+            let request =
+                RunRequest { entry: run.entry, inputs: run.inputs, seed: None, steps: u64::MAX };
+            let Ok(Ending::Failed(failure)) = analysis.runner().run(&request, |_| true) else {
+                panic!("seed {seed}: {finding:?}\n{text}")
+            };
+            assert_eq!(
+                (failure.code, failure.place),
+                (finding.code, finding.place),
+                "seed {seed}\n{text}"
+            );
+            errors += 1;
+        }
+    }
+    (errors, proofs)
+}
+
+#[test]
+fn proved_checks_never_fail_and_errors_replay() {
+    let (errors, proofs) = verdicts_are_right(true, 40);
+    assert!(errors > 30 && proofs > 0, "only {errors} errors and {proofs} proofs were seen");
+}
+
+/// The search finds most failures before the proof is asked, which would hide a wrong proof.
+#[test]
+fn the_relational_step_alone_proves_nothing_that_fails() {
+    let (errors, proofs) = verdicts_are_right(false, 60);
+    assert!(errors == 0 && proofs > 3, "{errors} errors and {proofs} proofs were seen");
 }

@@ -160,6 +160,7 @@ impl Generator {
 
     fn while_loop(&mut self, depth: u32) {
         let (condition, step) = match self.rng.random_range(0..6) {
+            0 if self.integers => ("L != []".into(), "K := head(L) :: K; L := tail(L); N := N + 1"),
             0 | 1 => ("L != []".into(), "L := tail(L)"),
             2 if self.integers => {
                 (self.pick(&["N < 20", "N < M", "N != 30", "N + 1 <= 7"]), "N := N + 1")

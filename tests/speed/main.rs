@@ -22,12 +22,16 @@ fn main() {
     if let [print, name, size] = &args[..]
         && print == "print"
     {
-        let shape = workloads::SHAPES.iter().find(|shape| shape.0 == name).expect("no such shape").1;
+        let shape =
+            workloads::SHAPES.iter().find(|shape| shape.0 == name).expect("no such shape").1;
         return print!("{}", shape(size.parse().expect("the size is a number")));
     }
     if let Some(unknown) = args.iter().find(|&arg| TABLES.iter().all(|table| table.0 != arg)) {
         eprintln!("there is no table `{unknown}`; choose from {:?}", TABLES.map(|table| table.0));
         std::process::exit(2);
     }
-    TABLES.iter().filter(|table| args.is_empty() || args.iter().any(|arg| arg == table.0)).for_each(|table| table.1());
+    TABLES
+        .iter()
+        .filter(|table| args.is_empty() || args.iter().any(|arg| arg == table.0))
+        .for_each(|table| table.1());
 }

@@ -30,7 +30,8 @@ pub(crate) fn once(command: &mut Command) -> std::io::Result<Measurement> {
 
 /// The fastest of several runs of `check`, which is the one least disturbed.
 pub(crate) fn check(path: &Path, runs: usize) -> Measurement {
-    let runs = (0..runs).map(|_| once(pleach().args(["check", "--format", "json"]).arg(path)).unwrap());
+    let runs =
+        (0..runs).map(|_| once(pleach().args(["check", "--format", "json"]).arg(path)).unwrap());
     runs.min_by_key(|run| run.time).unwrap()
 }
 
@@ -38,7 +39,11 @@ impl Measurement {
     /// The codes of the errors and warnings in the output of `check`.
     pub(crate) fn problems(&self) -> Vec<String> {
         let document: serde_json::Value = serde_json::from_str(&self.output).unwrap();
-        let problems = document["diagnostics"].as_array().unwrap().iter().filter(|it| it["severity"] != "note");
+        let problems = document["diagnostics"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|it| it["severity"] != "note");
         problems.map(|it| it["code"].as_str().unwrap().to_owned()).collect()
     }
 }

@@ -93,19 +93,32 @@ fn lines(count: usize, line: impl FnMut(usize) -> String) -> String {
 /// About `n` lines of ordinary code: small compiler passes that share list helpers and call
 /// earlier passes.
 pub(crate) fn mixed(n: usize) -> String {
-    let (mut rng, units) = (Xoshiro256PlusPlus::seed_from_u64(1), (n / PASSES.lines().count()).max(1));
+    let (mut rng, units) =
+        (Xoshiro256PlusPlus::seed_from_u64(1), (n / PASSES.lines().count()).max(1));
     let passes = lines(units, |i| {
-        let call = if i == 0 { "skip".into() } else { format!("if ? then Numbers := stage{}(Numbers) end", rng.random_range(0..i)) };
+        let call = if i == 0 {
+            "skip".into()
+        } else {
+            format!("if ? then Numbers := stage{}(Numbers) end", rng.random_range(0..i))
+        };
         PASSES.replace('#', &i.to_string()).replace("CALL", &call)
     });
-    format!("{PRELUDE}\n{passes}{}", lines(units, |i| format!("assert stage{i}([{i}]) is int :: list(int)")))
+    format!(
+        "{PRELUDE}\n{passes}{}",
+        lines(units, |i| format!("assert stage{i}([{i}]) is int :: list(int)"))
+    )
 }
 
 /// `n` of the same passes without integers, so that a first-order prover can be given the clauses.
 pub(crate) fn symbolic(n: usize) -> String {
-    let passes = PASSES[..PASSES.find("fn stage#").unwrap()].replace("(int)", "(x | y)").replace("(0)", "(x)");
-    let passes = passes.replace("eval#(A) + eval#(B)", "both(eval#(A), eval#(B))").replace("-eval#(A)", "minus(eval#(A))");
-    let unit = passes + "E# := lower#(input(expr#))\nprint eval#(E#)\nassert leaves#(E#) is list(num#(x | y))";
+    let passes = PASSES[..PASSES.find("fn stage#").unwrap()]
+        .replace("(int)", "(x | y)")
+        .replace("(0)", "(x)");
+    let passes = passes
+        .replace("eval#(A) + eval#(B)", "both(eval#(A), eval#(B))")
+        .replace("-eval#(A)", "minus(eval#(A))");
+    let unit = passes
+        + "E# := lower#(input(expr#))\nprint eval#(E#)\nassert leaves#(E#) is list(num#(x | y))";
     format!("{PRELUDE}{}", lines(n, |i| unit.replace('#', &i.to_string())))
 }
 
@@ -126,7 +139,11 @@ fn cycle(n: usize) -> String {
 
 /// One `match` with `n` cases.
 fn arms(n: usize) -> String {
-    format!("match input(0..{})\n{}end\nprint R\n", n - 1, lines(n, |i| format!("case {i} then R := k{i}")))
+    format!(
+        "match input(0..{})\n{}end\nprint R\n",
+        n - 1,
+        lines(n, |i| format!("case {i} then R := k{i}"))
+    )
 }
 
 /// Inclusion between two unions of `n` tagged pairs.
@@ -145,22 +162,39 @@ fn literal(n: usize) -> String {
 /// A record of `n` booleans, one tested in each case: 2^n combinations.
 fn wide(n: usize) -> String {
     let all = |field: &str| joined(n, ", ", |_| field.into());
-    let cases = lines(n, |i| format!("case flags({}) then print {i}", joined(n, ", ", |j| if i == j { "true" } else { "_" }.into())));
-    format!("match input(flags({}))\n{cases}case flags({}) then skip\nend\n", all("true | false"), all("false"))
+    let cases = lines(n, |i| {
+        format!(
+            "case flags({}) then print {i}",
+            joined(n, ", ", |j| if i == j { "true" } else { "_" }.into())
+        )
+    });
+    format!(
+        "match input(flags({}))\n{cases}case flags({}) then skip\nend\n",
+        all("true | false"),
+        all("false")
+    )
 }
 
 /// A record passed through `n` helpers that each may set one field: 2^n results.
 fn updates(n: usize) -> String {
     let all = |field: &str| joined(n, ", ", |_| field.into());
     let setters = lines(n, |i| {
-        let fields = joined(n, ", ", |j| if i == j { "on".into() } else { format!("opts.{}(R)", j + 1) });
+        let fields =
+            joined(n, ", ", |j| if i == j { "on".into() } else { format!("opts.{}(R)", j + 1) });
         format!("fn set{i}(R) do\n  if ? then return opts({fields}) end\n  return R\nend")
     });
-    format!("{setters}R := opts({})\n{}assert R is opts({})\n", all("off"), lines(n, |i| format!("R := set{i}(R)")), all("on | off"))
+    format!(
+        "{setters}R := opts({})\n{}assert R is opts({})\n",
+        all("off"),
+        lines(n, |i| format!("R := set{i}(R)")),
+        all("on | off")
+    )
 }
 
 /// `n` functions that each call the one below twice: 2^n call paths.
 fn diamond(n: usize) -> String {
-    let functions = lines(n, |i| format!("fn f{}(L) do\n  if ? then return L end\n  return f{i}(f{i}(L))\nend", i + 1));
+    let functions = lines(n, |i| {
+        format!("fn f{}(L) do\n  if ? then return L end\n  return f{i}(f{i}(L))\nend", i + 1)
+    });
     format!("fn f0(L) do return head(L) :: L end\n{functions}print head(f{n}([1])) + 1\n")
 }

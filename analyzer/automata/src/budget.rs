@@ -1,25 +1,35 @@
 //! Limits on work, counted in steps so that results do not depend on the machine.
 
-/// The steps that an operation may still take.
+use std::time::Instant;
+
+/// The steps that an operation may still take, and perhaps a time by which it must end.
 #[derive(Clone, Debug)]
 pub struct Budget {
     limit: u64,
     spent: u64,
+    /// Nothing needs looking at until more than this has been spent.
+    checkpoint: u64,
+    deadline: Option<Instant>,
 }
 
 /// A [`Budget`] ran out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("gave up after {limit} steps")]
 #[non_exhaustive]
-pub struct Exhausted {
-    /// The number of steps that was allowed.
-    pub limit: u64,
+pub enum Exhausted {
+    /// With the number of steps that was allowed.
+    #[error("gave up after {0} steps")]
+    Steps(u64),
+    /// The deadline passed.
+    #[error("the time ran out")]
+    Time,
 }
 
 impl Budget {
+    const STEPS_BETWEEN_CLOCKS: u64 = 4096;
+
     /// A budget of so many steps.
     pub fn steps(limit: u64) -> Self {
-        Self { limit, spent: 0 }
+        Self { limit, spent: 0, checkpoint: limit, deadline: None }
     }
 
     /// A budget that never runs out.
@@ -27,10 +37,28 @@ impl Budget {
         Self::steps(u64::MAX)
     }
 
+    /// The same budget, which also runs out at the deadline if there is one.
+    #[must_use]
+    pub fn until(self, deadline: Option<Instant>) -> Self {
+        Self { deadline, checkpoint: 0, ..self }
+    }
+
     /// Takes steps from the budget.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         self.spent = self.spent.saturating_add(steps as u64);
-        if self.spent > self.limit { Err(Exhausted { limit: self.limit }) } else { Ok(()) }
+        if self.spent > self.checkpoint { self.check() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Exhausted> {
+        if self.spent > self.limit {
+            return Err(Exhausted::Steps(self.limit));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Exhausted::Time);
+        }
+        self.checkpoint = self.limit.min(self.spent.saturating_add(Self::STEPS_BETWEEN_CLOCKS));
+        Ok(())
     }
 }

@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+mod algebra;
 mod alphabet;
 mod automaton;
 mod budget;
@@ -19,6 +20,7 @@ mod smallest;
 mod store;
 mod term;
 
+pub use algebra::{Algebra, Class};
 pub use alphabet::{Alphabet, Symbol};
 pub use automaton::{Automaton, Rule, State, StateId};
 pub use budget::{Budget, Exhausted};

@@ -1,5 +1,6 @@
 //! The `pleach` command.
 
+mod codes;
 mod commands;
 mod files;
 mod outcome;

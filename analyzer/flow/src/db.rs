@@ -15,10 +15,10 @@
 
 use std::sync::{
     Arc, Mutex, MutexGuard, PoisonError,
-    atomic::{AtomicUsize, Ordering},
+    atomic::{AtomicBool, AtomicUsize, Ordering},
 };
 
-use pleach_automata::Store;
+use pleach_automata::{Store, Symbol};
 
 use crate::{Meter, Options};
 
@@ -48,18 +48,21 @@ pub(crate) trait Db: salsa::Database {
     fn shared(&self) -> &Shared;
 
     fn meter(&self) -> &Meter {
-&self.shared().options.meter
-}
+        &self.shared().options.meter
+    }
 }
 
 /// What queries use without salsa's knowledge, because no result depends on when they use it.
 pub(crate) struct Shared {
     pub(crate) options: Options,
-    
+
+    /// What a set holds that only says that some place is reached.
+    pub(crate) unit: Symbol,
     /// Only ever grows, and a state's meaning never changes.
     store: Mutex<Store>,
     /// How many more calls may be solved before the attempt to keep all calls apart is given up.
     pub(crate) contexts_left: AtomicUsize,
+    pub(crate) has_solved: AtomicBool,
 }
 
 impl Shared {
@@ -79,10 +82,18 @@ pub(crate) struct Database {
 
 impl Database {
     pub(crate) fn new(options: Options) -> Self {
-        let (store, contexts_left) = Default::default();
+        let mut store = Store::new();
+        let (unit, store, contexts_left) =
+            (store.symbol("unit", 0), Mutex::new(store), AtomicUsize::default());
         Self {
             storage: salsa::Storage::new(None),
-            shared: Arc::new(Shared { options, store, contexts_left }),
+            shared: Arc::new(Shared {
+                options,
+                unit,
+                store,
+                contexts_left,
+                has_solved: AtomicBool::default(),
+            }),
         }
     }
 }

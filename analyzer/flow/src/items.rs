@@ -8,12 +8,15 @@ use pleach_lang::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::{Count, Stage, db::{Chunk, Db, Item, Program, Untracked}};
+use crate::{
+    Count, Stage,
+    db::{Chunk, Db, Item, Program, Untracked},
+};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn parsed(db: &dyn Db, chunk: Chunk) -> Parsed {
     db.meter().add(Count::ChunksParsed, 1);
-db.meter().during(Stage::Parse, || pleach_lang::parse(chunk.text(db)))
+    db.meter().during(Stage::Parse, || pleach_lang::parse(chunk.text(db)))
 }
 
 /// The items of all files. Where two share a name, the first counts.
@@ -97,7 +100,7 @@ pub(crate) enum Definition {
 
 #[salsa::tracked]
 pub(crate) fn lowered(db: &dyn Db, item: Item) -> LoweredItem {
-db.meter().during(Stage::Lower, || lower(db, item))
+    db.meter().during(Stage::Lower, || lower(db, item))
 }
 
 fn lower(db: &dyn Db, item: Item) -> LoweredItem {

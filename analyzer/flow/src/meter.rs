@@ -78,7 +78,8 @@ impl Meter {
         let result = work();
         let elapsed = start.elapsed();
         let inner = BOOKED.replace(booked + elapsed) - booked;
-        self.nanoseconds[stage as usize].fetch_add(elapsed.saturating_sub(inner).as_nanos() as u64, Relaxed);
+        self.nanoseconds[stage as usize]
+            .fetch_add(elapsed.saturating_sub(inner).as_nanos() as u64, Relaxed);
         result
     }
 }

@@ -153,13 +153,12 @@ fn parameter_paths(store: &mut Store, def: &TypeDef) -> Option<Vec<Vec<(Symbol, 
 }
 
 /// Constants to stand for "any other value", the most familiar first. The last is in every open set.
-pub(crate) fn spare_constants(db: &dyn Db) -> Vec<Symbol> {
+pub(crate) fn spare_names(db: &dyn Db) -> [String; 5] {
     let mut other = String::from("other");
     while is_taken(db, &other) {
         other.push('_');
     }
-    let mut sets = Sets::new(db);
-    ["nil", "unit", "true", "false", &other].map(|name| sets.store().symbol(name, 0)).to_vec()
+    ["nil", "unit", "true", "false", &other].map(String::from)
 }
 
 /// `None` if the term holds an integer that no run can.

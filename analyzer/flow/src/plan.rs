@@ -13,8 +13,9 @@ use pleach_automata::Store;
 use pleach_solver::{Body, Clauses, Memory, Normaliser, Predicate, SetId, Translation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Count, Stage,
-    db::{Db, Item, Sets},
+use crate::{
+    Count, Stage,
+    db::{Db, Item},
     generate::{Template, template},
     program::{call_graph, call_group, is_heavy},
     types::{Signature, signature},
@@ -43,8 +44,8 @@ pub(crate) struct Plan {
     pub(crate) questions: Vec<Question>,
     /// Whether calls share a copy because there were too many.
     pub(crate) merged: bool,
-/// Spares solving a loop again for a call that differs only elsewhere.
-pub(crate) memory: Mutex<Memory>,
+    /// Spares solving a loop again for a call that differs only elsewhere.
+    pub(crate) memory: Mutex<Memory>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -110,6 +111,23 @@ fn shared_plan(db: &dyn Db, item: Item, sharing: Sharing) -> Plan {
 #[salsa::tracked(no_eq)]
 pub(crate) fn full_normaliser(db: &dyn Db, item: Item, sharing: Sharing) -> Normaliser {
     Normaliser::new(plan(db, item, sharing).normaliser.clauses().clone())
+}
+
+/// Links the plans that solving from the entries will ask for, in about the same order. This never
+/// adds to the store once all templates exist, so another thread can do it without changing any id.
+pub(crate) fn link_ahead(db: &dyn Db, is_wanted: impl Fn() -> bool) {
+    let mut pending: Vec<Item> = call_graph(db).entries.iter().rev().copied().collect();
+    let mut seen = FxHashSet::default();
+    while let Some(item) = pending.pop().filter(|_| is_wanted()) {
+        if seen.insert(item) {
+            pending.extend(separate_plan(db, item).questions.iter().rev().filter_map(|question| {
+                match *question {
+                    Question::Call { callee, .. } => Some(callee),
+                    Question::Argument(_) => None,
+                }
+            }));
+        }
+    }
 }
 
 fn build(db: &dyn Db, item: Item, sharing: Sharing) -> Plan {
@@ -197,10 +215,18 @@ impl<'db> Linker<'db> {
 
     /// Adds an instance that is certainly called, with its declared sets or the context's.
     fn start(&mut self, item: Item, declared: Option<&Signature>) {
-        let position = if self.sharing == Sharing::All { self.member(0, item) } else { self.instance(0, item) };
+        let position = if self.sharing == Sharing::All {
+            self.member(0, item)
+        } else {
+            self.instance(0, item)
+        };
         let (instance, template, _) = self.instances[position];
-        let unit = Sets::new(self.db).store().symbol("unit", 0);
-        self.clauses.add(instance.of(template.entry), Body::Pop(unit, Default::default()), None);
+
+        self.clauses.add(
+            instance.of(template.entry),
+            Body::Pop(self.db.shared().unit, Default::default()),
+            None,
+        );
         for (position, &param) in template.params.iter().enumerate() {
             let body = match declared {
                 Some(declared) => Body::Known(declared.params[position].unwrap_or(Store::ANY)),
@@ -243,8 +269,10 @@ impl<'db> Linker<'db> {
         let fresh = self.families.len();
         self.merged |= fresh > MOST_COPIES;
         let family = if self.merged { *overflow.get_or_insert(fresh) } else { fresh };
-        if family == fresh { self.families.push(Family::default()); }
-if self.merged { self.member(family, callee) } else { self.instance(family, callee) }
+        if family == fresh {
+            self.families.push(Family::default());
+        }
+        if self.merged { self.member(family, callee) } else { self.instance(family, callee) }
     }
 
     fn member(&mut self, family: usize, item: Item) -> usize {
@@ -315,7 +343,8 @@ if self.merged { self.member(family, callee) } else { self.instance(family, call
             ),
             instances: self.instances.iter().map(|instance| instance.0).collect(),
             questions: self.questions,
-            merged: self.merged, memory: Mutex::default(),
+            merged: self.merged,
+            memory: Mutex::default(),
         }
     }
 }

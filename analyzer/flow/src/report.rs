@@ -3,7 +3,7 @@
 use std::{
     cell::RefCell,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
-    sync::atomic::Ordering,
+    sync::{Arc, atomic::Ordering},
 };
 
 use indexmap::IndexMap;
@@ -13,8 +13,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::{
-    Analysis, Count, db::{Db, Item, Sets},
-    plan::Sharing,
+    Analysis, Count,
+    db::{Db, Item, Sets},
+    generate::template,
+    items::scope,
+    plan::{Sharing, link_ahead},
     program::call_graph,
     summary::{Context, TooManyContexts, Visit},
     types::signature,
@@ -45,20 +48,46 @@ impl Analysis {
     /// Solves the program. It may have static errors: what they spoil counts as any value.
     pub fn report(&self) -> Report<'_> {
         let states = self.state_count();
-let sites = call_graph(&self.db).call_sites as u64;
+        let sites = call_graph(&self.db).call_sites as u64;
         let limit = usize::try_from(self.options().scaled(500 + 8 * sites)).unwrap_or(usize::MAX);
         self.db.shared().contexts_left.store(limit, Ordering::Relaxed);
         // Contexts solved for earlier revisions count too, so that history makes no difference.
-        let separate =
-            match catch_unwind(AssertUnwindSafe(|| Report::survey(self, Sharing::Separate))) {
-                Ok(report) => Some(report).filter(|report| report.contexts.len() <= limit),
-                Err(payload) if payload.is::<TooManyContexts>() => None,
-                Err(payload) => resume_unwind(payload),
-            };
+        let separate = match catch_unwind(AssertUnwindSafe(|| {
+            self.with_links_ahead(|| Report::survey(self, Sharing::Separate))
+        })) {
+            Ok(report) => Some(report).filter(|report| report.contexts.len() <= limit),
+            Err(payload) if payload.is::<TooManyContexts>() => None,
+            Err(payload) => resume_unwind(payload),
+        };
         self.db.shared().contexts_left.store(usize::MAX, Ordering::Relaxed);
-        let report = separate.unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) });
+        let report = separate
+            .unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) });
         self.db.meter().add(Count::States, self.state_count() - states);
         report
+    }
+
+    /// For a large program that has not been solved before, links on one core and solves on another.
+    fn with_links_ahead<T>(&self, solve: impl FnOnce() -> T) -> T {
+        if !self.is_large()
+            || self.options().classic
+            || self.db.shared().has_solved.swap(true, Ordering::Relaxed)
+        {
+            return solve();
+        }
+        for &item in &scope(&self.db).functions {
+            template(&self.db, item);
+        }
+        std::thread::scope(|threads| {
+            let (db, solving) = (self.db.clone(), Arc::new(()));
+            let solver = Arc::downgrade(&solving);
+            // Cancellation unwinds both threads, and the one that solves reports it.
+            threads.spawn(move || {
+                drop(catch_unwind(AssertUnwindSafe(|| {
+                    link_ahead(&db, || solver.strong_count() > 0)
+                })))
+            });
+            solve()
+        })
     }
 
     pub(crate) fn state_count(&self) -> usize {
@@ -82,7 +111,8 @@ impl<'a> Report<'a> {
     fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
         let db: &dyn Db = &analysis.db;
         let (contexts, functions, never_called, printer) = Default::default();
-        let mut report = Self { analysis, db, contexts, functions, never_called, merged: false, printer };
+        let mut report =
+            Self { analysis, db, contexts, functions, never_called, merged: false, printer };
         let root = |item: Item, sharing: Sharing| {
             let declared = signature(db, item).params.iter().map(|set| set.unwrap_or(Store::ANY));
             Context::new(db, item, declared.collect::<SmallVec<_>>(), sharing)

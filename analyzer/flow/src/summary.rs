@@ -6,7 +6,8 @@ use pleach_automata::{StateId, Store, deep, id};
 use pleach_solver::{Host, Memory, Normaliser, Solution};
 use smallvec::SmallVec;
 
-use crate::{Count, Stage,
+use crate::{
+    Count, Stage,
     db::{Db, Item, Sets, Untracked},
     generate::template,
     plan::{Plan, Question, Sharing, full_normaliser, plan},
@@ -65,9 +66,9 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
         Err(_) => solve(db, context, &plan.normaliser, &mut Memory::default()),
     };
     db.meter().add(Count::Contexts, 1);
-db.meter().add(Count::CollapsedCycles, solution.collapsed_cycles());
+    db.meter().add(Count::CollapsedCycles, solution.collapsed_cycles());
 
-calls.retain(|&(key, _)| {
+    calls.retain(|&(key, _)| {
         matches!(plan.questions[key as usize], Question::Call { reach, .. } if solution[reach] != Store::EMPTY)
     });
     let (mut visits, mut result) = (SmallVec::new(), Store::EMPTY);
@@ -97,7 +98,13 @@ calls.retain(|&(key, _)| {
 /// Every set of a context, where [`summary`] solves only those that it needs.
 #[salsa::tracked(no_eq)]
 pub(crate) fn full_solution<'db>(db: &'db dyn Db, context: Context<'db>) -> Solution {
-    solve(db, context, full_normaliser(db, context.item(db), context.sharing(db)), &mut Memory::default()).0
+    solve(
+        db,
+        context,
+        full_normaliser(db, context.item(db), context.sharing(db)),
+        &mut Memory::default(),
+    )
+    .0
 }
 
 impl<'db> Context<'db> {
@@ -113,7 +120,9 @@ impl<'db> Context<'db> {
 fn solve<'db>(
     db: &'db dyn Db,
     context: Context<'db>,
-    normaliser: &Normaliser, memory: &mut Memory) -> (Solution, Vec<(u32, Context<'db>)>) {
+    normaliser: &Normaliser,
+    memory: &mut Memory,
+) -> (Solution, Vec<(u32, Context<'db>)>) {
     let (plan, args, sharing) = (context.plan(db), context.args(db), context.sharing(db));
     let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls: Vec::new() };
     (db.meter().during(Stage::Solve, || normaliser.solve_again(&mut caller, memory)), caller.calls)

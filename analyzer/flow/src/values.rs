@@ -54,8 +54,8 @@ pub struct Variable {
 pub struct Annotation {
     pub place: Place,
     /// Whether the place is the header of a branch, and not a whole statement.
-pub is_branch: bool,
-/// `None` if no run gets there.
+    pub is_branch: bool,
+    /// `None` if no run gets there.
     pub changed: Option<Vec<Variable>>,
 }
 
@@ -193,10 +193,15 @@ impl Report<'_> {
     fn annotate(&self, item: Item, out: &mut Vec<Annotation>) {
         let (function, template, map) =
             (function(self.db, item), template(self.db, item), source_map(self.db, item));
-        let mut note = |span: Span, is_branch, changed| { out.push(Annotation { place: self.analysis.place(item, span), is_branch, changed }) };
+        let mut note = |span: Span, is_branch, changed| {
+            out.push(Annotation { place: self.analysis.place(item, span), is_branch, changed })
+        };
         if let Some(span) = map.params_close {
             let params = function.params.iter().zip(&template.params);
-            note(span, false, Some(self.variables(
+            note(
+                span,
+                false,
+                Some(self.variables(
                     item,
                     params.map(|(it, &set)| (it.local, self.joined(item, set, template.entry))),
                 )),

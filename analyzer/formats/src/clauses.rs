@@ -44,20 +44,24 @@ pub fn write(
         Dialect::Tptp => Listing::closed(store, known, &symbols_of(store, clauses)),
     };
     // A predicate that has no name and only stands for a finished set is written as that set.
-    
+
     let mut states = vec![None; names.len()];
     let mut definitions = vec![0; names.len()];
     clauses.clauses().iter().for_each(|clause| definitions[clause.head.index()] += 1);
     for (clause, state) in clauses.clauses().iter().zip(&uses) {
         let head = clause.head.index();
-        if matches!(clause, Clause { body: Body::Known(_), guard: None, .. }) && definitions[head] == 1 && names[head].is_none() {
+        if matches!(clause, Clause { body: Body::Known(_), guard: None, .. })
+            && definitions[head] == 1
+            && names[head].is_none()
+        {
             states[head] = state.map(|state| listing.roots[state]);
         }
     }
-    let mut writer = Writer { store, names, states: &states, dialect, out: String::new(), written: 0 };
+    let mut writer =
+        Writer { store, names, states: &states, dialect, out: String::new(), written: 0 };
     let mut ordered: Vec<_> = clauses.clauses().iter().zip(uses).collect();
     ordered.retain(|(clause, _)| states[clause.head.index()].is_none());
-ordered.sort_by_key(|(clause, _)| clause.head);
+    ordered.sort_by_key(|(clause, _)| clause.head);
     for (clause, state) in ordered {
         writer.clause(clause, state.map(|state| format!("q_{}(X)", listing.roots[state])));
     }
@@ -83,8 +87,8 @@ fn symbols_of(store: &Store, clauses: &Clauses) -> Vec<(String, usize)> {
 struct Writer<'a> {
     store: &'a Store,
     names: &'a [Option<String>],
-states: &'a [Option<usize>],
-dialect: Dialect,
+    states: &'a [Option<usize>],
+    dialect: Dialect,
     out: String,
     written: usize,
 }
@@ -185,8 +189,10 @@ impl Writer<'_> {
     fn atom(&self, predicate: Predicate, subject: &str) -> String {
         match &self.names[predicate.index()] {
             Some(name) => format!("{}({subject})", self.word(name)),
-            None if let Some(state) = self.states[predicate.index()] => format!("q_{state}({subject})"),
-None => format!("p_{}({subject})", predicate.index()),
+            None if let Some(state) = self.states[predicate.index()] => {
+                format!("q_{state}({subject})")
+            }
+            None => format!("p_{}({subject})", predicate.index()),
         }
     }
 

@@ -92,9 +92,12 @@ impl Normaliser {
     }
 
     /// Prepares to solve for some predicates only. The solution says nothing about the others.
-    pub fn for_predicates(mut clauses: Clauses, wanted: impl IntoIterator<Item = Predicate>) -> Self {
+    pub fn for_predicates(
+        mut clauses: Clauses,
+        wanted: impl IntoIterator<Item = Predicate>,
+    ) -> Self {
         clauses.clauses.shrink_to_fit();
-let heads: Vec<_> = clauses
+        let heads: Vec<_> = clauses
             .clauses
             .iter()
             .enumerate()
@@ -178,8 +181,7 @@ let heads: Vec<_> = clauses
         }
         solution
     }
-
-    }
+}
 
 /// The set of a body whose operands are all solved.
 pub(crate) fn evaluate(body: &Body, host: &mut dyn Host, solution: &mut Solution) -> StateId {

@@ -8,7 +8,7 @@ use std::{hash::BuildHasher, sync::Arc};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Store, Traits, reduce::MERGE_DEPTH, short_hash};
-use crate::{State, StateId, emptiness::inhabited, graph::Graph};
+use crate::{Automaton, Rule, State, StateId, Symbol, emptiness::inhabited, graph::Graph};
 
 /// The cycles added so far, as drafts in canonical order, each with the first of its states.
 pub(super) type Cycles = FxHashMap<Vec<State>, StateId>;
@@ -44,6 +44,29 @@ impl Store {
     /// ```
     pub fn import(&mut self, drafts: Vec<State>) -> Vec<StateId> {
         self.import_at(drafts, Stage::Raw)
+    }
+
+    /// Copies a set from another automaton, matching symbols by name and arity.
+    pub fn adopt(&mut self, automaton: &Automaton, state: StateId) -> StateId {
+        let (states, alphabet) = (automaton.numbered([state]), automaton.alphabet());
+        let mut symbol =
+            |symbol: Symbol| self.symbol(alphabet.name(symbol), alphabet.arity(symbol));
+        let draft = |state: &StateId| {
+            StateId::draft(states.get_index_of(state).expect("children are reachable"))
+        };
+        let drafts = states.iter().map(|&state| {
+            let State { ints, rules, all_except } = &automaton[state];
+            let rules = rules
+                .iter()
+                .map(|rule| Rule::new(symbol(rule.symbol), rule.args.iter().map(draft)))
+                .collect();
+            let mut all_except: Option<Vec<_>> =
+                all_except.as_ref().map(|except| except.iter().map(|&it| symbol(it)).collect());
+            all_except.iter_mut().for_each(|except| except.sort_unstable());
+            State { ints: ints.clone(), rules, all_except }
+        });
+        let drafts = drafts.collect();
+        self.import(drafts)[0]
     }
 
     fn import_at(&mut self, mut drafts: Vec<State>, stage: Stage) -> Vec<StateId> {

@@ -47,7 +47,12 @@ impl Store {
         }
     }
 
-    fn reduce_group(&mut self, group: &mut Vec<Rule>, merge_depth: u32, unfinished: Option<&Range<StateId>>) {
+    fn reduce_group(
+        &mut self,
+        group: &mut Vec<Rule>,
+        merge_depth: u32,
+        unfinished: Option<&Range<StateId>>,
+    ) {
         // An argument with a different single value in each rule keeps the rules disjoint, and two
         // such keep them from merging. The suffixes of a long list are like that.
         let positions = if group.len() > MOST_RIVALS { group[0].args.len() } else { 0 };

@@ -70,7 +70,7 @@ impl Analyze {
             }
         };
         let points = self.points(&report)?;
-        let diagnostics = report.diagnostics();
+        let diagnostics = report.findings().diagnostics;
         match self.format {
             Format::Json => json::write_analysis(&report, &points, &diagnostics, out)?,
             Format::Dot | Format::Timbuk => self.write_automaton(&report, &points, out)?,

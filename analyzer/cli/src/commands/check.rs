@@ -5,14 +5,14 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
-use pleach_flow::{Analysis, Diagnostic, Options, Sources};
+use pleach_flow::{Analysis, Diagnostic, Findings, Options, Sources, Tally};
 use rayon::prelude::*;
 
 use super::{AnalysisArgs, discard, refusal, verdict};
 use crate::{
     files::{self, Disk},
     outcome::{Outcome, Result},
-    output::{json, terminal::Terminal},
+    output::{json, sarif, terminal::Terminal},
 };
 
 /// Report the places where a run can fail
@@ -37,11 +37,15 @@ pub(crate) struct Check {
 enum Format {
     Text,
     Json,
+    /// SARIF 2.1.0, for code-scanning services
+    Sarif,
 }
 
 /// What is left of a program once it has been checked.
 struct Checked {
     outcome: Outcome,
+    /// `None` if the program could not be analysed.
+    tally: Option<Tally>,
     findings: Vec<Finding>,
 }
 
@@ -50,17 +54,26 @@ struct Finding {
     identity: (PathBuf, usize, String),
     text: Vec<u8>,
     json: json::Diagnostic,
+    sarif: Option<sarif::Finding>,
 }
 
 impl Check {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         let programs = files::programs(&self.paths)?;
-        let checked: Vec<Result<Checked>> = self.analysis.metered(|options| match &programs[..] { [only] => vec![self.check(only, options, discard)], _ => programs.par_iter().map(|path| self.check(path, options.clone(), drop)).collect(), });
+        let checked: Vec<Result<Checked>> = self.analysis.metered(|options| match &programs[..] {
+            [only] => vec![self.check(only, options, discard)],
+            _ => programs.par_iter().map(|path| self.check(path, options.clone(), drop)).collect(),
+        });
         let (mut outcome, mut seen, mut findings) = (Outcome::Success, HashSet::new(), Vec::new());
+        let mut tallies = Vec::new();
         for checked in checked {
-            let checked = checked
-                .unwrap_or_else(|error| Checked { outcome: error.report(), findings: Vec::new() });
+            let checked = checked.unwrap_or_else(|error| Checked {
+                outcome: error.report(),
+                tally: None,
+                findings: Vec::new(),
+            });
             outcome = outcome.and(checked.outcome);
+            tallies.extend(checked.tally);
             findings.extend(
                 checked
                     .findings
@@ -69,7 +82,15 @@ impl Check {
             );
         }
         match self.format {
-            Format::Text => out.write_all(&findings.into_iter().map(|finding| finding.text).collect::<Vec<_>>().join(&b'\n'))?,
+            Format::Text => {
+                let texts = findings.into_iter().map(|finding| finding.text);
+                let summary = (!tallies.is_empty()).then(|| summary(&tallies).into_bytes());
+                out.write_all(&texts.chain(summary).collect::<Vec<_>>().join(&b'\n'))?;
+            }
+            Format::Sarif => sarif::write(
+                findings.into_iter().filter_map(|finding| finding.sarif).collect(),
+                out,
+            )?,
             Format::Json => {
                 json::write_check(findings.into_iter().map(|finding| finding.json).collect(), out)?
             }
@@ -79,14 +100,16 @@ impl Check {
 
     fn check(&self, path: &Path, options: Options, dispose: fn(Analysis)) -> Result<Checked> {
         let analysis = files::open(path, options)?;
-        let (outcome, diagnostics) =
-            match analysis.checked_report().map(|report| report.diagnostics()) {
-                Ok(diagnostics) => (verdict(&diagnostics, self.deny_warnings), diagnostics),
-                Err(errors) => (refusal(&errors), errors),
+        let (outcome, tally, diagnostics) =
+            match analysis.checked_report().map(|report| report.findings()) {
+                Ok(Findings { diagnostics, tally }) => {
+                    (verdict(&diagnostics, self.deny_warnings), Some(tally), diagnostics)
+                }
+                Err(errors) => (refusal(&errors), None, errors),
             };
         let findings = self.findings(&analysis, &diagnostics)?;
         dispose(analysis);
-        Ok(Checked { outcome, findings })
+        Ok(Checked { outcome, tally, findings })
     }
 
     fn findings(&self, analysis: &Analysis, diagnostics: &[Diagnostic]) -> Result<Vec<Finding>> {
@@ -98,8 +121,30 @@ impl Check {
             }
             let file = Disk.identify(&analysis.file(diagnostic.place.file).path);
             let identity = (file, diagnostic.place.start, diagnostic.message.clone());
-            Ok(Finding { identity, text, json: json::Diagnostic::new(analysis, diagnostic) })
+            let sarif =
+                (self.format == Format::Sarif).then(|| sarif::Finding::new(analysis, diagnostic));
+            Ok(Finding { identity, text, sarif, json: json::Diagnostic::new(analysis, diagnostic) })
         };
         diagnostics.iter().map(finding).collect()
     }
+}
+
+fn summary(tallies: &[Tally]) -> String {
+    let total = |part: fn(&Tally) -> usize| tallies.iter().map(part).sum::<usize>();
+    let [proved, failing, undecided, silenced] = [
+        total(|it| it.proved),
+        total(|it| it.failing),
+        total(|it| it.undecided),
+        total(|it| it.silenced),
+    ];
+    let checks = match proved + failing + undecided + silenced {
+        1 => "1 check".into(),
+        count => format!("{count} checks"),
+    };
+    let files =
+        if tallies.len() > 1 { format!(" in {} programs", tallies.len()) } else { String::new() };
+    let silenced = if silenced > 0 { format!(", {silenced} silenced") } else { String::new() };
+    format!(
+        "{checks}{files}: {proved} proved, {failing} failing, {undecided} undecided{silenced}\n"
+    )
 }

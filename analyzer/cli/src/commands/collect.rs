@@ -1,9 +1,8 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::Args;
-use pleach_flow::Options;
 
-use super::with_program;
+use super::{Timeout, with_program};
 use crate::{
     outcome::{Outcome, Result},
     output::terminal::Terminal,
@@ -18,11 +17,13 @@ pub(crate) struct Collect {
     /// Stop after this many states: a state is a run at a label, or just after an input or a `?`
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     limit: usize,
+    #[command(flatten)]
+    timeout: Timeout,
 }
 
 impl Collect {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        with_program(&self.file, Options::default(), |analysis| {
+        with_program(&self.file, self.timeout.options(), |analysis| {
             let collected = analysis.runner().collect(self.limit);
             for point in &collected.points {
                 let function =

@@ -36,18 +36,21 @@ impl Constraints {
             Form::Tptp => ConstraintForm::Tptp,
         };
         let mut text = String::new();
-let outcome = self.analysis.metered(|options| with_program(&self.file, options, |analysis| {
-            let written = match analysis.checked_report() {
-                Ok(report) => report.constraints(form),
-                Err(errors) => return refuse(analysis, &errors),
-            };
-            text = written.map_err(|exhausted| {
-                Error::Limit(format!(
-                    "cannot complement a set: {exhausted}; `--budget` raises that"
-                ))
-            })?;
-            Ok(Outcome::Success) }));
-out.write_all(text.as_bytes())?;
-outcome
+        let outcome = self.analysis.metered(|options| {
+            with_program(&self.file, options, |analysis| {
+                let written = match analysis.checked_report() {
+                    Ok(report) => report.constraints(form),
+                    Err(errors) => return refuse(analysis, &errors),
+                };
+                text = written.map_err(|exhausted| {
+                    Error::Limit(format!(
+                        "cannot complement a set: {exhausted}; `--budget` raises that"
+                    ))
+                })?;
+                Ok(Outcome::Success)
+            })
+        });
+        out.write_all(text.as_bytes())?;
+        outcome
     }
 }

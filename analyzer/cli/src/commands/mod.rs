@@ -4,9 +4,15 @@ mod analyze;
 mod check;
 mod collect;
 mod constraints;
+mod explain;
 mod run;
 
-use std::{io::Write, path::Path, sync::Arc, time::Instant};
+use std::{
+    io::Write,
+    path::Path,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use clap::{Args, Subcommand};
 use pleach_flow::{Analysis, Diagnostic, Options, Severity};
@@ -14,7 +20,8 @@ use pleach_lang::StaticError;
 
 use crate::{
     files,
-    outcome::{Outcome, Result, complain}, output::{progress, terminal::Terminal},
+    outcome::{Outcome, Result, complain},
+    output::{progress, terminal::Terminal},
 };
 
 #[derive(Subcommand)]
@@ -24,6 +31,7 @@ pub(crate) enum Command {
     Run(run::Run),
     Collect(collect::Collect),
     Constraints(constraints::Constraints),
+    Explain(explain::Explain),
 }
 
 impl Command {
@@ -34,6 +42,7 @@ impl Command {
             Self::Run(command) => command.run(out),
             Self::Collect(command) => command.run(out),
             Self::Constraints(command) => command.run(out),
+            Self::Explain(command) => command.run(out),
         }
     }
 }
@@ -46,15 +55,42 @@ struct AnalysisArgs {
     /// Allow this many times the usual work before giving up precision
     #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
-/// Print the time of each stage and the size of the problem on standard error
-#[arg(long)]
-stats: bool,
+    /// Print the time of each stage and the size of the problem on standard error
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+#[derive(Args, Clone, Copy)]
+struct Timeout {
+    /// Stop searching after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+impl Timeout {
+    fn deadline(self) -> Option<Instant> {
+        Instant::now().checked_add(self.timeout?)
+    }
+
+    fn options(self) -> Options {
+        Options { deadline: self.deadline(), ..Options::default() }
+    }
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds, such as 3 or 0.5")
 }
 
 impl AnalysisArgs {
     /// Does some work, with progress shown while it lasts and statistics after it if asked for.
     fn metered<T>(self, work: impl FnOnce(Options) -> T) -> T {
-        let options = Options { classic: self.classic, budget: self.budget, ..Options::default() };
+        let options =
+            Options { classic: self.classic, budget: self.budget, ..self.timeout.options() };
         let (meter, start) = (Arc::clone(&options.meter), Instant::now());
         let result = progress::during(&meter, || work(options));
         if self.stats {

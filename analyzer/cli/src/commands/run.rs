@@ -1,10 +1,10 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::Args;
-use pleach_flow::{Ending, Options, RunRequest};
+use pleach_flow::{Ending, RunRequest};
 use pleach_lang::run::{Limit, Machine};
 
-use super::with_program;
+use super::{Timeout, with_program};
 use crate::{
     outcome::{Error, Outcome, Result, complain},
     output::terminal::Terminal,
@@ -30,19 +30,21 @@ pub(crate) struct Run {
     /// Stop after this many instructions
     #[arg(long, value_name = "N", default_value_t = 200_000_000)]
     steps: u64,
+    #[command(flatten)]
+    timeout: Timeout,
 }
 
 impl Run {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let Self { file, entry, inputs, seed, steps } = self;
+        let Self { file, entry, inputs, seed, steps, timeout } = self;
         let request = RunRequest { entry, inputs, seed, steps };
-        with_program(&file, Options::default(), |analysis| {
+        with_program(&file, timeout.options(), |analysis| {
             let mut written = Ok(());
             let mut runner = analysis.runner();
-if request.entry.is_none() && !runner.has_main() {
-complain("note: the file has no main program; `--entry FN` runs a function");
-}
-let ending = runner.run(&request, |line| {
+            if request.entry.is_none() && !runner.has_main() {
+                complain("note: the file has no main program; `--entry FN` runs a function");
+            }
+            let ending = runner.run(&request, |line| {
                 written = writeln!(out, "{line}");
                 written.is_ok()
             });
@@ -62,6 +64,9 @@ let ending = runner.run(&request, |line| {
                 Ending::Failed(failure) => {
                     Terminal::stderr(analysis).complain(&[*failure]);
                     return Ok(Outcome::Failure);
+                }
+                Ending::Limit(_) if analysis.options().is_past_deadline() => {
+                    return Err(Error::Limit("the run was stopped: its time ran out".into()));
                 }
                 Ending::Limit(limit) => {
                     return Err(Error::Limit(format!(

@@ -5,7 +5,7 @@ use std::{
     io::{self, Write},
 };
 
-use pleach_flow::{Analysis, Report};
+use pleach_flow::{Analysis, Replay, Report};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -45,7 +45,13 @@ pub(crate) struct Diagnostic {
     end_line: usize,
     end_column: usize,
     value: Option<String>,
-    run: Option<()>,
+    run: Option<Run>,
+}
+
+#[derive(Serialize)]
+struct Run {
+    entry: Option<String>,
+    inputs: Vec<String>,
 }
 
 impl Diagnostic {
@@ -63,7 +69,7 @@ impl Diagnostic {
             end_line: end.line,
             end_column: end.column,
             value: diagnostic.value.clone(),
-            run: None,
+            run: diagnostic.run.clone().map(|Replay { entry, inputs }| Run { entry, inputs }),
         }
     }
 }

@@ -2,5 +2,6 @@
 
 pub(crate) mod json;
 pub(crate) mod progress;
+pub(crate) mod sarif;
 pub(crate) mod sets;
 pub(crate) mod terminal;

@@ -28,8 +28,11 @@ pub(crate) fn during<T>(meter: &Meter, work: impl FnOnce() -> T) -> T {
             let spinner = ProgressBar::new_spinner();
             while lasts(TICK) {
                 let [items, functions, calls] =
-                    [Count::ChunksParsed, Count::Functions, Count::Contexts].map(|count| HumanCount(meter.count(count)));
-                spinner.set_message(format!("{items} items parsed, {functions} functions reached, {calls} calls solved"));
+                    [Count::ChunksParsed, Count::Functions, Count::Contexts]
+                        .map(|count| HumanCount(meter.count(count)));
+                spinner.set_message(format!(
+                    "{items} items parsed, {functions} functions reached, {calls} calls solved"
+                ));
                 spinner.tick();
             }
             spinner.finish_and_clear();

@@ -64,8 +64,8 @@ impl<'r, 'a> SetWriter<'r, 'a> {
         // Where a line has several, a later annotation overrides an earlier one for each variable.
         let mut margins: BTreeMap<usize, Option<BTreeMap<&str, &Variable>>> = BTreeMap::new();
         let mut branches = BTreeSet::new();
-for Annotation { place, is_branch, changed } in annotations {
-branches.extend(is_branch.then(|| file.line_of(place.end)));
+        for Annotation { place, is_branch, changed } in annotations {
+            branches.extend(is_branch.then(|| file.line_of(place.end)));
             let margin = margins.entry(file.line_of(place.end)).or_default();
             if let Some(changed) = changed {
                 margin
@@ -92,7 +92,7 @@ branches.extend(is_branch.then(|| file.line_of(place.end)));
                     format!("  // {}", self.margin(variables.values().copied()))
                 }
                 _ if branches.contains(&line) => "  // never taken".into(),
-_ => "  // never reached".into(),
+                _ => "  // never reached".into(),
             };
             writeln!(
                 out,

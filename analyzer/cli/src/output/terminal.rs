@@ -37,7 +37,9 @@ impl<'a> Terminal<'a> {
 
     pub(crate) fn write(&self, diagnostics: &[Diagnostic], out: &mut dyn Write) -> io::Result<()> {
         for (number, diagnostic) in diagnostics.iter().enumerate() {
-if number > 0 { writeln!(out)?; }
+            if number > 0 {
+                writeln!(out)?;
+            }
             let (title, colour) = match diagnostic.severity {
                 Severity::Error => ("error", Color::Red),
                 Severity::Warning => ("warning", Color::Yellow),
@@ -49,11 +51,20 @@ if number > 0 { writeln!(out)?; }
                 .iter()
                 .map(|(place, label)| (*place, label.as_str(), Color::Blue));
             let title = format!("{title}[{}]", diagnostic.code);
+            let notes: Vec<_> = diagnostic
+                .route(self.analysis)
+                .into_iter()
+                .chain(diagnostic.notes.iter().cloned())
+                .collect();
+            let command = diagnostic
+                .run
+                .as_ref()
+                .map(|run| format!("to see it fail: {}", run.command(self.analysis)));
             let drawing = Drawing {
                 kind: ReportKind::Custom(&title, colour),
                 message: &diagnostic.message,
-                notes: &diagnostic.notes,
-                help: diagnostic.help.as_deref(),
+                notes: &notes,
+                help: command.as_deref().or(diagnostic.help.as_deref()),
             };
             self.draw(&drawing, &[primary].into_iter().chain(related).collect::<Vec<_>>(), out)?;
         }

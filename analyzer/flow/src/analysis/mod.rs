@@ -6,6 +6,7 @@ use std::{
     io,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
+    time::Instant,
 };
 
 use pleach_lang::{Span, StaticError};
@@ -15,7 +16,7 @@ use salsa::Setter;
 
 use self::chunks::Chunks;
 use crate::{
-    FileId, Place, SourceFile, Sources, Meter, Stage,
+    FileId, Meter, Place, SourceFile, Sources, Stage,
     db::{Chunk, Database, Db, Item, Program},
     items::{main_chunks, outline, parsed, scope},
     source::tidy,
@@ -27,12 +28,16 @@ pub struct Options {
     pub classic: bool,
     /// Multiplies every limit on work.
     pub budget: u64,
-pub meter: Arc<Meter>,
+    /// After this, no more is proved, searched for or run.
+    pub deadline: Option<Instant>,
+    /// Whether failing runs are looked for. Without that, every alarm goes to the proof.
+    pub searches: bool,
+    pub meter: Arc<Meter>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { classic: false, budget: 1, meter: Arc::default() }
+        Self { classic: false, budget: 1, deadline: None, searches: true, meter: Arc::default() }
     }
 }
 
@@ -40,6 +45,10 @@ impl Options {
     /// A limit on work, given its usual value.
     pub(crate) fn scaled(&self, steps: u64) -> u64 {
         steps.saturating_mul(self.budget)
+    }
+
+    pub fn is_past_deadline(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// For one operation on sets, or one cycle of constraints.
@@ -191,11 +200,15 @@ impl Analysis {
         File { source: SourceFile::new(path, text), identity, chunks }
     }
 
+    /// Whether the program is worth starting threads for.
+    pub(crate) fn is_large(&self) -> bool {
+        Program::get(&self.db).chunks(&self.db).len() >= 256
+    }
+
     /// Parses and lowers the items of a large program on all cores.
     fn prepare(&self) {
-        const WORTH_THREADS: usize = 256;
         let chunks = Program::get(&self.db).chunks(&self.db);
-        if chunks.len() >= WORTH_THREADS {
+        if self.is_large() {
             chunks
                 .par_iter()
                 .for_each_with(self.db.clone(), |db, &chunk| drop(parsed(db, chunk).item()));

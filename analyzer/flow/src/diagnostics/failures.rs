@@ -5,18 +5,18 @@ use pleach_automata::{StateId, Store};
 use pleach_formats::shorten;
 use pleach_lang::{
     ir::{Expr, Failure, Site},
-    run::Heap,
+    run::{Heap, Value},
 };
 
 use super::{Diagnostic, Severity, Wording};
 use crate::{
-    Place, Report,
+    Place, Replay, Report, Runner,
     db::{Item, Sets},
     generate::{Check, Role, template},
     items::{function, scope, source_map},
-    naming::{spare_constants, to_value},
+    naming::{spare_names, to_set, to_value},
     summary::{Visit, full_solution},
-    trace::Step,
+    verdict::Counterexample,
 };
 
 /// How much of a value or set a message quotes.
@@ -38,6 +38,23 @@ struct Sighting<'a> {
     visit: &'a Visit,
     check: &'a Check,
     offending: StateId,
+}
+
+impl<'a> Alarm<'a> {
+    /// The sightings whose offending set holds values, and does not just say that a run gets there.
+    fn with_values(&self) -> impl Iterator<Item = Sighting<'a>> {
+        self.sightings
+            .iter()
+            .copied()
+            .filter(|sighting| sighting.check.operand.is_some() || self.site == Site::End)
+    }
+}
+
+/// An offending value.
+struct Witness<'a> {
+    set: StateId,
+    text: String,
+    sighting: Option<Sighting<'a>>,
 }
 
 impl<'a> Report<'a> {
@@ -68,91 +85,89 @@ impl<'a> Report<'a> {
         full_solution(self.db, context)[instance.of(check.passed)] == Store::EMPTY
     }
 
-    pub(crate) fn describe(&self, alarm: &Alarm<'a>) -> Diagnostic {
+    /// An error if a failing run is given, and otherwise a warning.
+    pub(super) fn describe(
+        &self,
+        alarm: &Alarm<'a>,
+        run: Option<(&Runner<'_>, &Counterexample)>,
+    ) -> Diagnostic {
         let (item, map) = (alarm.item, source_map(self.db, alarm.item));
-        let witness = self.smallest_offender(alarm);
-        let Sighting { context, visit, check, .. } =
-            witness.as_ref().map_or(alarm.sightings[0], |witness| witness.0);
-        let quoted = witness.as_ref().map(|witness| format!("`{}`", shorten(&witness.2, QUOTED)));
+        let seen = run.and_then(|(runner, run)| Some((&runner.heap, run.fault.value?)));
+        let witness = seen.map_or_else(
+            || self.smallest_offender(alarm),
+            |(heap, value)| Some(self.witness(alarm, heap, value)),
+        );
+        let check = witness
+            .as_ref()
+            .and_then(|witness| witness.sighting)
+            .unwrap_or(alarm.sightings[0])
+            .check;
+        let quoted =
+            witness.as_ref().map(|witness| format!("`{}`", shorten(&witness.text, QUOTED)));
         let wording =
-            Wording { value: quoted.as_deref(), operand: check.operand, is_certain: false };
-        let message = wording.message(self.db, item, alarm.site, alarm.failure);
-        let place = self.analysis.place(item, map.site(alarm.site));
-        let mut diagnostic =
-            Diagnostic::new(alarm.failure.code(), Severity::Warning, place, message);
+            Wording { value: quoted.as_deref(), operand: check.operand, is_certain: run.is_some() };
+        let (message, place) = (
+            wording.message(self.db, item, alarm.site, alarm.failure),
+            self.analysis.place(item, map.site(alarm.site)),
+        );
+        let severity = if run.is_some() { Severity::Error } else { Severity::Warning };
+        let mut diagnostic = Diagnostic::new(alarm.failure.code(), severity, place, message);
+        diagnostic.run = run.map(|(runner, run)| Replay {
+            entry: runner.program.function(run.entry).name.as_ref().map(ToString::to_string),
+            inputs: run
+                .inputs
+                .iter()
+                .map(|&input| runner.heap.display(input, LONGEST_VALUE))
+                .collect(),
+        });
         if alarm.failure == Failure::UnassignedVariable {
             diagnostic.related.extend(self.assignment(alarm));
-            return diagnostic.with_label("some runs get here without assigning it");
+            return diagnostic.with_label("a run can get here without assigning it");
         }
-        let Some(((_, value, text), quoted)) = witness.zip(quoted) else { return diagnostic };
+        let Some((witness, quoted)) = witness.zip(quoted) else { return diagnostic };
+        let is_long = quoted.chars().count() > QUOTED / 2;
         if let Some(operand) = check.operand {
             let subject =
                 format!("`{}`", self.excerpt(self.analysis.place(item, map.expr(operand))));
-            let is_long = subject.ends_with("…`") || quoted.len() > QUOTED / 2;
-            diagnostic.label = (subject != quoted
-                && !(is_long && diagnostic.message.contains(&quoted)))
-            .then(|| format!("{subject} can be {quoted}"));
-            let offending: Vec<_> =
-                alarm.sightings.iter().map(|sighting| sighting.offending).collect();
-            let offending = Sets::new(self.db).store().union(&offending);
-            if offending != value {
-                let text =
-                    pleach_formats::SetPrinter::default().text(&mut Sets::new(self.db), offending);
-                let is_short = text.definitions.is_empty() && text.expression.len() <= QUOTED;
-                diagnostic
-                    .notes
-                    .extend(is_short.then(|| format!("the offending values are `{text}`")));
-            }
+            let is_said = subject == quoted
+                || (is_long || subject.ends_with("…`")) && diagnostic.message.contains(&quoted);
+            diagnostic.label = (!is_said).then(|| {
+                format!("{subject} {} {quoted}", if seen.is_some() { "is" } else { "can be" })
+            });
         }
-        let context = self.context(context);
-        let predicate =
-            context.plan(self.db).instances[visit.instance as usize].of(check.offending);
-        let origin = self.trace(context, predicate, value).and_then(|steps| {
-            self.origin(steps[0], if quoted.len() > QUOTED / 2 { "the value" } else { &quoted })
-        });
-        diagnostic.related.extend(origin.filter(|origin| origin.0 != place));
-        Diagnostic { value: Some(text), ..diagnostic }
+        if let Some(Sighting { context, visit, check, .. }) = witness.sighting {
+            let context = self.context(context);
+            let predicate =
+                context.plan(self.db).instances[visit.instance as usize].of(check.offending);
+            diagnostic.path =
+                self.path(&self.trace(context, predicate, witness.set).unwrap_or_default());
+        }
+        let origin = diagnostic.path.first().filter(|origin| origin.place != place);
+        diagnostic.related.extend(origin.map(|origin| {
+            (
+                origin.place,
+                format!("{} {}", if is_long { "the value" } else { &quoted }, origin.event),
+            )
+        }));
+        Diagnostic { value: Some(witness.text), ..diagnostic }
     }
 
-    /// A smallest offending value, as a set and as text, and where it was seen.
-    fn smallest_offender(&self, alarm: &Alarm<'a>) -> Option<(Sighting<'a>, StateId, String)> {
-        let has_values =
-            |sighting: &&Sighting<'_>| sighting.check.operand.is_some() || alarm.site == Site::End;
-        let sightings = || alarm.sightings.iter().filter(has_values);
-        let spare = spare_constants(self.db);
-        let mut sets = Sets::new(self.db);
-        let (budget, store) = (&mut sets.budget(), sets.store());
-        let all = store.union(&sightings().map(|sighting| sighting.offending).collect::<Vec<_>>());
-        let term = store.automaton().smallest(all, &spare)?;
-        let single = store.single(&term);
-        let sighting = sightings()
-            .find(|sighting| store.is_subset(single, sighting.offending, budget) == Ok(true))?;
-        let mut heap = Heap::new();
-        let value = to_value(store, &mut heap, &term)?;
-        Some((*sighting, single, heap.display(value, LONGEST_VALUE)))
-    }
-
-    fn origin(&self, Step { item, role, .. }: Step, value: &str) -> Option<(Place, String)> {
-        let (function, map) = (function(self.db, item), source_map(self.db, item));
-        let (span, label) = match role {
-            Role::Value(expr) => match &function.exprs[expr] {
-                Expr::Input(_) => (map.expr(expr), format!("{value} can come from this input")),
-                Expr::Call { name, .. } => (
-                    map.expr(expr),
-                    format!("{value} can come from the declared result of `{name}`"),
-                ),
-                _ => (map.expr(expr), format!("{value} is made here")),
-            },
-            Role::Param(local) => {
-                let position = function.params.iter().position(|param| param.local == local)?;
-                (map.params[position], format!("{value} can come from this parameter"))
-            }
-            Role::Returned(site) => {
-                (map.site(site), format!("{value} is returned when the function reaches its end"))
-            }
-            _ => return None,
+    fn smallest_offender(&self, alarm: &Alarm<'a>) -> Option<Witness<'a>> {
+        let (spare, mut heap) = (spare_names(self.db), Heap::new());
+        let offending: Vec<_> = alarm.with_values().map(|sighting| sighting.offending).collect();
+        let value = {
+            let mut sets = Sets::new(self.db);
+            let store = sets.store();
+            let (all, spare) = (store.union(&offending), spare.map(|name| store.symbol(&name, 0)));
+            to_value(store, &mut heap, &store.automaton().smallest(all, &spare)?)?
         };
-        Some((self.analysis.place(item, span), label))
+        Some(self.witness(alarm, &heap, value))
+    }
+
+    fn witness(&self, alarm: &Alarm<'a>, heap: &Heap, value: Value) -> Witness<'a> {
+        let set = to_set(Sets::new(self.db).store(), heap, value);
+        let sighting = alarm.with_values().find(|sighting| self.holds(sighting.offending, set));
+        Witness { set, text: heap.display(value, LONGEST_VALUE), sighting }
     }
 
     /// The first place that assigns the variable of an `unassigned-variable` alarm.

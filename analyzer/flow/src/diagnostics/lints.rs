@@ -2,7 +2,8 @@
 //! imports may have other users.
 
 use pleach_lang::{
-    SourceMap, Span, ir::{Expr, Function, Stmt, StmtId},
+    SourceMap, Span,
+    ir::{Expr, Function, Stmt, StmtId},
 };
 use rustc_hash::FxHashSet;
 
@@ -17,8 +18,8 @@ use crate::{
 
 impl Report<'_> {
     pub(super) fn lint(&self, failures: &[Place], out: &mut Vec<Diagnostic>) {
-let mut failures = failures.to_vec();
-failures.sort_unstable();
+        let mut failures = failures.to_vec();
+        failures.sort_unstable();
         let functions = &scope(self.db).functions;
         for &item in functions.iter().filter(|&&item| self.analysis.file_of(item) == FileId::ROOT) {
             let (function, template) = (function(self.db, item), template(self.db, item));
@@ -34,9 +35,11 @@ failures.sort_unstable();
             let reached = probes.map(|(_, probe)| probe.0).collect();
             let (analysis, map) = (self.analysis, source_map(self.db, item));
             let calls = template.calls.iter().filter(|_| !failures.is_empty());
-            let mut calls: Vec<_> = calls.map(|call| analysis.place(item, map.expr(call.expr))).collect();
+            let mut calls: Vec<_> =
+                calls.map(|call| analysis.place(item, map.expr(call.expr))).collect();
             calls.sort_unstable();
-            Linter { analysis, item, function, map, reached, stops: [&failures, &calls], out }.lint();
+            Linter { analysis, item, function, map, reached, stops: [&failures, &calls], out }
+                .lint();
         }
         // A file without a main program is a library.
         if !function(self.db, functions[0]).body.is_empty() {
@@ -78,8 +81,8 @@ struct Linter<'a> {
     map: &'a SourceMap,
     reached: FxHashSet<Probe>,
     /// Where a run may fail, and the calls that may lead there, both sorted. Code after a failure
-/// is unreachable too, but the failure is the thing to report.
-stops: [&'a [Place]; 2],
+    /// is unreachable too, but the failure is the thing to report.
+    stops: [&'a [Place]; 2],
     out: &'a mut Vec<Diagnostic>,
 }
 
@@ -111,7 +114,8 @@ impl Linter<'_> {
                 } else {
                     blocks.extend(self.function.stmts[stmt].blocks());
                 }
-                if self.is_endless(stmt) && !self.may_fail(self.map.stmt(stmt)) { let label = "once true, this stays true, and nothing else leaves the loop";
+                if self.is_endless(stmt) && !self.may_fail(self.map.stmt(stmt)) {
+                    let label = "once true, this stays true, and nothing else leaves the loop";
                     self.warn("endless-loop", self.map.header(stmt), "this loop never ends", label);
                 }
             }
@@ -129,7 +133,9 @@ impl Linter<'_> {
             Some((_, Stmt::Return(_) | Stmt::Break | Stmt::Continue)) => {
                 "control has already left the block"
             }
-            Some((stmt, _)) if self.may_fail(self.map.stmt(stmt)) || self.is_endless(stmt) => return,
+            Some((stmt, _)) if self.may_fail(self.map.stmt(stmt)) || self.is_endless(stmt) => {
+                return;
+            }
             Some(_) => "no run gets past the statement before",
         };
         self.warn(
@@ -144,13 +150,20 @@ impl Linter<'_> {
     /// is taken.
     fn is_decided(&self, stmt: StmtId) -> bool {
         let mut firsts = self.function.stmts[stmt].blocks().filter_map(|block| block.first());
-        !self.may_fail(self.map.header(stmt)) || firsts.any(|&first| self.reached.contains(&Probe::Stmt(first)))
+        !self.may_fail(self.map.header(stmt))
+            || firsts.any(|&first| self.reached.contains(&Probe::Stmt(first)))
     }
 
     fn may_fail(&self, span: Span) -> bool {
         let place = self.analysis.place(self.item, span);
-        let first_from = |stops: &[Place]| stops.partition_point(|stop| (stop.file, stop.start) < (place.file, place.start));
-        self.stops.iter().any(|stops| stops.get(first_from(stops)).is_some_and(|stop| stop.file == place.file && stop.start < place.end))
+        let first_from = |stops: &[Place]| {
+            stops.partition_point(|stop| (stop.file, stop.start) < (place.file, place.start))
+        };
+        self.stops.iter().any(|stops| {
+            stops
+                .get(first_from(stops))
+                .is_some_and(|stop| stop.file == place.file && stop.start < place.end)
+        })
     }
 
     /// `assert false` says that the author knows.

@@ -2,17 +2,23 @@
 
 mod failures;
 mod lints;
+mod silence;
 mod spelling;
 mod static_errors;
 mod wording;
 
 use pleach_lang::Span;
 
-pub(crate) use self::{failures::LONGEST_VALUE, wording::Wording};
+pub(crate) use self::{
+    failures::{Alarm, LONGEST_VALUE},
+    wording::Wording,
+};
 use crate::{
-    Place, Report, Stage,
+    PathStep, Place, Replay, Report, Stage,
     db::Item,
+    generate::template,
     items::{function, scope, source_map},
+    verdict::{Verdict, decide},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +34,27 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// A smallest offending value.
     pub value: Option<String>,
+    /// How that value gets here.
+    pub path: Vec<PathStep>,
+    /// A run that fails here. A failure is an error exactly if it has one.
+    pub run: Option<Replay>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Findings {
+    /// In source order. Static errors are apart.
+    pub diagnostics: Vec<Diagnostic>,
+    pub tally: Tally,
+}
+
+/// What became of the checks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub proved: usize,
+    pub failing: usize,
+    pub undecided: usize,
+    /// Not cleared by the sets, and allowed by a comment.
+    pub silenced: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,8 +81,20 @@ impl Diagnostic {
         place: Place,
         message: impl Into<String>,
     ) -> Self {
-        let (label, related, notes, help, value) = Default::default();
-        Self { code, severity, message: message.into(), place, label, related, notes, help, value }
+        let (label, related, notes, help, value, path, run) = Default::default();
+        Self {
+            code,
+            severity,
+            message: message.into(),
+            place,
+            label,
+            related,
+            notes,
+            help,
+            value,
+            path,
+            run,
+        }
     }
 
     pub(crate) fn with_label(self, label: impl Into<String>) -> Self {
@@ -67,19 +106,102 @@ impl Diagnostic {
     }
 }
 
-impl Report<'_> {
-    /// Possible failures, lints and notes on precision, in source order. Static errors are apart.
+impl<'a> Report<'a> {
+    /// What the sets alone say, which is quick: every check that they do not clear is a warning.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-self.db.meter().during(Stage::Report, || self.diagnose())
-}
+        self.db.meter().during(Stage::Report, || {
+            let (alarms, silenced) = self.audible_alarms();
+            self.with_lints(
+                alarms.iter().map(|alarm| self.describe(alarm, None)).collect(),
+                &silenced,
+            )
+        })
+    }
 
-fn diagnose(&self) -> Vec<Diagnostic> {
-        let alarms = self.alarms();
-        let mut diagnostics: Vec<_> = alarms.iter().map(|alarm| self.describe(alarm)).collect();
-        let failures: Vec<Place> = diagnostics.iter().map(|diagnostic| diagnostic.place).collect();
-self.lint(&failures, &mut diagnostics);
+    /// The same, after trying to prove or refute each of those checks.
+    pub fn findings(&self) -> Findings {
+        self.db.meter().during(Stage::Report, || {
+            let (alarms, silenced) = self.audible_alarms();
+            let mut failures = Vec::new();
+            if !alarms.is_empty() {
+                let mut runner = self.analysis.runner();
+                for (alarm, verdict) in alarms.iter().zip(decide(self, &mut runner, &alarms)) {
+                    match verdict {
+                        Verdict::Proved => {}
+                        Verdict::Fails(run) => {
+                            failures.push(self.describe(alarm, Some((&runner, &run))))
+                        }
+                        Verdict::Undecided { proof_ran_out } => {
+                            failures.push(self.undecided(alarm, proof_ran_out))
+                        }
+                    }
+                }
+            }
+            let failing = failures.iter().filter(|failure| failure.run.is_some()).count();
+            let proved = self.check_count(&alarms).saturating_sub(failures.len() + silenced.len());
+            let tally = Tally {
+                proved,
+                failing,
+                undecided: failures.len() - failing,
+                silenced: silenced.len(),
+            };
+            Findings { diagnostics: self.with_lints(failures, &silenced), tally }
+        })
+    }
+
+    /// The alarms that no comment silences, and the places of the others.
+    fn audible_alarms(&self) -> (Vec<Alarm<'a>>, Vec<Place>) {
+        let place = |alarm: &Alarm<'_>| {
+            self.analysis.place(alarm.item, source_map(self.db, alarm.item).site(alarm.site))
+        };
+        let (silenced, audible): (Vec<_>, _) = self
+            .alarms()
+            .into_iter()
+            .partition(|alarm| self.analysis.is_silenced(place(alarm), alarm.failure.code()));
+        (audible, silenced.iter().map(place).collect())
+    }
+
+    /// In a function that no entry reaches, only the checks that certainly fail are looked at.
+    fn check_count(&self, alarms: &[Alarm<'_>]) -> usize {
+        let is_speculative = |item: Item| self.reached(item).is_speculative;
+        let reached = scope(self.db).functions.iter().filter(|&&item| !is_speculative(item));
+        reached.map(|&item| template(self.db, item).check_count).sum::<usize>()
+            + alarms.iter().filter(|alarm| is_speculative(alarm.item)).count()
+    }
+
+    fn undecided(&self, alarm: &Alarm<'a>, proof_ran_out: bool) -> Diagnostic {
+        let options = self.analysis.options();
+        let more = format!("`--budget {}`", options.budget.saturating_mul(10));
+        let (proof, help) = match () {
+            () if options.is_past_deadline() => {
+                ("the time ran out", "`--timeout` allows more".to_owned())
+            }
+            () if options.classic => (
+                "`--classic` tries no further proof",
+                "leave out `--classic` for a sharper analysis".to_owned(),
+            ),
+            () if proof_ran_out => (
+                "the proof ran out of budget",
+                format!("{more} allows ten times the work for both"),
+            ),
+            () => ("no proof was found", format!("{more} searches ten times as long")),
+        };
+        let mut diagnostic = self.describe(alarm, None);
+        diagnostic.notes.push(format!(
+            "undecided: {proof}, and the search for a failing run used up its budget"
+        ));
+        diagnostic.with_help(help)
+    }
+
+    fn with_lints(&self, failures: Vec<Diagnostic>, silenced: &[Place]) -> Vec<Diagnostic> {
+        let places: Vec<Place> =
+            failures.iter().map(|failure| failure.place).chain(silenced.iter().copied()).collect();
+        let mut diagnostics = self.budget_notes();
+        self.lint(&places, &mut diagnostics);
         diagnostics.extend(self.misspellings());
-        diagnostics.extend(self.budget_notes());
+        diagnostics
+            .retain(|diagnostic| !self.analysis.is_silenced(diagnostic.place, diagnostic.code));
+        diagnostics.extend(failures);
         diagnostics.sort_by_key(|diagnostic| (diagnostic.place, diagnostic.code));
         diagnostics
     }

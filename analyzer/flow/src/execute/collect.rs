@@ -11,7 +11,7 @@ use pleach_lang::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Runner;
-use crate::{Diagnostic, Place, db::Sets, diagnostics::LONGEST_VALUE, naming::to_value};
+use crate::{Diagnostic, Place, diagnostics::LONGEST_VALUE, naming::to_value};
 
 /// One state may run for this many steps on average.
 const STEPS_PER_STATE: u64 = 500;
@@ -126,8 +126,7 @@ impl Search<'_, '_> {
     fn run(&mut self) {
         let mut fuel = STEPS_PER_STATE.saturating_mul(self.limit as u64);
         while let Some(mut machine) = self.pending.pop_front() {
-            let Runner { program, heap, .. } = self.runner;
-            match machine.resume(program, heap, &mut fuel, Points::Labels) {
+            match self.runner.resume(&mut machine, &mut fuel, Points::Labels) {
                 Event::NeedsChoice => self.fork(&machine, &[Value::TRUE, Value::FALSE]),
                 Event::NeedsInput { function, set } => {
                     let members = self.members(function, Some(set));
@@ -137,7 +136,7 @@ impl Search<'_, '_> {
                     self.environments
                         .entry((machine.function(), stmt))
                         .or_default()
-                        .insert(machine.locals(program).collect());
+                        .insert(machine.locals(&self.runner.program).collect());
                     let compare = machine.depth() <= DEEPEST_COMPARED;
                     self.offer(machine, compare);
                 }
@@ -190,8 +189,7 @@ impl Search<'_, '_> {
         if let Some(known) = self.members.get(&state) {
             return Rc::clone(known);
         }
-        let mut sets = Sets::new(&self.runner.analysis.db);
-        let store = &*sets.store();
+        let store = &self.runner.store;
         let list = |limit: usize| {
             let budget = &mut Budget::steps(100_u64.saturating_mul(self.limit as u64));
             store.automaton().members(state, limit, &self.runner.spare, budget)

@@ -2,25 +2,27 @@
 //! the analysis's automata.
 
 mod collect;
+mod resolve;
 mod run;
 
 use pleach_automata::{StateId, Store, Symbol};
 use pleach_formats::shorten;
 use pleach_lang::{
     ir::{self, Failure},
-    run::{Fault, FunctionId, Heap, Program, Value},
+    run::{Event, Fault, FunctionId, Heap, Limit, Machine, Points, Program, Value},
 };
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::resolve::{Declared, Resolved};
 pub use self::{
     collect::{Collected, CollectedPoint},
-    run::{Ending, InputError, RunRequest},
+    run::{Ending, InputError, Replay, RunRequest},
 };
 use crate::{
     Analysis, Diagnostic, Place, Severity,
     db::{Item, Sets},
     items::{function, scope, source_map, type_def},
-    naming::spare_constants,
+    naming::spare_names,
     types::written_set,
 };
 
@@ -29,8 +31,11 @@ pub struct Runner<'a> {
     analysis: &'a Analysis,
     pub(crate) program: Program,
     pub(crate) heap: Heap,
-    spare: Vec<Symbol>,
+    /// Its own, so that a long search neither holds up nor clutters the analysis's.
+    pub(crate) store: Store,
+    pub(crate) spare: Vec<Symbol>,
     sets: FxHashMap<(FunctionId, ir::SetId), StateId>,
+    adopted: FxHashMap<StateId, StateId>,
 }
 
 impl Analysis {
@@ -39,21 +44,17 @@ impl Analysis {
         let functions = scope.functions[1..].iter().map(|&item| function(db, item).clone());
         let types = scope.types.iter().filter_map(|&item| type_def(db, item).cloned());
         let program = Program::new(function(db, scope.functions[0]).clone(), functions, types);
-        Runner {
-            analysis: self,
-            program,
-            heap: Heap::new(),
-            spare: spare_constants(db),
-            sets: FxHashMap::default(),
-        }
+        let mut store = Store::new();
+        let spare = spare_names(db).iter().map(|name| store.symbol(name, 0)).collect();
+        let (heap, sets, adopted) = Default::default();
+        Runner { analysis: self, program, heap, store, spare, sets, adopted }
     }
 }
 
 impl Runner<'_> {
-pub fn has_main(&self) -> bool {
-!self.program.function(FunctionId::MAIN).body.is_empty()
-}
-
+    pub fn has_main(&self) -> bool {
+        !self.program.function(FunctionId::MAIN).body.is_empty()
+    }
 
     pub(crate) fn item(&self, function: FunctionId) -> Item {
         scope(&self.analysis.db).functions[function.index()]
@@ -62,14 +63,47 @@ pub fn has_main(&self) -> bool {
     /// A set that is too complex to work out reads as `any`; the interpreter tests each input anyway.
     fn input_set(&mut self, function: FunctionId, set: Option<ir::SetId>) -> StateId {
         let Some(set) = set else { return Store::ANY };
-        *self.sets.entry((function, set)).or_insert_with(|| {
-            written_set(
-                &mut Sets::new(&self.analysis.db),
-                &self.program.function(function).sets,
-                set,
-            )
-            .unwrap_or(Store::ANY)
+        if let Some(&known) = self.sets.get(&(function, set)) {
+            return known;
+        }
+        let state = written_set(
+            &mut Sets::new(&self.analysis.db),
+            &self.program.function(function).sets,
+            set,
+        );
+        let state = self.adopt(state.unwrap_or(Store::ANY));
+        *self.sets.entry((function, set)).or_insert(state)
+    }
+
+    /// The runner's copy of one of the analysis's sets.
+    pub(crate) fn adopt(&mut self, set: StateId) -> StateId {
+        *self.adopted.entry(set).or_insert_with(|| {
+            self.store.adopt(Sets::new(&self.analysis.db).store().automaton(), set)
         })
+    }
+
+    /// Also unwinds if the program has been edited.
+    pub(crate) fn is_past_deadline(&self) -> bool {
+        salsa::Database::unwind_if_revision_cancelled(&self.analysis.db);
+        self.analysis.options().is_past_deadline()
+    }
+
+    /// Runs to the next event. Its time running out counts as its steps doing so.
+    fn resume(&mut self, machine: &mut Machine, steps: &mut u64, points: Points) -> Event {
+        const STRETCH: u64 = 1 << 16;
+        loop {
+            // Stretches end at multiples of their length, however many events come between.
+            let stretch = steps.checked_sub(1).map_or(0, |rest| rest % STRETCH + 1);
+            if stretch == 0 || stretch == STRETCH && self.is_past_deadline() {
+                return Event::Limit(Limit::Steps);
+            }
+            let mut left = stretch;
+            let event = machine.resume(&self.program, &mut self.heap, &mut left, points);
+            *steps -= stretch - left;
+            if event != Event::Limit(Limit::Steps) {
+                return event;
+            }
+        }
     }
 
     fn admits(&mut self, function: FunctionId, set: Option<ir::SetId>, value: Value) -> bool {

@@ -4,14 +4,14 @@ use pleach_automata::{Sampler, StateId, Store};
 use pleach_formats::shorten;
 use pleach_lang::{
     ir::SetId,
-    run::{Event, FunctionId, Limit, Machine, Points, Value, View},
+    run::{Event, Fault, FunctionId, Limit, Machine, Points, Value, View},
 };
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Runner;
 use crate::{
-    Diagnostic, db::Sets, diagnostics::LONGEST_VALUE, items::source_map, naming::to_value,
+    Analysis, Diagnostic, FileId, diagnostics::LONGEST_VALUE, items::source_map, naming::to_value,
     program::constructors,
 };
 
@@ -24,6 +24,35 @@ pub struct RunRequest {
     /// Where further inputs come from.
     pub seed: Option<u64>,
     pub steps: u64,
+}
+
+/// What `pleach run` needs to repeat a run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Replay {
+    pub entry: Option<String>,
+    pub inputs: Vec<String>,
+}
+
+impl Replay {
+    /// The command line for a POSIX shell, visibly cut if it is too long to be of use.
+    pub fn command(&self, analysis: &Analysis) -> String {
+        const LONGEST: usize = 8000;
+        let path = analysis.file(FileId::ROOT).path.display().to_string();
+        let entry = self.entry.iter().flat_map(|entry| ["--entry", entry]);
+        let words = ["pleach", "run", &path]
+            .into_iter()
+            .chain(entry)
+            .chain(self.inputs.iter().flat_map(|input| ["--input", input]));
+        let command = words
+            .map(|word| shlex::try_quote(word).unwrap_or(word.into()))
+            .collect::<Vec<_>>()
+            .join(" ");
+        if command.len() <= LONGEST {
+            command
+        } else {
+            format!("{} (`--format json` has all the inputs)", shorten(&command, 200))
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -102,8 +131,7 @@ impl Runner<'_> {
             .expect("one argument for each parameter");
         let mut fuel = request.steps;
         loop {
-            let need = match machine.resume(&self.program, &mut self.heap, &mut fuel, Points::None)
-            {
+            let need = match self.resume(&mut machine, &mut fuel, Points::None) {
                 Event::NeedsChoice => Need::Choice,
                 Event::NeedsInput { function, set } => Need::Value(function, Some(set)),
                 Event::Print(value) if print(&self.heap.display(value, 64 * LONGEST_VALUE)) => {
@@ -128,17 +156,56 @@ impl Runner<'_> {
         }
     }
 
+    /// The failure of a run on these inputs, and how many of them it used. `None` if it does not
+    /// fail, or if the inputs do not suit it.
+    pub(crate) fn replay(
+        &mut self,
+        entry: FunctionId,
+        inputs: &[Value],
+        steps: &mut u64,
+    ) -> Option<(Fault, usize)> {
+        let params = self.program.function(entry).params.clone();
+        let (args, mut used) = (inputs.get(..params.len())?, params.len());
+        params
+            .iter()
+            .zip(args)
+            .all(|(param, &arg)| self.admits(entry, param.set, arg))
+            .then_some(())?;
+        let mut machine = Machine::at_function(&self.program, entry, args)?;
+        loop {
+            let need = match self.resume(&mut machine, steps, Points::None) {
+                Event::NeedsChoice => Need::Choice,
+                Event::NeedsInput { function, set } => Need::Value(function, Some(set)),
+                Event::Print(_) | Event::Point(_) => continue,
+                Event::Failed(fault) => return Some((fault, used)),
+                Event::Finished(_) | Event::Discarded | Event::Limit(_) => return None,
+            };
+            machine.supply(*inputs.get(used).filter(|&&value| self.meets(need, value))?);
+            used += 1;
+        }
+    }
+
     /// Reads a value whose constructors have the arities that the program gives them.
     pub(crate) fn read_value(&mut self, text: &str) -> Result<Value, String> {
         let value = self.heap.parse_value(text).map_err(|error| error.message)?;
         let arities = &constructors(&self.analysis.db).arities;
-        let (mut pending, mut seen) = (vec![value], FxHashSet::default());
+        let (mut pending, mut seen, mut unbuilt) =
+            (vec![value], FxHashSet::default(), FxHashSet::default());
         while let Some(value) = pending.pop() {
             let View::Term(name, args) = self.heap.view(value) else { continue };
             if let Some(arity) = arities.get(name).filter(|&&arity| arity != args.len()) {
                 return Err(format!(
                     "`{name}` has arity {arity} in this program, not {}",
                     args.len()
+                ));
+            }
+            if !arities.contains_key(name)
+                && unbuilt.insert((name, args.len()))
+                && self.arity(name) > args.len()
+            {
+                return Err(format!(
+                    "this program takes `{name}.{}`, so `{name}` needs more arguments",
+                    self.arity(name)
                 ));
             }
             pending.extend(args.iter().filter(|&&arg| seen.insert(arg)));
@@ -173,8 +240,7 @@ impl Runner<'_> {
         if let Need::Choice = need {
             return Ok(Some(rng.random::<bool>().into()));
         }
-        let mut sets = Sets::new(&self.analysis.db);
-        let store = &*sets.store();
+        let store = &self.store;
         let sampler = inputs
             .samplers
             .entry(set)

@@ -64,10 +64,10 @@ impl Bindings {
     }
 
     pub(super) fn shrink_to_fit(&mut self) {
-self.changes.shrink_to_fit();
-}
+        self.changes.shrink_to_fit();
+    }
 
-fn change(&self, env: Env) -> Change {
+    fn change(&self, env: Env) -> Change {
         self.changes[env.0 as usize - 1]
     }
 }

@@ -99,13 +99,14 @@ impl Generator<'_> {
             second = self.outcomes(right, false);
         }
         second[decisive] = self.either(first[decisive], second[decisive]);
-        second }
+        second
+    }
 
     fn either(&mut self, a: Option<Outcome>, b: Option<Outcome>) -> Option<Outcome> {
         let flows: smallvec::SmallVec<[Flow; 2]> =
             a.iter().chain(&b).map(|outcome| outcome.flow).collect();
         let evidence = a.xor(b).and_then(|only| only.evidence);
-self.join(&flows).then(|| Outcome { flow: self.flow(), evidence })
+        self.join(&flows).then(|| Outcome { flow: self.flow(), evidence })
     }
 
     /// Any other expression has to give `true` or `false`.

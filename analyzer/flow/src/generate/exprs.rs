@@ -255,7 +255,7 @@ impl Generator<'_> {
     }
 }
 
-pub(super) fn solver_operator(operator: Arithmetic) -> Operator {
+pub(crate) fn solver_operator(operator: Arithmetic) -> Operator {
     match operator {
         Arithmetic::Add => Operator::Add,
         Arithmetic::Subtract => Operator::Subtract,

@@ -23,8 +23,12 @@ use pleach_solver::{Constraints, Expr, SetId};
 use rustc_hash::FxHashMap;
 
 use self::bindings::{Binding, Cursor};
-pub(crate) use self::output::{Call, Check, Flow, Probe, Role, Template};
-use crate::{Count, Stage,
+pub(crate) use self::{
+    exprs::solver_operator,
+    output::{Call, Check, Flow, Probe, Role, Template},
+};
+use crate::{
+    Count, Stage,
     db::{Db, Item, Sets},
     items::{Scope, function, scope},
     types::{Signature, signature, written_set},
@@ -68,13 +72,13 @@ impl<'db> Generator<'db> {
         let function = function(db, item);
         let signature = signature(db, item);
         let size = function.exprs.len() * 3 + function.patterns.len() * 2 + 4;
-let mut constraints = Constraints::with_capacity(size);
+        let mut constraints = Constraints::with_capacity(size);
         let (entry, result) = (constraints.variable(), constraints.variable());
         let mut roles = Vec::with_capacity(size);
         roles.extend([Role::Reach(Site::End), Role::Result]);
         let mut bounds = Vec::with_capacity(size);
-bounds.extend([Store::ANY; 2]);
-let out = Template {
+        bounds.extend([Store::ANY; 2]);
+        let out = Template {
             constraints,
             roles,
             entry,

@@ -176,10 +176,10 @@ impl Generator<'_> {
         exits.extend(self.loops.pop().unwrap_or_default().breaks);
         self.site = Site::Stmt(stmt);
         if exits.len() > skips {
-let reach = self.any_taken(&exits[skips..]);
-self.out.probes.push((Probe::Exit(stmt), reach));
-}
-self.join(&exits)
+            let reach = self.any_taken(&exits[skips..]);
+            self.out.probes.push((Probe::Exit(stmt), reach));
+        }
+        self.join(&exits)
     }
 
     fn assigned_in(&self, body: &Block) -> Vec<Local> {

@@ -17,8 +17,8 @@ pub(super) struct Cycle<'a> {
     component: Component<'a>,
     number: u32,
     pub(super) steps: Vec<Step<'a>>,
-/// Every solved set that the clauses read. The result depends on nothing else.
-pub(super) inputs: Vec<StateId>,
+    /// Every solved set that the clauses read. The result depends on nothing else.
+    pub(super) inputs: Vec<StateId>,
 }
 
 /// A clause that may still fire. Its guard, if it has one, lies in the cycle.
@@ -37,11 +37,13 @@ impl<'a> Cycle<'a> {
     ) -> Self {
         let number = normaliser.places[component.first()].component;
         let size = component.members().len();
-let mut cycle = Self {
+        let mut cycle = Self {
             normaliser,
             component,
             number,
-            steps: Vec::with_capacity(size * 2), inputs: Vec::with_capacity(size) };
+            steps: Vec::with_capacity(size * 2),
+            inputs: Vec::with_capacity(size),
+        };
         for clause in
             component.members().flat_map(|member| normaliser.defining(Predicate::new(member)))
         {

@@ -42,10 +42,18 @@ pub(crate) fn solve(
     let sets = match memory.0.get(&component.first()) {
         Some((inputs, sets)) if *inputs == cycle.inputs => sets,
         _ => match narrow(&cycle, host, solution, false) {
-            Ok(sets) => &memory.0.entry(component.first()).insert_entry((cycle.inputs.clone(), sets)).into_mut().1,
+            Ok(sets) => {
+                &memory
+                    .0
+                    .entry(component.first())
+                    .insert_entry((cycle.inputs.clone(), sets))
+                    .into_mut()
+                    .1
+            }
             Err(exhausted) => {
                 solution.exhausted = Some(exhausted);
-                fresh = narrow(&cycle, host, solution, true).unwrap_or_else(|_| vec![Store::ANY; cycle.size()]);
+                fresh = narrow(&cycle, host, solution, true)
+                    .unwrap_or_else(|_| vec![Store::ANY; cycle.size()]);
                 &fresh
             }
         },

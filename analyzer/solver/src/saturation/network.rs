@@ -229,12 +229,13 @@ impl<'a> Network<'a> {
     pub(super) fn export(&mut self, roots: &[StateId]) -> Vec<StateId> {
         let mut numbers = vec![None; self.nodes.len()];
         let mut holders = vec![None; self.rules.len()];
-let mut order = Vec::new();
+        let mut order = Vec::new();
         let mut number = |set: StateId, order: &mut Vec<usize>| match set.as_draft() {
             Some(node) if !self.nodes[node].inhabited => Store::EMPTY,
             Some(mut node) => {
                 // Most nodes only say that some place is reached, all with the same one rule.
-                if let Node { rules, state: State { ints, all_except: None, .. }, .. } = &self.nodes[node]
+                if let Node { rules, state: State { ints, all_except: None, .. }, .. } =
+                    &self.nodes[node]
                     && let (&[rule], true) = (&rules[..], ints.is_empty())
                 {
                     node = *holders[rule as usize].get_or_insert(node);

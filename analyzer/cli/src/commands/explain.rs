@@ -1,0 +1,146 @@
+use std::{io::Write, path::PathBuf};
+
+use ariadne::{Color, ReportKind};
+use clap::Args;
+use indexmap::IndexMap;
+use pleach_flow::{Analysis, Explanation, Place};
+
+use super::{AnalysisArgs, refuse, with_program};
+use crate::{
+    codes,
+    outcome::{Error, Outcome, Result},
+    output::terminal::{Drawing, Terminal, printable},
+};
+
+/// Show how a value gets into a variable, or describe a diagnostic code
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  pleach explain examples/walk.imp --at E --var X --value b\n  pleach explain bad-projection"
+)]
+pub(crate) struct Explain {
+    /// A program (or - for standard input), or a diagnostic code
+    #[arg(value_name = "FILE|CODE")]
+    subject: PathBuf,
+    /// A label, or the line of the statement that the point comes before
+    #[arg(long, value_name = "LABEL|LINE", requires_all = ["var", "value"])]
+    at: Option<String>,
+    /// The variable
+    #[arg(long, value_name = "X", requires = "at")]
+    var: Option<String>,
+    /// The value, written as in a program
+    #[arg(long, value_name = "TERM", requires = "at", allow_hyphen_values = true)]
+    value: Option<String>,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+}
+
+impl Explain {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let (Some(at), Some(variable), Some(value)) = (&self.at, &self.var, &self.value) else {
+            return self.describe_code(out);
+        };
+        let mut text = Vec::new();
+        let outcome = self.analysis.metered(|options| {
+            with_program(&self.subject, options, |analysis| {
+                let explanations = match analysis.checked_report() {
+                    Ok(report) => report
+                        .explain(at, variable, value)
+                        .map_err(|error| Error::BadInput(error.to_string()))?,
+                    Err(errors) => return refuse(analysis, &errors),
+                };
+                explanations
+                    .iter()
+                    .try_for_each(|explanation| draw(analysis, variable, explanation, &mut text))?;
+                Ok(if explanations.iter().any(|it| it.path.is_some()) {
+                    Outcome::Success
+                } else {
+                    Outcome::Failure
+                })
+            })
+        });
+        out.write_all(&text)?;
+        outcome
+    }
+
+    fn describe_code(&self, out: &mut dyn Write) -> Result {
+        let code = self.subject.to_string_lossy();
+        let Some(description) = codes::describe(&code) else {
+            let known = codes::all().map(|section| section.0).collect::<Vec<_>>().join(", ");
+            return Err(Error::BadInput(format!(
+                "`{code}` is no diagnostic code, and a program needs `--at`, `--var` and `--value`\nthe codes are {known}"
+            )));
+        };
+        writeln!(out, "{code}\n")?;
+        let mut is_example = false;
+        for line in description.lines() {
+            if line.starts_with("```") {
+                is_example = !is_example;
+            } else {
+                writeln!(
+                    out,
+                    "{}{line}",
+                    if is_example && !line.is_empty() { "    " } else { "" }
+                )?;
+            }
+        }
+        Ok(Outcome::Success)
+    }
+}
+
+/// A place that the path comes to again and again gets only its first few numbers.
+const MOST_NUMBERS: usize = 4;
+
+fn draw(
+    analysis: &Analysis,
+    variable: &str,
+    explanation: &Explanation,
+    out: &mut dyn Write,
+) -> std::io::Result<()> {
+    let Explanation { point, value, set, path } = explanation;
+    let at = point.name(analysis);
+    let Some(path) = path else {
+        let reason = if point.reachable {
+            format!("its set there is {}", set.inline(200))
+        } else {
+            "no run gets there".into()
+        };
+        return writeln!(
+            out,
+            "{}",
+            printable(&format!("no: `{variable}` cannot be `{value}` at {at}: {reason}"))
+        );
+    };
+    let mut steps: IndexMap<(Place, &str), Vec<usize>> = IndexMap::new();
+    (1..).zip(path).for_each(|(number, step)| {
+        steps.entry((step.place, &step.event)).or_default().push(number)
+    });
+    let texts: Vec<_> = steps
+        .iter()
+        .map(|(&(place, event), numbers)| {
+            let listed: Vec<_> =
+                numbers.iter().take(MOST_NUMBERS).map(ToString::to_string).collect();
+            (
+                place,
+                format!(
+                    "{}{}. it {event}",
+                    listed.join(", "),
+                    if numbers.len() > MOST_NUMBERS { ", …" } else { "" }
+                ),
+            )
+        })
+        .collect();
+    let arrival = format!("{}. it is in `{variable}` here", path.len() + 1);
+    let labels = [(point.place, &*arrival, Color::Green)]
+        .into_iter()
+        .chain(texts.iter().map(|(place, text)| (*place, &**text, Color::Blue)));
+    let notes: Vec<String> =
+        path.is_empty().then(|| "the way there is too long to show".into()).into_iter().collect();
+    let message = format!("the set of `{variable}` at {at} has `{value}`");
+    let drawing = Drawing {
+        kind: ReportKind::Custom("yes", Color::Green),
+        message: &message,
+        notes: &notes,
+        help: None,
+    };
+    Terminal::stdout(analysis).draw(&drawing, &labels.collect::<Vec<_>>(), out)
+}

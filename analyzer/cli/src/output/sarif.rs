@@ -1,0 +1,110 @@
+//! SARIF 2.1.0, with each offending value's path as a code flow.
+
+use std::{
+    collections::BTreeSet,
+    io::{self, Write},
+    path::Path,
+};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use pleach_flow::{Analysis, Diagnostic, Place};
+use serde_json::{Value, json};
+
+use crate::codes;
+
+const SCHEMA: &str =
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
+pub(crate) struct Finding {
+    code: &'static str,
+    result: Value,
+}
+
+impl Finding {
+    pub(crate) fn new(analysis: &Analysis, diagnostic: &Diagnostic) -> Self {
+        let labelled = |place: Place, text: &str| json!({ "physicalLocation": location(analysis, place), "message": message(text) });
+        let command =
+            diagnostic.run.iter().map(|run| format!("to see it fail: {}", run.command(analysis)));
+        let lines = [&diagnostic.message]
+            .into_iter()
+            .chain(&diagnostic.notes)
+            .chain(&diagnostic.help)
+            .cloned()
+            .chain(command);
+        let related = diagnostic.related.iter().enumerate().map(|(id, (place, label))| {
+            let mut location = labelled(*place, label);
+            location["id"] = id.into();
+            location
+        });
+        let mut result = json!({
+            "ruleId": diagnostic.code,
+            "level": diagnostic.severity.name(),
+            "message": message(&lines.collect::<Vec<_>>().join("\n")),
+            "locations": [{ "physicalLocation": location(analysis, diagnostic.place) }],
+            "relatedLocations": related.collect::<Vec<_>>(),
+            "properties": {
+                "value": diagnostic.value,
+                "run": diagnostic.run.as_ref().map(|run| json!({ "entry": run.entry, "inputs": run.inputs })),
+            },
+        });
+        if !diagnostic.path.is_empty() {
+            let steps = diagnostic
+                .path
+                .iter()
+                .map(|step| labelled(step.place, &format!("the value {}", step.event)));
+            let steps = steps
+                .chain([labelled(diagnostic.place, &diagnostic.message)])
+                .map(|step| json!({ "location": step }));
+            result["codeFlows"] =
+                json!([{ "threadFlows": [{ "locations": steps.collect::<Vec<_>>() }] }]);
+        }
+        Self { code: diagnostic.code, result }
+    }
+}
+
+pub(crate) fn write(findings: Vec<Finding>, out: &mut dyn Write) -> io::Result<()> {
+    let used: BTreeSet<&str> = findings.iter().map(|finding| finding.code).collect();
+    let rules = codes::all().filter(|(code, _)| used.contains(code)).map(|(code, description)| {
+        let flowing = description.replace('\n', " ");
+        let summary = flowing.split_inclusive(". ").next().unwrap_or_default().trim_end();
+        json!({ "id": code, "shortDescription": { "text": summary }, "help": { "text": description, "markdown": description } })
+    });
+    let log = json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": { "name": "pleach", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Vec<_>>() } },
+            "columnKind": "unicodeCodePoints",
+            "newlineSequences": ["\r\n", "\n", "\r"],
+            "results": findings.into_iter().map(|finding| finding.result).collect::<Vec<_>>(),
+        }],
+    });
+    serde_json::to_writer_pretty(&mut *out, &log)?;
+    writeln!(out)
+}
+
+/// A viewer reads `[text](target)` as a link, and `{0}` as a place for an argument.
+fn message(text: &str) -> Value {
+    json!({ "text": text.replace("](", "\\](").replace('{', "{{").replace('}', "}}") })
+}
+
+fn location(analysis: &Analysis, place: Place) -> Value {
+    let file = analysis.file(place.file);
+    let (start, end) = (file.position(place.start), file.position(place.end));
+    json!({
+        "artifactLocation": { "uri": uri(&file.path) },
+        "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },
+    })
+}
+
+fn uri(path: &Path) -> String {
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let escaped = percent_encode(text.as_bytes(), ESCAPED).to_string();
+    if path.is_absolute() {
+        format!("file:///{}", escaped.trim_start_matches('/'))
+    } else {
+        escaped
+    }
+}
