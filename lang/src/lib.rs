@@ -8,10 +8,13 @@
 //!    its positions apart in a [`SourceMap`].
 //! 3. [`check_constructors`] and [`check_types`] look at all items together.
 //! 4. [`code`] compiles a function to instructions, and [`run`] executes them.
+//!
+//! [`format()`] lays out a whole file.
 
 mod check;
 pub mod code;
 mod error;
+mod format;
 pub mod ir;
 mod lower;
 pub mod run;
@@ -23,6 +26,7 @@ pub use check::{
     check_constructors, check_types,
 };
 pub use error::{Span, StaticError};
+pub use format::format;
 pub use lower::{BUILT_IN_TYPES, Lowered, Names, lower_function, lower_main, lower_type};
 pub use source_map::{Node, SourceMap};
 pub use syntax::{

@@ -1,6 +1,7 @@
 //! Tests of the public API, each on the text of a program.
 
 mod fixture;
+mod formatting;
 mod interpreter;
 mod lowering;
 mod robustness;
