@@ -7,8 +7,10 @@ const LINTED: &str = "if false then print 1 end";
 
 #[test]
 fn a_clean_program_passes() {
-    pleach(&["check", "examples/walk.imp", "--deny-warnings"]).exits(0).prints("");
-    piped("check", "", &["--deny-warnings"]).exits(0).prints("");
+    let walk = pleach(&["check", "examples/walk.imp", "--deny-warnings"]);
+    walk.exits(0).prints("2 checks: 2 proved, 0 failing, 0 undecided\n");
+    let empty = piped("check", "", &["--deny-warnings"]);
+    empty.exits(0).prints("0 checks: 0 proved, 0 failing, 0 undecided\n");
 }
 
 #[test]

@@ -7,6 +7,11 @@ use crate::harness::{FAILURES, Mark, files, marks, pleach, root};
 #[test]
 fn examples_get_exactly_the_marked_diagnostics() {
     for path in files(&root().join("examples"), "imp") {
+        if path.parent().unwrap().ends_with("undecided") {
+            let output = pleach(&["check", path.to_str().unwrap()]);
+            output.exits(0).mentions("0 failing, 1 undecided");
+            continue;
+        }
         let (reported, marked) = reported_and_marked(&path);
         assert_eq!(reported, marked);
         let is_bug = path.parent().unwrap().ends_with("bugs");

@@ -102,3 +102,13 @@ fn classic_mode_learns_only_from_simple_tests_and_mixes_calls() {
         ],
     );
 }
+
+#[test]
+fn the_outermost_call_is_not_mixed_with_the_inner_ones() {
+    let program = "fn append(A, B) do
+                     if A == [] then return B end
+                     return head(A) :: append(tail(A), B)
+                   end
+                   L := append([a], [b]) @End";
+    assert_eq!(set_at(program, "End", "L"), "[a, b]");
+}
