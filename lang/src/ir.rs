@@ -302,6 +302,18 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub const ALL: [Self; 9] = [
+        Self::BadProjection,
+        Self::NoMatch,
+        Self::AssertionFailed,
+        Self::NotAnInteger,
+        Self::NotABoolean,
+        Self::DivisionByZero,
+        Self::UnassignedVariable,
+        Self::ArgumentMismatch,
+        Self::ReturnMismatch,
+    ];
+
     pub fn code(self) -> &'static str {
         match self {
             Self::BadProjection => "bad-projection",

@@ -184,6 +184,10 @@ impl Project {
         Self(folder)
     }
 
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
     /// Runs `pleach` in the folder.
     pub(crate) fn pleach(&self, args: &[&str]) -> Output {
         start(self.0.path(), args, b"")

@@ -1,6 +1,9 @@
 //! The benchmarks. `cargo bench` prints every table, `cargo bench -- NAME…` some of them, and
 //! `cargo bench -- print SHAPE N` a workload.
 
+#[path = "../editor/client.rs"]
+mod client;
+mod editing;
 mod measure;
 mod provers;
 mod scaling;
@@ -10,10 +13,11 @@ mod workloads;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const TABLES: [(&str, fn()); 4] = [
+const TABLES: [(&str, fn()); 5] = [
     ("small", scaling::small_programs),
     ("growth", scaling::growth),
     ("parsing", scaling::against_parsing),
+    ("editing", editing::latency),
     ("provers", provers::compare),
 ];
 
@@ -25,6 +29,11 @@ fn main() {
         let shape =
             workloads::SHAPES.iter().find(|shape| shape.0 == name).expect("no such shape").1;
         return print!("{}", shape(size.parse().expect("the size is a number")));
+    }
+    if let [parse, path] = &args[..]
+        && parse == "parse"
+    {
+        return scaling::parse(path.as_ref());
     }
     if let Some(unknown) = args.iter().find(|&arg| TABLES.iter().all(|table| table.0 != arg)) {
         eprintln!("there is no table `{unknown}`; choose from {:?}", TABLES.map(|table| table.0));

@@ -1,17 +1,33 @@
 //! `check` against the cost of reading a program, and against itself on a tenth of the size.
 
-use std::{path::Path, time::Instant};
-
-use crate::{
-    measure::{Measurement, check, file, heading, ms, row},
-    workloads::{SHAPES, mixed},
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+    time::{Duration, Instant},
 };
 
-fn workload(name: &str, size: usize, runs: usize) -> Measurement {
+use crate::{
+    measure::{Measurement, check, file, heading, ms, once, row},
+    workloads::SHAPES,
+};
+
+/// The machine's speed drifts, so things that are compared take turns.
+const ROUNDS: usize = 9;
+
+fn workload(name: &str, size: usize) -> PathBuf {
     let shape = SHAPES.iter().find(|shape| shape.0 == name).unwrap().1;
-    let measurement = check(&file("workload.imp", &shape(size)), runs);
-    assert_eq!(measurement.problems(), [""; 0], "{name} {size} cannot fail");
+    file(&format!("{name}-{size}.imp"), &shape(size))
+}
+
+fn checked(path: &Path) -> Measurement {
+    let measurement = check(path, 1);
+    assert_eq!(measurement.problems(), [""; 0], "{} cannot fail", path.display());
     measurement
+}
+
+fn median(mut runs: Vec<Measurement>) -> Measurement {
+    runs.sort_by_key(|run| run.time);
+    runs.swap_remove(runs.len() / 2)
 }
 
 pub(crate) fn growth() {
@@ -33,7 +49,9 @@ pub(crate) fn growth() {
         ("literal", 10_000),
     ];
     for (name, size) in sizes {
-        let (small, large) = (workload(name, size, 7), workload(name, 10 * size, 7));
+        let (small, large) = (workload(name, size), workload(name, 10 * size));
+        let (small, large) = (0..ROUNDS).map(|_| (checked(&small), checked(&large))).unzip();
+        let (small, large) = (median(small), median(large));
         row(&[
             format!("`{name} {size}`"),
             ms(small.time),
@@ -46,42 +64,47 @@ pub(crate) fn growth() {
     }
 }
 
+/// Prints the nanoseconds that one thread takes to build a file's syntax trees. Reading the file,
+/// splitting it and starting the process are left out.
+pub(crate) fn parse(path: &Path) {
+    let text = std::fs::read_to_string(path).unwrap();
+    let (chunks, start) = (pleach_lang::split(&text), Instant::now());
+    let trees: Vec<_> = chunks.into_iter().map(|chunk| pleach_lang::parse(&text[chunk])).collect();
+    print!("{}", start.elapsed().as_nanos());
+    assert!(trees.iter().all(|tree| tree.errors().is_empty()));
+}
+
 pub(crate) fn against_parsing() {
-    let runs = [
-        ("mixed", 100_000, 7),
-        ("mixed", 1_000_000, 1),
-        ("wide", 60, 7),
-        ("updates", 60, 7),
-        ("diamond", 60, 7),
-    ];
-    // A child's peak memory counts its parent's, so the parsing comes after them.
-    let measured = runs.map(|(name, size, runs)| {
-        (format!("`check` on `{name} {size}`"), workload(name, size, runs))
-    });
-    let text = mixed(100_000);
-    let chunks = pleach_lang::split(&text);
-    let parse = |_| {
-        let start = Instant::now();
-        assert!(
-            chunks.iter().all(|chunk| pleach_lang::parse(&text[chunk.clone()]).errors().is_empty())
-        );
-        start.elapsed()
+    let mixed = workload("mixed", 100_000);
+    let parsed = || {
+        let run =
+            once(Command::new(std::env::current_exe().unwrap()).arg("parse").arg(&mixed)).unwrap();
+        Measurement { time: Duration::from_nanos(run.output.parse().unwrap()), ..run }
     };
-    let parsing = (0..7).map(parse).min().unwrap();
+    let (parsing, checking) = (0..ROUNDS).map(|_| (parsed(), checked(&mixed))).unzip();
+    let parsing = median(parsing);
     heading(&["work", "time", "memory", "times the parsing"]);
-    row(&[
-        "lexing and parsing `mixed 100000`, one thread".into(),
-        ms(parsing),
-        String::new(),
-        "1".into(),
-    ]);
-    for (name, Measurement { time, megabytes, .. }) in measured {
+    let show = |name: &str, run: &Measurement| {
         row(&[
-            name,
-            ms(time),
-            format!("{megabytes:.0} MB"),
-            format!("{:.2}", time.div_duration_f64(parsing)),
+            name.into(),
+            ms(run.time),
+            format!("{:.0} MB", run.megabytes),
+            format!("{:.2}", run.time.div_duration_f64(parsing.time)),
         ]);
+    };
+    show("lexing and parsing `mixed 100000`", &parsing);
+    show("`check` on `mixed 100000`", &median(checking));
+    for (name, size, rounds) in [
+        ("wide", 60, ROUNDS),
+        ("updates", 60, ROUNDS),
+        ("diamond", 60, ROUNDS),
+        ("mixed", 1_000_000, 1),
+    ] {
+        let path = workload(name, size);
+        show(
+            &format!("`check` on `{name} {size}`"),
+            &median((0..rounds).map(|_| checked(&path)).collect()),
+        );
     }
 }
 

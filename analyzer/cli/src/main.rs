@@ -27,10 +27,6 @@ struct Cli {
     command: Command,
 }
 
-/// Checking a remembered result follows a chain of calls to its end, with no chance to grow the
-/// stack on the way. Pages that are never touched cost nothing.
-const STACK_BYTES: usize = 256 << 20;
-
 fn main() -> ExitCode {
     let command = Cli::parse().command;
     let work = move || {
@@ -39,7 +35,7 @@ fn main() -> ExitCode {
         out.flush().map_err(Into::into).and(result).unwrap_or_else(outcome::Error::report)
     };
     match std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
+        .stack_size(pleach_flow::STACK_BYTES)
         .spawn(work)
         .map(|worker| worker.join())
     {

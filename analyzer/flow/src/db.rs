@@ -62,10 +62,20 @@ pub(crate) struct Shared {
     store: Mutex<Store>,
     /// How many more calls may be solved before the attempt to keep all calls apart is given up.
     pub(crate) contexts_left: AtomicUsize,
-    pub(crate) has_solved: AtomicBool,
+    pub(crate) chunks_made: AtomicUsize,
+    is_solved: AtomicBool,
 }
 
 impl Shared {
+    /// Whether any revision has been solved to the end.
+    pub(crate) fn is_solved(&self) -> bool {
+        self.is_solved.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn mark_solved(&self) {
+        self.is_solved.store(true, Ordering::Relaxed);
+    }
+
     pub(crate) fn take_context(&self) -> bool {
         self.contexts_left
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1))
@@ -92,7 +102,8 @@ impl Database {
                 unit,
                 store,
                 contexts_left,
-                has_solved: AtomicBool::default(),
+                chunks_made: AtomicUsize::default(),
+                is_solved: AtomicBool::default(),
             }),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use la_arena::Arena;
 use pleach_lang::{
     ConstructorUse, ItemKind, Lowered, Names, Parsed, SourceMap, StaticError,
     ir::{Expr, Function, Name, Pattern, Set, TypeDef},
@@ -152,9 +153,39 @@ pub(crate) struct Outline {
     pub(crate) roles: Vec<Roles>,
     /// One entry for each call.
     pub(crate) calls: Vec<Item>,
+    /// What the names of calls and of types mean, sorted. Queries read these instead of the whole
+    /// scope, so that a new item elsewhere leaves them alone.
+    names: [Vec<(Name, Item)>; 2],
     pub(crate) is_entry: bool,
     /// An entry that declares its result, so that callers do not look inside it.
     pub(crate) has_contract: bool,
+}
+
+impl Outline {
+    pub(crate) fn resolve(&self, kind: ItemKind, name: &Name) -> Option<Item> {
+        let names = &self.names[kind as usize];
+        names.binary_search_by_key(&name, |entry| &entry.0).ok().map(|at| names[at].1)
+    }
+}
+
+fn resolved<'a>(
+    scope: &Scope,
+    kind: ItemKind,
+    names: impl Iterator<Item = &'a Name>,
+) -> Vec<(Name, Item)> {
+    let mut names: Vec<_> = names.collect();
+    names.sort_unstable();
+    names.dedup();
+    names.into_iter().filter_map(|name| Some((name.clone(), scope.find(kind, name)?.0))).collect()
+}
+
+fn used_types(scope: &Scope, sets: &Arena<Set>) -> Vec<(Name, Item)> {
+    resolved(
+        scope,
+        ItemKind::Type,
+        sets.values()
+            .filter_map(|set| if let Set::Type { name, .. } = set { Some(name) } else { None }),
+    )
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -171,7 +202,8 @@ pub(crate) fn outline(db: &dyn Db, item: Item) -> Outline {
         Definition::Type(def) => {
             let constructors = def.constructor_uses();
             let roles = vec![Roles { in_set: true, ..Roles::default() }; constructors.len()];
-            return Outline { constructors, roles, ..Outline::default() };
+            let names = [Vec::new(), used_types(scope(db), &def.sets)];
+            return Outline { constructors, roles, names, ..Outline::default() };
         }
         Definition::None => return Outline::default(),
     };
@@ -198,11 +230,17 @@ pub(crate) fn outline(db: &dyn Db, item: Item) -> Outline {
     }
     let constructors = function.constructor_uses();
     let roles = constructors.iter().map(|used| roles[&used.name]).collect();
+    let called = function
+        .exprs
+        .values()
+        .filter_map(|expr| if let Expr::Call { name, .. } = expr { Some(name) } else { None });
+    let names = [resolved(scope, ItemKind::Function, called), used_types(scope, &function.sets)];
     let is_entry = function.is_entry();
     Outline {
         constructors,
         roles,
         calls,
+        names,
         is_entry,
         has_contract: is_entry && function.result.is_some(),
     }

@@ -10,9 +10,11 @@
 mod analysis;
 mod db;
 mod diagnostics;
+mod disk;
 mod execute;
 mod export;
 mod generate;
+mod ide;
 mod items;
 mod meter;
 mod naming;
@@ -28,10 +30,12 @@ mod types;
 mod values;
 mod verdict;
 
-pub use analysis::{Analysis, Options};
+pub use analysis::{Analysis, Options, STACK_BYTES, is_cancellation};
 pub use diagnostics::{Diagnostic, Findings, Severity, Tally};
+pub use disk::Disk;
 pub use execute::{Collected, CollectedPoint, Ending, InputError, Replay, RunRequest, Runner};
 pub use export::ConstraintForm;
+pub use ide::{CallHelp, Completion, Definition, Fix, Hint, Hover, Meaning, NameKind, Occurrence};
 pub use meter::{Count, Meter, Stage};
 pub use path::{ExplainError, Explanation, PathStep};
 pub use report::Report;

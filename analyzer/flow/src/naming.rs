@@ -70,7 +70,7 @@ impl pleach_formats::Scope for Sets<'_> {
     }
 }
 
-fn is_taken(db: &dyn Db, name: &str) -> bool {
+pub(crate) fn is_taken(db: &dyn Db, name: &str) -> bool {
     let scope = scope(db);
     scope.type_named(name).is_some()
         || scope.function(name).is_some()

@@ -52,6 +52,8 @@ pub(crate) struct Plan {
 pub(crate) struct Instance {
     pub(crate) item: Item,
     translation: Translation,
+    /// The first call that is linked to it. That call is in an earlier instance.
+    pub(crate) called_from: Option<CallId>,
 }
 
 impl Instance {
@@ -285,7 +287,7 @@ impl<'db> Linker<'db> {
     fn instance(&mut self, family: usize, item: Item) -> usize {
         let template = template(self.db, item);
         let translation = self.clauses.translate(&template.constraints);
-        self.instances.push((Instance { item, translation }, template, family));
+        self.instances.push((Instance { item, translation, called_from: None }, template, family));
         self.instances.len() - 1
     }
 
@@ -293,6 +295,9 @@ impl<'db> Linker<'db> {
     fn connect(&mut self, (caller, call): CallId, callee: usize) {
         let ((from, calling, _), (to, called, _)) =
             (self.instances[caller], self.instances[callee]);
+        if caller < callee {
+            self.instances[callee].0.called_from.get_or_insert((caller, call));
+        }
         let call = &calling.calls[call];
         let guard = Some(from.of(call.reach)).filter(|_| !self.db.shared().options.classic);
         self.clauses.add(

@@ -6,7 +6,7 @@ use std::{
     sync::{Arc, atomic::Ordering},
 };
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use pleach_automata::Store;
 use pleach_formats::SetPrinter;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -33,6 +33,8 @@ pub struct Report<'a> {
     never_called: Reached<'a>,
     /// Whether there were too many different calls to keep all apart.
     pub(crate) merged: bool,
+    /// The functions for which a budget ran out.
+    pub(crate) imprecise: IndexSet<Item>,
     pub(crate) printer: RefCell<SetPrinter>,
 }
 
@@ -62,16 +64,14 @@ impl Analysis {
         self.db.shared().contexts_left.store(usize::MAX, Ordering::Relaxed);
         let report = separate
             .unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) });
+        self.db.shared().mark_solved();
         self.db.meter().add(Count::States, self.state_count() - states);
         report
     }
 
     /// For a large program that has not been solved before, links on one core and solves on another.
     fn with_links_ahead<T>(&self, solve: impl FnOnce() -> T) -> T {
-        if !self.is_large()
-            || self.options().classic
-            || self.db.shared().has_solved.swap(true, Ordering::Relaxed)
-        {
+        if !self.is_large() || self.options().classic || self.db.shared().is_solved() {
             return solve();
         }
         for &item in &scope(&self.db).functions {
@@ -110,9 +110,17 @@ impl<'a> Report<'a> {
 
     fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
         let db: &dyn Db = &analysis.db;
-        let (contexts, functions, never_called, printer) = Default::default();
-        let mut report =
-            Self { analysis, db, contexts, functions, never_called, merged: false, printer };
+        let (contexts, functions, never_called, imprecise, printer) = Default::default();
+        let mut report = Self {
+            analysis,
+            db,
+            contexts,
+            functions,
+            never_called,
+            merged: false,
+            imprecise,
+            printer,
+        };
         let root = |item: Item, sharing: Sharing| {
             let declared = signature(db, item).params.iter().map(|set| set.unwrap_or(Store::ANY));
             Context::new(db, item, declared.collect::<SmallVec<_>>(), sharing)
@@ -126,6 +134,9 @@ impl<'a> Report<'a> {
         let mut position = 0;
         while position < report.contexts.len() {
             let findings = report.context(position).findings(db);
+            if findings.imprecise {
+                report.imprecise.insert(report.context(position).item(db));
+            }
             for visit in &findings.visits {
                 report.functions.entry(visit.item).or_default().visits.push((position, visit));
             }
@@ -139,6 +150,7 @@ impl<'a> Report<'a> {
             report.functions.entry(item).or_insert_with(|| {
                 let context = root(item, sharing);
                 let position = report.contexts.insert_full(context, None).0;
+                report.imprecise.extend(context.findings(db).imprecise.then_some(item));
                 let visits =
                     context.findings(db).visits.iter().take(1).map(|visit| (position, visit));
                 Reached { visits: visits.collect(), is_speculative: true }

@@ -105,6 +105,13 @@ impl SourceFile {
         Some(start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len())
     }
 
+    /// That of the first line, for new lines to match.
+    pub fn line_ending(&self) -> &str {
+        self.line_range(1)
+            .zip(self.line_range(2))
+            .map_or("\n", |(first, second)| &self.text[first.end..second.start])
+    }
+
     /// A line ends at LF, CRLF or CR.
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {

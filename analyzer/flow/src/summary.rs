@@ -50,6 +50,8 @@ pub(crate) struct Visit {
     pub(crate) instance: u32,
     /// The positions of the probes that no run reaches.
     pub(crate) unreached: Box<[u32]>,
+    /// The template's flag, copied so that a report need not look at every template.
+    pub(crate) has_gaps: bool,
     /// The positions of the checks that may fail, with their offending sets.
     pub(crate) alarms: Box<[(u32, StateId)]>,
 }
@@ -89,7 +91,13 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
             .map(|(at, check)| (at, state(check.offending)))
             .filter(|alarm| alarm.1 != Store::EMPTY);
         let (unreached, alarms) = (unreached.map(|(at, _)| at).collect(), alarms.collect());
-        visits.push(Visit { item: instance.item, instance: id(position), unreached, alarms });
+        visits.push(Visit {
+            item: instance.item,
+            instance: id(position),
+            has_gaps: template.has_gaps,
+            unreached,
+            alarms,
+        });
     }
     let imprecise = plan.merged || solution.exhausted().is_some();
     Summary { result, findings: Untracked(Findings { visits, calls, imprecise }) }

@@ -4,13 +4,16 @@
 
 use la_arena::Arena;
 use pleach_automata::{Exhausted, IntSet, Rule, State, StateId, Store, deep};
-use pleach_lang::ir::{self, Set};
+use pleach_lang::{
+    ItemKind,
+    ir::{self, Set},
+};
 use pleach_solver::{Clauses, Constraints, Expr, Host, Normaliser, SetId};
 use rustc_hash::FxHashMap;
 
 use crate::{
     db::{Db, Item, Sets},
-    items::{function, scope, type_def},
+    items::{function, outline, type_def},
     program::type_group,
 };
 
@@ -18,11 +21,12 @@ use crate::{
 /// is used both to admit values and to rule them out.
 pub(crate) fn written_set(
     sets: &mut Sets<'_>,
-    arena: &Arena<Set>,
+    item: Item,
     root: ir::SetId,
 ) -> Result<StateId, Exhausted> {
+    let arena = &function(sets.db(), item).sets;
     let mut evaluator = Evaluator::new(sets);
-    let value = evaluator.set(&Frame { arena, args: &[], group: &[] }, root)?;
+    let value = evaluator.set(&Frame { item, arena, args: &[], group: &[] }, root)?;
     evaluator.close(value)
 }
 
@@ -42,7 +46,7 @@ pub(crate) fn signature(db: &dyn Db, item: Item) -> Signature {
     let function = function(db, item);
     let (mut sets, mut too_complex) = (Sets::new(db), None);
     let mut declared = |set: Option<ir::SetId>| {
-        let state = written_set(&mut sets, &function.sets, set?);
+        let state = written_set(&mut sets, item, set?);
         too_complex = too_complex.or(set.filter(|_| state.is_err()));
         Some(state.unwrap_or(Store::ANY))
     };
@@ -77,6 +81,7 @@ enum Value {
 }
 
 struct Frame<'a> {
+    item: Item,
     arena: &'a Arena<Set>,
     args: &'a [Value],
     group: &'a [(Item, SetId)],
@@ -110,8 +115,10 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             members.iter().map(|&member| (member, self.constraints.variable())).collect();
         for &(member, variable) in &group {
             let Some(def) = type_def(self.sets.db(), member) else { continue };
-            let body =
-                self.set(&Frame { arena: &def.sets, args: &key.1, group: &group }, def.body)?;
+            let body = self.set(
+                &Frame { item: member, arena: &def.sets, args: &key.1, group: &group },
+                def.body,
+            )?;
             let body = self.open(body);
             self.constraints.include(variable, body, None);
         }
@@ -132,7 +139,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             }
             (Set::Type { name, .. }, closed) => {
                 let db = self.sets.db();
-                let Some(item) = scope(db).type_named(name) else {
+                let Some(item) = outline(db, frame.item).resolve(ItemKind::Type, name) else {
                     return Ok(Value::Closed(Store::ANY));
                 };
                 let variable = |group: &[(Item, SetId)]| {

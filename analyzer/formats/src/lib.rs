@@ -12,6 +12,8 @@ mod listing;
 mod set_text;
 pub mod text;
 pub mod timbuk;
+mod uri;
 
 pub use listing::Listing;
 pub use set_text::{NamedSet, Scope, SetPrinter, SetText, range_text, shorten};
+pub use uri::uri_of;

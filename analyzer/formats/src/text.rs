@@ -1,6 +1,6 @@
-//! Turns the bytes of a file into text, for every reader.
+//! Turns the bytes of a file into text, for every reader, and back.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decoded {
@@ -13,8 +13,7 @@ pub struct Decoded {
 /// Follows a byte-order mark, recognises UTF-16 without one, and otherwise takes UTF-8 if the
 /// bytes allow it and Windows-1252 if not. Fails on bytes that contradict the mark.
 pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
-    let marked = Encoding::for_bom(&bytes).or_else(|| Some((utf16_by_zeros(&bytes)?, 0)));
-    if let Some((encoding, mark)) = marked {
+    if let Some((encoding, mark)) = evident_encoding(&bytes) {
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
         let text = text.ok_or_else(|| {
             format!("it starts as {} text, but does not go on as such", encoding.name())
@@ -28,6 +27,28 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
             Decoded { text, guessed: Some("Windows-1252") }
         }
     })
+}
+
+/// The text in the encoding of `original`, with its byte-order mark if it has one. `None` if
+/// [`decode`] would not give the same text back.
+pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
+    let (encoding, mark) = evident_encoding(original)
+        .unwrap_or_else(|| (str::from_utf8(original).map_or(WINDOWS_1252, |_| UTF_8), 0));
+    let mut bytes = original[..mark].to_vec();
+    // encoding_rs reads UTF-16 but does not write it.
+    if encoding == UTF_16LE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+    } else if encoding == UTF_16BE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+    } else {
+        bytes.extend_from_slice(&encoding.encode(text).0);
+    }
+    decode(bytes.clone()).is_ok_and(|decoded| decoded.text == text).then_some(bytes)
+}
+
+/// The encoding that the first bytes show, and the length of its mark.
+fn evident_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or_else(|| Some((utf16_by_zeros(bytes)?, 0)))
 }
 
 /// Source text is mostly ASCII, which in UTF-16 has a zero in every other byte.

@@ -8,9 +8,9 @@ use clap::{Args, ValueEnum};
 use pleach_flow::{Analysis, Diagnostic, Findings, Options, Sources, Tally};
 use rayon::prelude::*;
 
-use super::{AnalysisArgs, discard, refusal, verdict};
+use super::{AnalysisArgs, discard, refusal, verdict, watch};
 use crate::{
-    files::{self, Disk},
+    files::{self, Files},
     outcome::{Outcome, Result},
     output::{json, sarif, terminal::Terminal},
 };
@@ -18,7 +18,7 @@ use crate::{
 /// Report the places where a run can fail
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  pleach check examples\n  pleach check --deny-warnings --format json main.imp"
+    after_help = "Examples:\n  pleach check examples\n  pleach check --watch examples\n  pleach check --deny-warnings --format json main.imp"
 )]
 pub(crate) struct Check {
     /// Programs, folders of .imp files, or - for standard input
@@ -27,6 +27,9 @@ pub(crate) struct Check {
     /// Exit with 1 on a warning too
     #[arg(long)]
     deny_warnings: bool,
+    /// Check again whenever a file changes, until interrupted
+    #[arg(long, conflicts_with_all = ["timeout", "stats"])]
+    watch: bool,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]
@@ -42,13 +45,15 @@ enum Format {
 }
 
 /// What is left of a program once it has been checked.
-struct Checked {
+#[derive(Clone)]
+pub(super) struct Checked {
     outcome: Outcome,
     /// `None` if the program could not be analysed.
     tally: Option<Tally>,
     findings: Vec<Finding>,
 }
 
+#[derive(Clone)]
 struct Finding {
     /// Equal when two programs that import one file find the same thing in it.
     identity: (PathBuf, usize, String),
@@ -59,11 +64,20 @@ struct Finding {
 
 impl Check {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        if self.watch {
+            let AnalysisArgs { classic, budget, .. } = self.analysis;
+            let options = Options { classic, budget, ..Options::default() };
+            return watch::run(&self, &self.paths, &options, out);
+        }
         let programs = files::programs(&self.paths)?;
         let checked: Vec<Result<Checked>> = self.analysis.metered(|options| match &programs[..] {
             [only] => vec![self.check(only, options, discard)],
             _ => programs.par_iter().map(|path| self.check(path, options.clone(), drop)).collect(),
         });
+        self.write(checked, out)
+    }
+
+    pub(super) fn write(&self, checked: Vec<Result<Checked>>, out: &mut dyn Write) -> Result {
         let (mut outcome, mut seen, mut findings) = (Outcome::Success, HashSet::new(), Vec::new());
         let mut tallies = Vec::new();
         for checked in checked {
@@ -100,6 +114,12 @@ impl Check {
 
     fn check(&self, path: &Path, options: Options, dispose: fn(Analysis)) -> Result<Checked> {
         let analysis = files::open(path, options)?;
+        let checked = self.examine(&analysis);
+        dispose(analysis);
+        checked
+    }
+
+    pub(super) fn examine(&self, analysis: &Analysis) -> Result<Checked> {
         let (outcome, tally, diagnostics) =
             match analysis.checked_report().map(|report| report.findings()) {
                 Ok(Findings { diagnostics, tally }) => {
@@ -107,8 +127,7 @@ impl Check {
                 }
                 Err(errors) => (refusal(&errors), None, errors),
             };
-        let findings = self.findings(&analysis, &diagnostics)?;
-        dispose(analysis);
+        let findings = self.findings(analysis, &diagnostics)?;
         Ok(Checked { outcome, tally, findings })
     }
 
@@ -119,7 +138,7 @@ impl Check {
             if self.format == Format::Text {
                 terminal.write(std::slice::from_ref(diagnostic), &mut text)?;
             }
-            let file = Disk.identify(&analysis.file(diagnostic.place.file).path);
+            let file = Files.identify(&analysis.file(diagnostic.place.file).path);
             let identity = (file, diagnostic.place.start, diagnostic.message.clone());
             let sarif =
                 (self.format == Format::Sarif).then(|| sarif::Finding::new(analysis, diagnostic));

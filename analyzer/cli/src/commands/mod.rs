@@ -5,7 +5,10 @@ mod check;
 mod collect;
 mod constraints;
 mod explain;
+mod fmt;
+mod lsp;
 mod run;
+mod watch;
 
 use std::{
     io::Write,
@@ -32,6 +35,8 @@ pub(crate) enum Command {
     Collect(collect::Collect),
     Constraints(constraints::Constraints),
     Explain(explain::Explain),
+    Fmt(fmt::Fmt),
+Lsp(lsp::Lsp),
 }
 
 impl Command {
@@ -43,6 +48,8 @@ impl Command {
             Self::Collect(command) => command.run(out),
             Self::Constraints(command) => command.run(out),
             Self::Explain(command) => command.run(out),
+            Self::Fmt(command) => command.run(out),
+Self::Lsp(command) => Ok(command.run()),
         }
     }
 }

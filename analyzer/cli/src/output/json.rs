@@ -34,7 +34,7 @@ struct Set {
     state: usize,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(crate) struct Diagnostic {
     code: &'static str,
     severity: &'static str,
@@ -48,7 +48,7 @@ pub(crate) struct Diagnostic {
     run: Option<Run>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 struct Run {
     entry: Option<String>,
     inputs: Vec<String>,

@@ -3,10 +3,8 @@
 use std::{
     collections::BTreeSet,
     io::{self, Write},
-    path::Path,
 };
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use pleach_flow::{Analysis, Diagnostic, Place};
 use serde_json::{Value, json};
 
@@ -15,6 +13,7 @@ use crate::codes;
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
+#[derive(Clone)]
 pub(crate) struct Finding {
     code: &'static str,
     result: Value,
@@ -92,19 +91,7 @@ fn location(analysis: &Analysis, place: Place) -> Value {
     let file = analysis.file(place.file);
     let (start, end) = (file.position(place.start), file.position(place.end));
     json!({
-        "artifactLocation": { "uri": uri(&file.path) },
+        "artifactLocation": { "uri": pleach_formats::uri_of(&file.path) },
         "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },
     })
-}
-
-fn uri(path: &Path) -> String {
-    const ESCAPED: &AsciiSet =
-        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let escaped = percent_encode(text.as_bytes(), ESCAPED).to_string();
-    if path.is_absolute() {
-        format!("file:///{}", escaped.trim_start_matches('/'))
-    } else {
-        escaped
-    }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
-use crate::db::{Chunk, Database};
+use crate::db::{Chunk, Database, Db};
 
 /// Each chunk with the offset at which it starts.
 #[derive(Clone, Default)]
@@ -12,6 +12,12 @@ pub(super) struct Chunks(Vec<(Chunk, usize)>);
 impl Chunks {
     pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = (Chunk, usize)> {
         self.0.iter().copied()
+    }
+
+    /// Those that overlap a range or end where it starts.
+    pub(super) fn touching(&self, range: std::ops::Range<usize>) -> &[(Chunk, usize)] {
+        let first = self.0.partition_point(|&(_, start)| start < range.start).saturating_sub(1);
+        &self.0[first..self.0.partition_point(|&(_, start)| start <= range.end).max(first)]
     }
 
     /// Only the chunks that touch a changed line are split again. That is enough unless the text
@@ -58,7 +64,10 @@ impl Chunks {
             free.retain(|chunk| left.contains(chunk));
         }
         let revised = pieces.iter().zip(taken).map(|(piece, chunk)| {
-            let chunk = chunk.unwrap_or_else(|| Chunk::new(db, text(piece).to_owned()));
+            let chunk = chunk.unwrap_or_else(|| {
+                db.shared().chunks_made.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+                Chunk::new(db, text(piece).to_owned())
+            });
             if chunk.text(db) != text(piece) {
                 chunk.set_text(db).to(text(piece).to_owned());
             }

@@ -5,7 +5,7 @@ mod chunks;
 use std::{
     io,
     path::{Path, PathBuf},
-    sync::{Arc, OnceLock},
+    sync::{Arc, OnceLock, atomic::Ordering},
     time::Instant,
 };
 
@@ -57,12 +57,24 @@ impl Options {
     }
 }
 
+/// The stack for a thread that analyses. Checking a remembered result follows a chain of calls to
+/// its end, with no chance to grow the stack on the way. Pages that are never touched cost nothing.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// Whether a snapshot's work has unwound only because the analysis was cancelled or updated.
+pub fn is_cancellation(cause: &(dyn std::any::Any + Send)) -> bool {
+    cause.is::<salsa::Cancelled>()
+}
+
 /// A file with all that it imports.
 pub struct Analysis {
     pub(crate) db: Database,
     files: Vec<File>,
     /// Imports that could not be read, each at its place.
     pub(crate) import_errors: Vec<(Chunk, StaticError)>,
+    unreadable: Vec<PathBuf>,
+    /// The size of the database when it was first updated, and so before it held any garbage.
+    clean_size: Option<u64>,
     /// Each chunk's file and offset.
     offsets: OnceLock<FxHashMap<Chunk, (FileId, usize)>>,
 }
@@ -79,16 +91,88 @@ impl Analysis {
     pub fn open(path: &Path, sources: &dyn Sources, options: Options) -> io::Result<Self> {
         let db = Database::new(options);
         let _ = Program::new(&db, Chunk::new(&db, String::new()), Vec::new(), 0);
-        let mut analysis =
-            Self { db, files: Vec::new(), import_errors: Vec::new(), offsets: OnceLock::new() };
+        let mut analysis = Self {
+            db,
+            files: Vec::new(),
+            import_errors: Vec::new(),
+            unreadable: Vec::new(),
+            clean_size: None,
+            offsets: OnceLock::new(),
+        };
         analysis.options().meter.clone().during(Stage::Read, || analysis.load(path, sources))?;
         analysis.prepare();
         Ok(analysis)
     }
 
-    /// Reads the files again. What has not changed is not analysed again.
-    pub fn update(&mut self, sources: &dyn Sources) -> io::Result<()> {
-        self.load(&self.file(FileId::ROOT).path.clone(), sources)
+    /// Reads the files again, and cancels the work of all snapshots. What has not changed is not
+    /// analysed again, except that the database starts afresh once a third of it may be garbage.
+    pub fn updated(mut self, sources: &dyn Sources) -> io::Result<Self> {
+        const TOLERATED: u64 = 20_000;
+        self.cancel();
+        let (root, size) = (self.file(FileId::ROOT).path.clone(), self.size());
+        // A first solution that was cut short is no measure of the program.
+        self.clean_size = self.clean_size.or(self.db.shared().is_solved().then_some(size));
+        if self.clean_size.is_some_and(|clean| size > clean + clean / 2 + TOLERATED) {
+            let options = self.options().clone();
+            drop(self);
+            return Self::open(&root, sources, options);
+        }
+        self.options().meter.clone().during(Stage::Read, || self.load(&root, sources))?;
+        Ok(self)
+    }
+
+    /// A handle for another thread. Its work unwinds when this analysis is cancelled or updated.
+    pub fn snapshot(&self) -> Self {
+        let (db, files, import_errors, unreadable) = (
+            self.db.clone(),
+            self.files.clone(),
+            self.import_errors.clone(),
+            self.unreadable.clone(),
+        );
+        Self {
+            db,
+            files,
+            import_errors,
+            unreadable,
+            clean_size: self.clean_size,
+            offsets: self.offsets.clone(),
+        }
+    }
+
+    /// Stops the work of all snapshots, and waits until they are dropped.
+    pub fn cancel(&mut self) {
+        salsa::Database::trigger_cancellation(&mut self.db);
+    }
+
+    /// The files that were read, and the imports that could not be.
+    pub fn wanted_files(&self) -> impl Iterator<Item = &Path> {
+        self.files
+            .iter()
+            .map(|file| &*file.source.path)
+            .chain(self.unreadable.iter().map(PathBuf::as_path))
+    }
+
+    /// The file that is imported at an offset of the root file.
+    pub fn import_at(&self, offset: usize, sources: &dyn Sources) -> Option<FileId> {
+        let (chunk, start) = self.chunks_in(offset..offset).last()?;
+        let import = parsed(&self.db, chunk)
+            .import()
+            .filter(|import| offset - start <= import.span.end as usize)?;
+        let identity = sources.identify(&self.file(FileId::ROOT).path.parent()?.join(import.path));
+        self.files.iter().position(|file| file.identity == identity).map(FileId)
+    }
+
+    /// The chunks of the root file that touch a range, with their offsets.
+    pub(crate) fn chunks_in(
+        &self,
+        range: std::ops::Range<usize>,
+    ) -> impl Iterator<Item = (Chunk, usize)> {
+        self.files[0].chunks.touching(range).iter().copied()
+    }
+
+    /// In states, with a chunk and all that hangs on it counted as several.
+    fn size(&self) -> u64 {
+        self.state_count() as u64 + 20 * self.db.shared().chunks_made.load(Ordering::Relaxed) as u64
     }
 
     pub fn options(&self) -> &Options {
@@ -141,6 +225,7 @@ impl Analysis {
         let mut old: FxHashMap<PathBuf, File> =
             self.files.drain(..).map(|file| (file.identity.clone(), file)).collect();
         self.import_errors.clear();
+        self.unreadable.clear();
         self.offsets.take();
         while let Some((path, identity, text)) = pending.get(self.files.len()).cloned() {
             let file = self.revise(old.remove(&identity), path, identity, text);
@@ -162,6 +247,7 @@ impl Analysis {
                         pending.push((shown.unwrap_or(path), identity, text));
                     }
                     Err(error) => {
+                        self.unreadable.push(path.clone());
                         let message = format!("cannot read `{}`: {error}", tidy(&path).display());
                         self.import_errors.push((
                             chunk,

@@ -41,6 +41,10 @@ struct Sighting<'a> {
 }
 
 impl<'a> Alarm<'a> {
+    pub(crate) fn offending(&self) -> Vec<StateId> {
+        self.with_values().map(|sighting| sighting.offending).collect()
+    }
+
     /// The sightings whose offending set holds values, and does not just say that a run gets there.
     fn with_values(&self) -> impl Iterator<Item = Sighting<'a>> {
         self.sightings
@@ -154,11 +158,12 @@ impl<'a> Report<'a> {
 
     fn smallest_offender(&self, alarm: &Alarm<'a>) -> Option<Witness<'a>> {
         let (spare, mut heap) = (spare_names(self.db), Heap::new());
-        let offending: Vec<_> = alarm.with_values().map(|sighting| sighting.offending).collect();
+
         let value = {
             let mut sets = Sets::new(self.db);
             let store = sets.store();
-            let (all, spare) = (store.union(&offending), spare.map(|name| store.symbol(&name, 0)));
+            let (all, spare) =
+                (store.union(&alarm.offending()), spare.map(|name| store.symbol(&name, 0)));
             to_value(store, &mut heap, &store.automaton().smallest(all, &spare)?)?
         };
         Some(self.witness(alarm, &heap, value))

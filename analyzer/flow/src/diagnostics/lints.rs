@@ -21,14 +21,19 @@ impl Report<'_> {
         let mut failures = failures.to_vec();
         failures.sort_unstable();
         let functions = &scope(self.db).functions;
-        for &item in functions.iter().filter(|&&item| self.analysis.file_of(item) == FileId::ROOT) {
-            let (function, template) = (function(self.db, item), template(self.db, item));
-            let mut visits = self.reached(item).visits.iter().map(|(_, visit)| &visit.unreached);
-            let Some(mut unreached) = visits.next().map(|first| first.to_vec()) else { continue };
-            visits.for_each(|others| unreached.retain(|probe| others.binary_search(probe).is_ok()));
-            if unreached.is_empty() && template.probes.len() == probe_count(function) {
+        for &item in functions {
+            let visits = &self.reached(item).visits;
+            let Some(&(_, first)) = visits.first() else { continue };
+            let mut unreached = first.unreached.to_vec();
+            for (_, visit) in visits.iter().take_while(|_| !first.unreached.is_empty()) {
+                unreached.retain(|probe| visit.unreached.binary_search(probe).is_ok());
+            }
+            if unreached.is_empty() && !first.has_gaps
+                || self.analysis.file_of(item) != FileId::ROOT
+            {
                 continue;
             }
+            let (function, template) = (function(self.db, item), template(self.db, item));
             let probes = (0..)
                 .zip(&template.probes)
                 .filter(|(position, _)| unreached.binary_search(position).is_err());
@@ -62,16 +67,6 @@ impl Report<'_> {
             }));
         }
     }
-}
-
-/// How many probes a function has if its syntax alone rules out none.
-fn probe_count(function: &Function) -> usize {
-    let own = |stmt: &Stmt| match stmt {
-        Stmt::Match { cases, .. } => 1 + cases.len(),
-        Stmt::While { .. } => 3,
-        _ => 1,
-    };
-    function.stmts.values().map(own).sum()
 }
 
 struct Linter<'a> {

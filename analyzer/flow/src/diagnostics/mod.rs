@@ -7,7 +7,7 @@ mod spelling;
 mod static_errors;
 mod wording;
 
-use pleach_lang::Span;
+use pleach_lang::{Span, ir::Failure};
 
 pub(crate) use self::{
     failures::{Alarm, LONGEST_VALUE},
@@ -75,7 +75,7 @@ impl Severity {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(
+    pub fn new(
         code: &'static str,
         severity: Severity,
         place: Place,
@@ -95,6 +95,10 @@ impl Diagnostic {
             path,
             run,
         }
+    }
+
+    pub fn is_failure(&self) -> bool {
+        Failure::ALL.iter().any(|failure| failure.code() == self.code)
     }
 
     pub(crate) fn with_label(self, label: impl Into<String>) -> Self {
@@ -216,10 +220,7 @@ impl<'a> Report<'a> {
             Diagnostic::new("budget", Severity::Note, self.analysis.place(item, span), message)
                 .with_help("the result is still sound; `--budget 10` allows ten times the work")
         };
-        let imprecise = self.contexts.keys().filter(|context| context.findings(self.db).imprecise);
-        let imprecise: indexmap::IndexSet<Item> =
-            imprecise.map(|context| context.item(self.db)).collect();
-        let mut notes: Vec<_> = imprecise.into_iter().map(|item| {
+        let mut notes: Vec<_> = self.imprecise.iter().map(|&item| {
             let name = function(self.db, item).name.as_ref().map_or("the main program".into(), |name| format!("`{name}`"));
             note(item, format!("some sets in {name} are larger than they need be: solving it took too much work"))
         }).collect();

@@ -66,11 +66,7 @@ impl Runner<'_> {
         if let Some(&known) = self.sets.get(&(function, set)) {
             return known;
         }
-        let state = written_set(
-            &mut Sets::new(&self.analysis.db),
-            &self.program.function(function).sets,
-            set,
-        );
+        let state = written_set(&mut Sets::new(&self.analysis.db), self.item(function), set);
         let state = self.adopt(state.unwrap_or(Store::ANY));
         *self.sets.entry((function, set)).or_insert(state)
     }

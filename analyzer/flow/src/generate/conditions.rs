@@ -61,6 +61,11 @@ impl Generator<'_> {
         let outer = std::mem::replace(&mut self.site, Site::Expr(expr));
         let outcomes = deep(|| self.decide(expr, is_whole));
         self.site = outer;
+        let possible = outcomes
+            .iter()
+            .zip([true, false])
+            .filter_map(|(outcome, truth)| Some((expr, truth, outcome.as_ref()?.flow.reach)));
+        self.out.outcomes.extend(possible);
         outcomes
     }
 

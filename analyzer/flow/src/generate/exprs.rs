@@ -1,12 +1,15 @@
 //! Expressions, and the checks that they make.
 
 use pleach_automata::{StateId, Store, Symbol, deep};
-use pleach_lang::ir::{self, Arithmetic, ExprId, Failure, Local, Name, Site};
+use pleach_lang::{
+    ItemKind,
+    ir::{self, Arithmetic, ExprId, Failure, Local, Name, Site},
+};
 use pleach_solver::{Expr, Operator, SetId};
 use smallvec::SmallVec;
 
 use super::{Call, Check, Generator, Role, narrowing::Filter};
-use crate::{program::projected_arities, types::signature};
+use crate::{items::outline, program::projected_arities, types::signature};
 
 impl Generator<'_> {
     pub(super) fn fold_constants(&mut self) {
@@ -182,7 +185,8 @@ impl Generator<'_> {
     fn call(&mut self, expr: ExprId, name: &Name, exprs: &[ExprId]) -> SetId {
         self.evaluate_all(exprs);
         let role = Role::Value(expr);
-        let Some(callee) = self.scope.function(name) else {
+        let Some(callee) = outline(self.sets.db(), self.item).resolve(ItemKind::Function, name)
+        else {
             return self.add(Expr::Known(Store::ANY), role, Store::ANY);
         };
         let signature = signature(self.sets.db(), callee);

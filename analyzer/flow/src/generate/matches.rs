@@ -4,7 +4,7 @@
 //! case looks only at the earlier ones with its own root, and many cases cost linear time.
 
 use indexmap::IndexMap;
-use pleach_automata::{StateId, Store, deep, id};
+use pleach_automata::{IntSet, StateId, Store, deep, id};
 use pleach_lang::ir::{self, Case, ExprId, Failure, Local, Pattern, PatternId, Site, StmtId};
 use pleach_solver::{Expr, SetId};
 use rustc_hash::FxBuildHasher;
@@ -64,7 +64,10 @@ impl Generator<'_> {
 
     /// The flow into the case's body, unless the earlier patterns alone leave it nothing.
     fn case(&mut self, state: &mut Match, case: &Case) -> Option<Flow> {
-        let (set, root) = (self.pattern_set(case.pattern), self.pattern_root(case.pattern));
+        let (set, root) = (
+            pattern_set(self.sets.store(), self.function, case.pattern),
+            self.pattern_root(case.pattern),
+        );
         let seen = root.and_then(|root| state.by_root.get(&root).copied());
         let arriving = match (root, seen) {
             (_, Some(rest)) => rest,
@@ -219,6 +222,7 @@ impl Generator<'_> {
                 self.out.roles[set.index()] = role;
                 self.assign(local, set);
                 bound.push((local, set));
+                self.out.matched.push((set, self.reach));
             }
             Pattern::Construct { name, args } => {
                 let symbol = self.symbol(name, args.len());
@@ -241,19 +245,6 @@ impl Generator<'_> {
         }
     }
 
-    fn pattern_set(&mut self, pattern: PatternId) -> StateId {
-        match &self.function.patterns[pattern] {
-            Pattern::Wildcard | Pattern::Bind(_) => Store::ANY,
-            &Pattern::Int(value) => self.range(Some(value), Some(value)),
-            Pattern::Construct { name, args } => {
-                let args: SmallVec<[_; 4]> =
-                    args.iter().map(|&arg| deep(|| self.pattern_set(arg))).collect();
-                let symbol = self.symbol(name, args.len());
-                self.sets.store().construct(symbol, &args)
-            }
-        }
-    }
-
     fn pattern_root(&mut self, pattern: PatternId) -> Option<StateId> {
         match &self.function.patterns[pattern] {
             Pattern::Wildcard | Pattern::Bind(_) => None,
@@ -269,6 +260,24 @@ impl Generator<'_> {
         match &self.function.exprs[expr] {
             ir::Expr::Local(local) => bound.iter().any(|binding| binding.0 == *local),
             other => other.operands().any(|operand| deep(|| self.mentions(operand, bound))),
+        }
+    }
+}
+
+/// The values that fit a pattern.
+pub(crate) fn pattern_set(
+    store: &mut Store,
+    function: &ir::Function,
+    pattern: PatternId,
+) -> StateId {
+    match &function.patterns[pattern] {
+        Pattern::Wildcard | Pattern::Bind(_) => Store::ANY,
+        &Pattern::Int(value) => store.ints(IntSet::single(value)),
+        Pattern::Construct { name, args } => {
+            let args: SmallVec<[_; 4]> =
+                args.iter().map(|&arg| deep(|| pattern_set(store, function, arg))).collect();
+            let symbol = store.symbol(name, args.len());
+            store.construct(symbol, &args)
         }
     }
 }

@@ -25,12 +25,13 @@ use rustc_hash::FxHashMap;
 use self::bindings::{Binding, Cursor};
 pub(crate) use self::{
     exprs::solver_operator,
+    matches::pattern_set,
     output::{Call, Check, Flow, Probe, Role, Template},
 };
 use crate::{
     Count, Stage,
     db::{Db, Item, Sets},
-    items::{Scope, function, scope},
+    items::function,
     types::{Signature, signature, written_set},
 };
 
@@ -47,7 +48,7 @@ struct Generator<'db> {
     item: Item,
     function: &'db Function,
     signature: &'db Signature,
-    scope: &'db Scope,
+
     classic: bool,
     out: Template,
     /// For each set, a superset that is plain from the code. It spares most checks.
@@ -87,14 +88,16 @@ impl<'db> Generator<'db> {
             calls: Vec::new(),
             checks: Vec::new(),
             check_count: 0,
+            has_gaps: false,
             probes: Vec::with_capacity(function.stmts.len()),
             points: ArenaMap::with_capacity(function.stmts.len()),
             values: Vec::with_capacity(function.exprs.len()),
+            outcomes: Vec::new(),
+            matched: Vec::new(),
             bindings: Default::default(),
             too_complex: signature.too_complex,
         };
         Self {
-            scope: scope(db),
             classic: db.shared().options.classic,
             sets: Sets::new(db),
             item,
@@ -131,6 +134,8 @@ impl<'db> Generator<'db> {
             self.finish_with(unit, None);
         }
         self.out.bindings = self.cursor.tree;
+        self.out.has_gaps =
+            self.out.probes.len() < self.function.stmts.values().map(Probe::count).sum();
         self.out.shrink_to_fit();
         self.out
     }
@@ -204,7 +209,7 @@ impl<'db> Generator<'db> {
     }
 
     fn written(&mut self, set: ir::SetId) -> StateId {
-        written_set(&mut self.sets, &self.function.sets, set).unwrap_or_else(|_| {
+        written_set(&mut self.sets, self.item, set).unwrap_or_else(|_| {
             self.out.too_complex = Some(set);
             Store::ANY
         })

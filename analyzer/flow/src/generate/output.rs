@@ -24,10 +24,16 @@ pub(crate) struct Template {
     /// The places that could fail for all that their syntax says. Many need no [`Check`].
     pub(crate) check_count: usize,
     pub(crate) probes: Vec<(Probe, SetId)>,
+    /// Whether the syntax alone rules out some probe, which is then left out.
+    pub(crate) has_gaps: bool,
     /// Where each statement starts and ends. One that control cannot reach at all has no entry.
     pub(crate) points: ArenaMap<StmtId, (Flow, Option<Flow>)>,
     /// Each evaluation of an expression, with its set and what says whether it happens.
     pub(crate) values: Vec<(ExprId, SetId, SetId)>,
+    /// Each evaluation of a condition that can give this truth value, with what says whether it does.
+    pub(crate) outcomes: Vec<(ExprId, bool, SetId)>,
+    /// The set of each pattern variable, with what says whether its pattern fits.
+    pub(crate) matched: Vec<(SetId, SetId)>,
     pub(crate) bindings: Bindings,
     pub(crate) too_complex: Option<ir::SetId>,
 }
@@ -83,6 +89,17 @@ pub(crate) enum Probe {
     Repeat(StmtId),
     /// The loop is left after it has been entered, by its test or by `break`.
     Exit(StmtId),
+}
+
+impl Probe {
+    /// How many a statement can have.
+    pub(super) fn count(stmt: &ir::Stmt) -> usize {
+        match stmt {
+            ir::Stmt::Match { cases, .. } => 1 + cases.len(),
+            ir::Stmt::While { .. } => 3,
+            _ => 1,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,194 @@
+//! What can be typed at the cursor, and which call it is in.
+
+use std::ops::Range;
+
+use pleach_automata::{StateId, Store};
+use pleach_lang::{ItemKind, TokenKind, ir::Stmt};
+
+use super::NameKind;
+use crate::{
+    FileId, Report,
+    db::Sets,
+    generate::{pattern_set, template},
+    items::{function, scope, source_map},
+    program::constructors,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Completion {
+    pub name: String,
+    /// `None` for a keyword.
+    pub kind: Option<NameKind>,
+    pub arity: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CallHelp {
+    /// The function's heading, with the sets that were found for it.
+    pub heading: String,
+    /// Where each parameter stands in `heading`.
+    pub params: Vec<Range<usize>>,
+    pub active: usize,
+}
+
+const KEYWORDS: &str = "and any assert assume break case continue do elif else end fn head if import input int is list match never \
+                        not or print return skip tail then type while";
+
+impl Report<'_> {
+    /// Those that start with the word being typed, by name. After `case`, only the constructors
+    /// that the earlier cases leave.
+    pub fn completions(&self, offset: usize) -> Vec<Completion> {
+        let (text, mut tokens) =
+            (&self.analysis.file(FileId::ROOT).text, self.tokens_before(offset));
+        let is_word = |(_, range): &mut (TokenKind, Range<usize>)| {
+            range.end == offset
+                && text[range.clone()].starts_with(|c: char| c.is_alphabetic() || c == '_')
+        };
+        let typed = tokens.pop_if(is_word).map_or("", |word| &text[word.1]);
+        let mut completions = match tokens.last() {
+            Some((TokenKind::Comment | TokenKind::UnclosedString, range))
+                if range.end == offset =>
+            {
+                Vec::new()
+            }
+            Some((TokenKind::Case, range)) if let Some(left) = self.left_for_case(range.start) => {
+                self.roots(left).0
+            }
+            _ => self.all_names(offset),
+        };
+        // The word being typed is itself a variable or a constructor by now.
+        let is_echo = |it: &Completion| {
+            it.name == typed && matches!(it.kind, Some(NameKind::Variable | NameKind::Constructor))
+        };
+        completions.retain(|completion| completion.name.starts_with(typed) && !is_echo(completion));
+        completions.sort_by(|a, b| a.name.cmp(&b.name));
+        completions.dedup();
+        completions
+    }
+
+    pub fn call_help(&self, offset: usize) -> Option<CallHelp> {
+        let text = &self.analysis.file(FileId::ROOT).text;
+        // For each open bracket, the function that it calls and the commas seen in it.
+        let (mut open, mut previous) = (Vec::new(), None);
+        for (kind, range) in self.tokens_before(offset) {
+            match kind {
+                TokenKind::OpenParen => open.push((
+                    previous
+                        .and_then(|name| scope(self.db).function(&pleach_lang::normalize(name))),
+                    0,
+                )),
+                TokenKind::OpenBracket => open.push((None, 0)),
+                TokenKind::CloseParen | TokenKind::CloseBracket => drop(open.pop()),
+                TokenKind::Comma => open.last_mut().into_iter().for_each(|call| call.1 += 1),
+                TokenKind::Assign | TokenKind::Then | TokenKind::Do | TokenKind::End => {
+                    open.clear()
+                }
+                _ => {}
+            }
+            previous = (kind == TokenKind::Name).then(|| &text[range]);
+        }
+        let (item, active) =
+            open.into_iter().rev().find_map(|(item, commas)| Some((item?, commas)))?;
+        let (function, (sets, result, _)) = (function(self.db, item), self.inferred(item));
+        let (mut heading, mut params) = (format!("{}(", function.name.as_ref()?), Vec::new());
+        for (param, set) in function.params.iter().zip(sets) {
+            heading += if params.is_empty() { "" } else { ", " };
+            let start = heading.len();
+            heading +=
+                &format!("{}: {}", function.locals[param.local], pleach_formats::shorten(&set, 40));
+            params.push(start..heading.len());
+        }
+        Some(CallHelp {
+            heading: format!("{heading}) -> {}", pleach_formats::shorten(&result, 40)),
+            params,
+            active,
+        })
+    }
+
+    /// The constructors at the root of a set's rules, and whether it has anything else.
+    pub(super) fn roots(&self, set: StateId) -> (Vec<Completion>, bool) {
+        let known = &constructors(self.db).arities;
+        let mut sets = Sets::new(self.db);
+        let store = sets.store();
+        let admitted = known.iter().filter(|&(name, &arity)| {
+            let symbol = store.symbol(name, arity);
+            store[set].is_open_to(symbol) || !store[set].rules_for(symbol).is_empty()
+        });
+        let mut roots: Vec<_> = admitted
+            .map(|(name, &arity)| Completion {
+                name: name.to_string(),
+                kind: Some(NameKind::Constructor),
+                arity,
+            })
+            .collect();
+        roots.sort_by(|a, b| a.name.cmp(&b.name));
+        (roots, !store[set].ints.is_empty() || store[set].all_except.is_some())
+    }
+
+    fn tokens_before(&self, offset: usize) -> Vec<(TokenKind, Range<usize>)> {
+        let start = self.analysis.chunks_in(offset..offset).next().map_or(0, |chunk| chunk.1);
+        let tokens = pleach_lang::tokens(&self.analysis.file(FileId::ROOT).text[start..offset]);
+        tokens.map(|(kind, range)| (kind, start + range.start..start + range.end)).collect()
+    }
+
+    /// The values that get to the `case` keyword at an offset.
+    fn left_for_case(&self, keyword: usize) -> Option<StateId> {
+        self.analysis.statements_at(keyword).into_iter().find_map(|(item, stmt)| {
+            let (function, map) = (function(self.db, item), source_map(self.db, item));
+            let Stmt::Match { subject, cases } = &function.stmts[stmt] else { return None };
+            let values = template(self.db, item).values.iter().filter(|value| value.0 == *subject);
+            let values: Vec<_> = values.map(|value| self.joined(item, value.1, value.2)).collect();
+            let is_earlier = |position: usize| {
+                self.analysis.place(item, map.branch_header(stmt, position)).start < keyword
+            };
+            let earlier: Vec<_> = cases
+                .iter()
+                .enumerate()
+                .filter(|&(at, case)| case.guard.is_none() && is_earlier(at))
+                .collect();
+            let mut sets = Sets::new(self.db);
+            let (budget, store) = (&mut sets.budget(), sets.store());
+            let all = Some(store.union(&values)).filter(|&all| all != Store::EMPTY)?;
+            earlier.into_iter().try_fold(all, |left, (_, case)| {
+                let taken = pattern_set(store, function, case.pattern);
+                store.difference(left, taken, budget).ok()
+            })
+        })
+    }
+
+    fn all_names(&self, offset: usize) -> Vec<Completion> {
+        let named = |name: &str, kind, arity| Completion { name: name.into(), kind, arity };
+        let mut names: Vec<_> =
+            KEYWORDS.split_whitespace().map(|keyword| named(keyword, None, 0)).collect();
+        for (kind, name_kind) in
+            [(ItemKind::Function, NameKind::Function), (ItemKind::Type, NameKind::Type)]
+        {
+            names.extend(
+                scope(self.db).names(kind).map(|(name, arity)| named(name, Some(name_kind), arity)),
+            );
+        }
+        names.extend(
+            constructors(self.db)
+                .arities
+                .iter()
+                .map(|(name, &arity)| named(name, Some(NameKind::Constructor), arity)),
+        );
+        let within = |&item: &_| {
+            let map = source_map(self.db, item);
+            map.params_close.is_some() && offset <= self.analysis.place(item, map.end).end
+        };
+        let owner = self
+            .analysis
+            .items_in(offset..offset)
+            .into_iter()
+            .find(within)
+            .unwrap_or(scope(self.db).functions[0]);
+        names.extend(
+            function(self.db, owner)
+                .locals
+                .values()
+                .map(|name| named(name, Some(NameKind::Variable), 0)),
+        );
+        names
+    }
+}

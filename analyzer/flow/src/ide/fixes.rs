@@ -1,0 +1,113 @@
+//! Edits that write down what the analysis knows.
+
+use pleach_lang::ir::{Failure, Site};
+
+use super::Completion;
+use crate::{
+    FileId, Place, Report,
+    db::{Item, Sets},
+    items::{function, source_map},
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// The code of the diagnostic that it mends, if any.
+    pub mends: Option<&'static str>,
+    /// Texts to insert in the root file, each at its offset.
+    pub insertions: Vec<(usize, String)>,
+}
+
+impl Report<'_> {
+    /// The fixes for a `match` header or a function heading that touches a range of the root file.
+    pub fn fixes(&self, range: std::ops::Range<usize>) -> Vec<Fix> {
+        let touches = |place: Place| {
+            place.file == FileId::ROOT && place.start <= range.end && range.start <= place.end
+        };
+        let mut fixes = Vec::new();
+        for alarm in self.alarms().iter().filter(|alarm| alarm.failure == Failure::NoMatch) {
+            let (map, Site::Stmt(stmt)) = (source_map(self.db, alarm.item), alarm.site) else {
+                continue;
+            };
+            if touches(self.analysis.place(alarm.item, map.header(stmt))) {
+                let offending = Sets::new(self.db).store().union(&alarm.offending());
+                fixes.extend(
+                    self.missing_cases(self.analysis.place(alarm.item, map.stmt(stmt)), offending),
+                );
+            }
+        }
+        for item in self.analysis.items_in(range.clone()) {
+            let heading = source_map(self.db, item)
+                .params_close
+                .map(|close| self.analysis.place(item, pleach_lang::Span { start: 0, ..close }));
+            fixes.extend(
+                heading
+                    .filter(|&heading| touches(heading))
+                    .and_then(|heading| self.declaration(item, heading)),
+            );
+        }
+        fixes
+    }
+
+    fn missing_cases(&self, statement: Place, offending: pleach_automata::StateId) -> Option<Fix> {
+        let (file, (roots, has_others)) = (self.analysis.file(FileId::ROOT), self.roots(offending));
+        let pattern = |Completion { name, arity, .. }: Completion| match (name.as_str(), arity) {
+            ("nil", 0) => "[]".into(),
+            ("cons", 2) => "_ :: _".into(),
+            (_, 0) => name,
+            _ => format!("{name}({})", vec!["_"; arity].join(", ")),
+        };
+        let patterns: Vec<String> =
+            if has_others { vec!["_".into()] } else { roots.into_iter().map(pattern).collect() };
+        let end = statement.start + self.analysis.text(statement).strip_suffix("end")?.len();
+        let before = &file.text[file.line_range(file.line_of(end))?.start..end];
+        let separator = if before.trim().is_empty() {
+            format!("{}{before}", file.line_ending())
+        } else {
+            " ".into()
+        };
+        let cases =
+            patterns.iter().map(|pattern| format!("case {pattern} then skip{separator}")).collect();
+        let title =
+            if patterns.len() == 1 { "Add the missing case" } else { "Add the missing cases" };
+        Some(Fix {
+            title: title.into(),
+            mends: Some(Failure::NoMatch.code()),
+            insertions: vec![(end, cases)],
+        })
+    }
+
+    fn declaration(&self, item: Item, heading: Place) -> Option<Fix> {
+        let (function, map, reached) =
+            (function(self.db, item), source_map(self.db, item), self.reached(item));
+        let is_declared =
+            function.result.is_some() && function.params.iter().all(|param| param.set.is_some());
+        if is_declared || reached.is_speculative || reached.visits.is_empty() {
+            return None;
+        }
+        let ((params, result, definitions), newline) =
+            (self.inferred(item), self.analysis.file(FileId::ROOT).line_ending());
+        let undeclared = function
+            .params
+            .iter()
+            .zip(&map.params)
+            .zip(params)
+            .filter(|((param, _), _)| param.set.is_none());
+        let mut insertions: Vec<_> = undeclared
+            .map(|((_, &span), set)| (self.analysis.place(item, span).end, format!(": {set}")))
+            .collect();
+        insertions
+            .extend(function.result.is_none().then(|| (heading.end, format!(" -> {result}"))));
+        // After the function, where no comment is parted from what it describes.
+        let end = self.analysis.place(item, map.end).end;
+        insertions.extend(
+            (!definitions.is_empty())
+                .then(|| (end, format!("{newline}{newline}{}", definitions.join(newline)))),
+        );
+        Some(Fix {
+            title: format!("Declare the sets of `{}`", function.name.as_ref()?),
+            mends: None,
+            insertions,
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! What the analysis says at a cursor, written `$` in each program.
+
+use pleach_flow::Report;
+
+use crate::open;
+
+fn at<T>(program: &str, ask: impl FnOnce(&Report<'_>, usize) -> T) -> T {
+    let analysis = open(&program.replace('$', ""));
+    ask(&analysis.report(), program.find('$').unwrap())
+}
+
+fn hover(program: &str) -> String {
+    at(program, |report, offset| {
+        let hover = report.hover(offset).unwrap();
+        let callers = hover
+            .by_caller
+            .iter()
+            .map(|(call, set)| format!("; {} gives {set}", report.analysis().text(*call)));
+        hover.text.map_or("unreached".into(), |text| text.to_string())
+            + &callers.collect::<String>()
+    })
+}
+
+fn completions(program: &str) -> Vec<String> {
+    at(program, |report, offset| report.completions(offset).into_iter().map(|it| it.name).collect())
+}
+
+fn fixed(program: &str) -> String {
+    let (mut insertions, mut text) = (
+        at(program, |report, offset| report.fixes(offset..offset).remove(0).insertions),
+        program.replace('$', ""),
+    );
+    insertions.sort();
+    insertions.iter().rev().for_each(|(offset, inserted)| text.insert_str(*offset, inserted));
+    assert_eq!(open(&text).checked_report().unwrap().diagnostics(), [], "{text}");
+    text
+}
+
+#[test]
+fn hover_shows_the_set_at_that_point() {
+    let list = "L := input(list(a | b))";
+    assert_eq!(hover(&format!("${list}")), "L: list(a | b)");
+    assert_eq!(hover(&format!("{list} if L == [] then print $L end")), "L: []");
+    assert_eq!(hover(&format!("{list} if L != [] then print he$ad(L) end")), "head(L): a | b");
+    assert_eq!(hover(&format!("{list} if L $is list(any) then skip end")), "L is list(any): true");
+    assert_eq!(
+        hover(&format!("{list} match L case $H :: _ then skip case _ then skip end")),
+        "H: a | b"
+    );
+    assert_eq!(hover(&format!("{list} if L == c then print $L end")), "unreached");
+}
+
+#[test]
+fn hover_tells_callers_apart() {
+    let calls = "print f(1) print f(a)";
+    assert_eq!(
+        hover(&format!("fn f(X) do return [$X] end {calls}")),
+        "X: 1 | a; f(1) gives 1; f(a) gives a"
+    );
+    assert_eq!(
+        hover(&format!("fn $f(X) do return box(X) end {calls}")),
+        "fn f(X: 1 | a) -> box(1 | a)"
+    );
+}
+
+#[test]
+fn hover_works_beside_half_typed_code() {
+    assert_eq!(
+        hover("fn g(X) do if X == \nfn f(Y: 0..3) do\n  Z := Y +\n  return $Y\nend"),
+        "Y: 0..3"
+    );
+}
+
+#[test]
+fn a_case_completes_to_what_can_still_arrive() {
+    let cases = "print d match input(a | b | c(int))\ncase a then skip\ncase b if ? then skip\n";
+    assert_eq!(completions(&format!("{cases}case $\nend")), ["b", "c"]);
+    assert_eq!(completions("fn f(Long) do Low := 1 print Lo$ end Lost := 1"), ["Long", "Low"]);
+}
+
+#[test]
+fn fixes_leave_a_clean_program() {
+    assert_eq!(
+        fixed("  $match input(a | f(a) | [])\n  case a then skip\n  end"),
+        "  match input(a | f(a) | [])\n  case a then skip\n  case f(_) then skip\n  case [] then skip\n  end"
+    );
+    assert_eq!(
+        fixed("$match input(int) case 0 then skip end"),
+        "match input(int) case 0 then skip case _ then skip end"
+    );
+    assert_eq!(
+        fixed("fn $f(N, L: list(a)) do while ? do N := s(N) end return N end print f(z, [])"),
+        "fn f(N: z, L: list(a)) -> t1 do while ? do N := s(N) end return N end\n\ntype t1 = s(t1) | z print f(z, [])"
+    );
+}
+
+#[test]
+fn a_variable_belongs_to_its_function() {
+    let count = |program| {
+        at(program, |report, offset| {
+            report.analysis().occurrences(&report.analysis().name_at(offset).unwrap().meaning).len()
+        })
+    };
+    assert_eq!(count("fn f($X) do return X end X := f(1)"), 2);
+    assert_eq!(
+        count("type t = $box(int) print box.1(box(1)) match 1 case box(_) then skip end"),
+        4
+    );
+}
