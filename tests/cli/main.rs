@@ -15,6 +15,7 @@ mod lints;
 mod manual;
 mod precision;
 mod printing;
+mod report;
 mod sarif;
 mod silence;
 mod static_errors;

@@ -5,6 +5,7 @@ mod commands;
 mod files;
 mod outcome;
 mod output;
+mod replace;
 
 use std::{
     io::{BufWriter, Write},

@@ -86,7 +86,7 @@ impl<'r, 'a> System<'r, 'a> {
 
     fn copy(&mut self, item: Item) -> Vec<SetId> {
         let (db, template) = (self.report.db, template(self.report.db, item));
-        let (function, map) = (function(db, item), source_map(db, item));
+        let function = function(db, item);
         let owner = function.name.as_ref().map(|name| {
             let copy =
                 self.taken.entry(format!("fn {name}")).and_modify(|count| *count += 1).or_insert(1);
@@ -97,43 +97,9 @@ impl<'r, 'a> System<'r, 'a> {
             sets[0],
             function.name.as_ref().map_or("the main program".into(), |name| format!("fn {name}")),
         ));
-        let owner = owner.unwrap_or_default();
-        let analysis = self.report.analysis;
-        let at = |stem: &str, span: Span| {
-            let place = analysis.place(item, span);
-            format!("{stem}{owner}_{}", analysis.file(place.file).line_of(place.start))
-        };
-        let of = |local: Local, span: Span| at(&function.locals[local], span);
-        for (set, &role) in template.constraints.sets().zip(&template.roles) {
-            let name = match role {
-                _ if set == template.entry => Some(format!("Reach{owner}")),
-                Role::Result => Some(format!("Result{owner}")),
-                Role::Param(local) => Some(format!("{}{owner}", function.locals[local])),
-                Role::Assigned(local, stmt) => Some(of(local, map.stmt(stmt))),
-                Role::Bound(local, pattern) => Some(of(local, map.pattern(pattern))),
-                Role::Narrowed(local, site) | Role::Joined(local, site) => {
-                    Some(of(local, map.site(site)))
-                }
-                Role::Reach(site) => Some(at("Reach", map.site(site))),
-                Role::Offending(site) => Some(at("Bad", map.site(site))),
-                Role::Returned(site) => {
-                    function.name.is_some().then(|| at("Return", map.site(site)))
-                }
-                Role::Value(expr) if template.constraints[set] == Expr::Variable => {
-                    Some(at("Call", map.expr(expr)))
-                }
-                Role::Value(_) | Role::Plain => None,
-            };
-            let name = name.map(|name| self.unique(name));
-            self.names.push(name);
-        }
+        let names = set_names(self.report, item, &owner.unwrap_or_default()).into_iter();
+        self.names.extend(names.map(|name| Some(unique(&mut self.taken, name?))));
         sets
-    }
-
-    /// `X_3`, then `X_3_2`, `X_3_3` and so on.
-    fn unique(&mut self, name: String) -> String {
-        let count = *self.taken.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
-        if count == 1 { name } else { self.unique(format!("{name}_{count}")) }
     }
 
     fn add(&mut self, expr: Expr, name: Option<String>) -> SetId {
@@ -220,7 +186,10 @@ impl<'r, 'a> System<'r, 'a> {
                 bound.sort_by_key(|&(local, _)| &function.locals[local]);
                 for (local, set) in bound {
                     labelled.push((
-                        self.unique(format!("{}{owner}_{label}", function.locals[local])),
+                        unique(
+                            &mut self.taken,
+                            format!("{}{owner}_{label}", function.locals[local]),
+                        ),
                         item,
                         set,
                         flow.reach,
@@ -248,4 +217,38 @@ impl<'r, 'a> System<'r, 'a> {
             }
         }
     }
+}
+
+/// What to call each set of a template, not yet told apart. `owner` stands for the function.
+pub(crate) fn set_names(report: &Report<'_>, item: Item, owner: &str) -> Vec<Option<String>> {
+    let db = report.db;
+    let (function, template, map) = (function(db, item), template(db, item), source_map(db, item));
+    let analysis = report.analysis;
+    let at = |stem: &str, span: Span| {
+        let place = analysis.place(item, span);
+        format!("{stem}{owner}_{}", analysis.file(place.file).line_of(place.start))
+    };
+    let of = |local: Local, span: Span| at(&function.locals[local], span);
+    let name = |(set, &role): (SetId, &Role)| match role {
+        _ if set == template.entry => Some(format!("Reach{owner}")),
+        Role::Result => Some(format!("Result{owner}")),
+        Role::Param(local) => Some(format!("{}{owner}", function.locals[local])),
+        Role::Assigned(local, stmt) => Some(of(local, map.stmt(stmt))),
+        Role::Bound(local, pattern) => Some(of(local, map.pattern(pattern))),
+        Role::Narrowed(local, site) | Role::Joined(local, site) => Some(of(local, map.site(site))),
+        Role::Reach(site) => Some(at("Reach", map.site(site))),
+        Role::Offending(site) => Some(at("Bad", map.site(site))),
+        Role::Returned(site) => function.name.is_some().then(|| at("Return", map.site(site))),
+        Role::Value(expr) if template.constraints[set] == Expr::Variable => {
+            Some(at("Call", map.expr(expr)))
+        }
+        Role::Value(_) | Role::Plain => None,
+    };
+    template.constraints.sets().zip(&template.roles).map(name).collect()
+}
+
+/// `X_3`, then `X_3_2`, `X_3_3` and so on.
+pub(crate) fn unique(taken: &mut FxHashMap<String, usize>, name: String) -> String {
+    let count = *taken.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+    if count == 1 { name } else { unique(taken, format!("{name}_{count}")) }
 }

@@ -25,6 +25,7 @@ mod report;
 mod source;
 
 mod summary;
+mod survey;
 mod trace;
 mod types;
 mod values;
@@ -40,4 +41,5 @@ pub use meter::{Count, Meter, Stage};
 pub use path::{ExplainError, Explanation, PathStep};
 pub use report::Report;
 pub use source::{FileId, Place, Position, SourceFile, Sources};
+pub use survey::{CheckVerdict, Derivation, Environment, StopKind, Survey, SurveyedCheck};
 pub use values::{Annotation, NoSuchPoint, Point, Variable};

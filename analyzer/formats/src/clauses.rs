@@ -26,6 +26,44 @@ pub fn write(
     dialect: Dialect,
     budget: &mut Budget,
 ) -> Result<String, Exhausted> {
+    let (mut writer, listing, _) = write_clauses(store, clauses, names, dialect, budget)?;
+    writer.states(&listing);
+    for goal in goals {
+        let body: Vec<_> =
+            (1..).zip(goal).map(|(at, &set)| writer.atom(set, &format!("X{at}"))).collect();
+        writer.emit("goal", None, &body);
+    }
+    Ok(writer.out)
+}
+
+/// Clauses in Prolog syntax, without those of the finished sets that they mention.
+#[derive(Default)]
+pub struct Lines {
+    /// Each with its head.
+    pub clauses: Vec<(Predicate, String)>,
+    /// The sets that they call `q_0`, `q_1` and so on.
+    pub known: Vec<StateId>,
+}
+
+pub fn lines(
+    store: &mut Store,
+    clauses: &Clauses,
+    names: &[Option<String>],
+    budget: &mut Budget,
+) -> Result<Lines, Exhausted> {
+    let (writer, _, known) = write_clauses(store, clauses, names, Dialect::Prolog, budget)?;
+    let clauses = writer.heads.into_iter().zip(writer.out.lines().map(str::to_owned)).collect();
+    Ok(Lines { clauses, known })
+}
+
+/// Also gives the automaton of the finished sets, and its roots.
+fn write_clauses<'a>(
+    store: &'a mut Store,
+    clauses: &Clauses,
+    names: &'a [Option<String>],
+    dialect: Dialect,
+    budget: &mut Budget,
+) -> Result<(Writer<'a>, Listing, Vec<StateId>), Exhausted> {
     let mut known = IndexSet::new();
     let mut uses = Vec::new();
     for clause in clauses.clauses() {
@@ -40,8 +78,8 @@ pub fn write(
         uses.push(state.map(|state: StateId| known.insert_full(state).0));
     }
     let listing = match dialect {
-        Dialect::Prolog => Listing::new(store.automaton(), known),
-        Dialect::Tptp => Listing::closed(store, known, &symbols_of(store, clauses)),
+        Dialect::Prolog => Listing::new(store.automaton(), known.iter().copied()),
+        Dialect::Tptp => Listing::closed(store, known.iter().copied(), &symbols_of(store, clauses)),
     };
     // A predicate that has no name and only stands for a finished set is written as that set.
 
@@ -58,20 +96,14 @@ pub fn write(
         }
     }
     let mut writer =
-        Writer { store, names, states: &states, dialect, out: String::new(), written: 0 };
+        Writer { store, names, states, dialect, out: String::new(), heads: Vec::new(), written: 0 };
     let mut ordered: Vec<_> = clauses.clauses().iter().zip(uses).collect();
-    ordered.retain(|(clause, _)| states[clause.head.index()].is_none());
+    ordered.retain(|(clause, _)| writer.states[clause.head.index()].is_none());
     ordered.sort_by_key(|(clause, _)| clause.head);
     for (clause, state) in ordered {
         writer.clause(clause, state.map(|state| format!("q_{}(X)", listing.roots[state])));
     }
-    writer.states(&listing);
-    for goal in goals {
-        let body: Vec<_> =
-            (1..).zip(goal).map(|(at, &set)| writer.atom(set, &format!("X{at}"))).collect();
-        writer.emit("goal", None, &body);
-    }
-    Ok(writer.out)
+    Ok((writer, listing, known.into_iter().collect()))
 }
 
 fn symbols_of(store: &Store, clauses: &Clauses) -> Vec<(String, usize)> {
@@ -87,9 +119,11 @@ fn symbols_of(store: &Store, clauses: &Clauses) -> Vec<(String, usize)> {
 struct Writer<'a> {
     store: &'a Store,
     names: &'a [Option<String>],
-    states: &'a [Option<usize>],
+    states: Vec<Option<usize>>,
     dialect: Dialect,
     out: String,
+    /// The head of each clause that is written.
+    heads: Vec<Predicate>,
     written: usize,
 }
 
@@ -129,6 +163,7 @@ impl Writer<'_> {
             _ => None,
         }));
         body.extend(clause.guard.map(|guard| self.atom(guard, "Y")));
+        self.heads.push(clause.head);
         self.emit(form, Some(self.atom(clause.head, &subject)), &body);
     }
 

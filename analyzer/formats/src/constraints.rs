@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use indexmap::IndexSet;
 use pleach_automata::{StateId, deep};
-use pleach_solver::{Constraints, Expr, Operator, SetId};
+use pleach_solver::{Constraints, Expr, Inclusion, Operator, SetId};
 
 use crate::{Scope, SetPrinter, SetText};
 
@@ -37,13 +37,7 @@ pub fn write(
             let _ = writeln!(out, "{name} >= never");
         }
         while let Some(inclusion) = inclusions.next_if(|inclusion| inclusion.variable == set) {
-            let guard = inclusion.guard.map(|guard| format!(" if {}", writer.write(guard).0));
-            let _ = writeln!(
-                out,
-                "{name} >= {}{}",
-                writer.write(inclusion.subset).0,
-                guard.unwrap_or_default()
-            );
+            let _ = writeln!(out, "{name} >= {}", writer.bound(inclusion));
         }
     }
     if !writer.definitions.is_empty() {
@@ -51,6 +45,34 @@ pub fn write(
     }
     out.extend(writer.definitions.iter().map(|definition| format!("{definition}\n")));
     out
+}
+
+/// The same line by line, each with the set that it bounds, and followed by the types that it needs.
+/// A variable without bounds has no line.
+pub fn lines(
+    scope: &mut dyn Scope,
+    constraints: &Constraints,
+    names: &[Option<String>],
+) -> Vec<(SetId, String)> {
+    let names = with_temporaries(constraints, names);
+    let terms = constraints.sets().filter(|&set| constraints[set] != Expr::Variable);
+    let inclusions = constraints.inclusions().iter().map(|&it| (it.variable, Some(it)));
+    let mut bounds: Vec<_> = terms.map(|set| (set, None)).chain(inclusions).collect();
+    // A bound is given its place once all that it mentions has one.
+    bounds.sort_by_key(|&(set, inclusion)| inclusion.map_or(set, |it| set.max(it.subset)));
+    let (printer, definitions) = Default::default();
+    let mut writer = Writer { scope, constraints, names: &names, printer, definitions };
+    let mut lines = Vec::new();
+    for (set, inclusion) in bounds {
+        let Some(name) = &names[set.index()] else { continue };
+        let bound = match inclusion {
+            Some(inclusion) => writer.bound(inclusion),
+            None => writer.spell(set).0,
+        };
+        lines.push((set, format!("{name} >= {bound}")));
+        lines.extend(writer.definitions.drain(..).map(|definition| (set, definition)));
+    }
+    lines
 }
 
 fn with_temporaries(constraints: &Constraints, names: &[Option<String>]) -> Vec<Option<String>> {
@@ -91,6 +113,11 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    fn bound(&mut self, Inclusion { subset, guard, .. }: Inclusion) -> String {
+        let guard = guard.map(|guard| format!(" if {}", self.write(guard).0));
+        self.write(subset).0 + &guard.unwrap_or_default()
+    }
+
     /// The text, and whether it can be an operand without parentheses.
     fn write(&mut self, set: SetId) -> (String, bool) {
         match &self.names[set.index()] {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::{Listing, range_text};
+use crate::Listing;
 
 /// `labels` has one entry for each root of the listing.
 pub fn write(listing: &Listing, labels: &[String]) -> String {
@@ -19,17 +19,7 @@ pub fn write(listing: &Listing, labels: &[String]) -> String {
     for (number, state) in listing.states.iter().enumerate() {
         let shape = if listing.roots.contains(&number) { "doublecircle" } else { "circle" };
         let _ = writeln!(out, "  q{number} [shape={shape}];");
-        let ints = state.ints.iter().map(|&interval| range_text(interval));
-        let open = state.all_except.iter().map(|except| match &except[..] {
-            [] => "any constructor".to_owned(),
-            _ => format!(
-                "any constructor but {}",
-                except.iter().map(|(name, _)| &**name).collect::<Vec<_>>().join(", ")
-            ),
-        });
-        let leaves = ints.chain(open).map(|label| (label, &[][..]));
-        let rules = state.rules.iter().map(|(name, args)| (name.clone(), &args[..]));
-        for (index, (label, args)) in leaves.chain(rules).enumerate() {
+        for (index, (label, args)) in state.alternatives().enumerate() {
             let rule = format!("r{number}_{index}");
             let _ = writeln!(out, "  {rule} [shape=box, style=rounded, label={}];", quoted(&label));
             let _ = writeln!(out, "  q{number} -> {rule} [arrowhead=none];");

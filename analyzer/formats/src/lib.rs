@@ -10,6 +10,7 @@ pub mod dot;
 pub mod json;
 mod listing;
 mod set_text;
+pub mod svg;
 pub mod text;
 pub mod timbuk;
 mod uri;

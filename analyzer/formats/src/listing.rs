@@ -4,6 +4,8 @@ use indexmap::IndexSet;
 use pleach_automata::{Automaton, Interval, State, StateId, Store};
 use rustc_hash::FxBuildHasher;
 
+use crate::range_text;
+
 /// A self-contained automaton with names for symbols and positions for states.
 #[derive(Clone, Debug, Default)]
 pub struct Listing {
@@ -19,6 +21,23 @@ pub struct ListedState {
     pub rules: Vec<(String, Vec<usize>)>,
     /// Names with their arities, sorted.
     pub all_except: Option<Vec<(String, usize)>>,
+}
+
+impl ListedState {
+    /// What a drawing shows of the state: a label and the arguments of each alternative.
+    pub(crate) fn alternatives(&self) -> impl Iterator<Item = (String, &[usize])> {
+        let ints = self.ints.iter().map(|&interval| range_text(interval));
+        let open = self.all_except.iter().map(|except| match &except[..] {
+            [] => "any constructor".to_owned(),
+            _ => format!(
+                "any constructor but {}",
+                except.iter().map(|(name, _)| &**name).collect::<Vec<_>>().join(", ")
+            ),
+        });
+        let leaves = ints.chain(open).map(|label| (label, &[][..]));
+        let rules = self.rules.iter().map(|(name, args)| (name.clone(), &args[..]));
+        leaves.chain(rules)
+    }
 }
 
 impl Listing {

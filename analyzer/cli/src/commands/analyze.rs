@@ -13,7 +13,7 @@ use crate::{
 /// Show the values that each variable can have at each point, then the diagnostics
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  pleach analyze examples/walk.imp\n  pleach analyze examples/walk.imp --at B --var L --format dot"
+    after_help = "Examples:\n  pleach analyze examples/walk.imp\n  pleach analyze examples/walk.imp --at B --var L --format svg > L.svg"
 )]
 pub(crate) struct Analyze {
     /// The program, or - for standard input
@@ -41,6 +41,7 @@ enum Format {
     Text,
     Json,
     Dot,
+    Svg,
     Timbuk,
 }
 
@@ -73,7 +74,9 @@ impl Analyze {
         let diagnostics = report.findings().diagnostics;
         match self.format {
             Format::Json => json::write_analysis(&report, &points, &diagnostics, out)?,
-            Format::Dot | Format::Timbuk => self.write_automaton(&report, &points, out)?,
+            Format::Dot | Format::Svg | Format::Timbuk => {
+                self.write_automaton(&report, &points, out)?
+            }
             Format::Text => {
                 // One set on its own is what someone who saw it shortened asks for next.
                 let mut writer =
@@ -151,6 +154,7 @@ impl Analyze {
         }
         let text = match self.format {
             Format::Dot => pleach_formats::dot::write(&report.listing(&sets), &labels),
+            Format::Svg => pleach_formats::svg::write(&report.listing(&sets), &labels),
             _ => pleach_formats::timbuk::write(&report.closed_listing(&sets), "values"),
         };
         Ok(out.write_all(text.as_bytes())?)

@@ -1,5 +1,5 @@
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, Read, Write},
     path::{Path, PathBuf},
 };
@@ -13,6 +13,7 @@ use super::refuse;
 use crate::{
     files,
     outcome::{Error, Outcome, Result},
+    replace::replace,
 };
 
 /// Lay out programs in the standard way, keeping comments and line breaks
@@ -94,31 +95,4 @@ fn refuse_text(path: &Path, text: &str, errors: Vec<StaticError>) -> Result {
         ..Diagnostic::new(code, Severity::Error, place(span), message)
     };
     refuse(&analysis, &errors.into_iter().map(diagnostic).collect::<Vec<_>>())
-}
-
-/// Renames a finished copy over the file, so that an interruption never leaves half of it.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let target = path.canonicalize()?;
-    let metadata = fs::metadata(&target)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if metadata.permissions().readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let mut copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
-    copy.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        let owner = |metadata: &fs::Metadata| (metadata.uid(), metadata.gid());
-        if owner(&copy.as_file().metadata()?) != owner(&metadata) {
-            fchown(copy.as_file(), Some(metadata.uid()), Some(metadata.gid()))
-                .map_err(|error| io::Error::other(format!("its owner cannot be kept: {error}")))?;
-        }
-    }
-    copy.as_file().set_permissions(metadata.permissions())?;
-    copy.as_file().sync_all()?;
-    copy.persist(&target)?;
-    Ok(())
 }

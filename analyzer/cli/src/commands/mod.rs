@@ -7,6 +7,7 @@ mod constraints;
 mod explain;
 mod fmt;
 mod lsp;
+mod report;
 mod run;
 mod watch;
 
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     Collect(collect::Collect),
     Constraints(constraints::Constraints),
     Explain(explain::Explain),
+    Report(report::Report),
     Fmt(fmt::Fmt),
 Lsp(lsp::Lsp),
 }
@@ -48,6 +50,7 @@ impl Command {
             Self::Collect(command) => command.run(out),
             Self::Constraints(command) => command.run(out),
             Self::Explain(command) => command.run(out),
+            Self::Report(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
 Self::Lsp(command) => Ok(command.run()),
         }

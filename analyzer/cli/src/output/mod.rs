@@ -1,6 +1,7 @@
 //! Results, written for people and for programs.
 
 pub(crate) mod json;
+pub(crate) mod page;
 pub(crate) mod progress;
 pub(crate) mod sarif;
 pub(crate) mod sets;

@@ -169,7 +169,7 @@ impl<'a> Report<'a> {
     fn check_count(&self, alarms: &[Alarm<'_>]) -> usize {
         let is_speculative = |item: Item| self.reached(item).is_speculative;
         let reached = scope(self.db).functions.iter().filter(|&&item| !is_speculative(item));
-        reached.map(|&item| template(self.db, item).check_count).sum::<usize>()
+        reached.map(|&item| template(self.db, item).check_sites.len()).sum::<usize>()
             + alarms.iter().filter(|alarm| is_speculative(alarm.item)).count()
     }
 

@@ -5,7 +5,7 @@ use pleach_lang::TokenKind;
 use crate::{Analysis, Place};
 
 impl Analysis {
-    pub(super) fn is_silenced(&self, place: Place, code: &str) -> bool {
+    pub(crate) fn is_silenced(&self, place: Place, code: &str) -> bool {
         let file = self.file(place.file);
         let line = file.line_of(place.start);
         let text = |line: usize| file.line_range(line).map_or("", |range| &file.text[range]);

@@ -122,7 +122,7 @@ impl Generator<'_> {
         match self.constant_value(expr) {
             Some(constant) if constant == yes && !self.classic => return [here, None],
             Some(constant) if constant == no && !self.classic => return [None, here],
-            _ => self.count_check(),
+            _ => self.count_check(Failure::NotABoolean),
         }
         self.require(value, Some(expr), booleans, Failure::NotABoolean);
         let outcomes = self.split(expr, [Filter::Keep(yes), Filter::Keep(no)], false);

@@ -89,7 +89,7 @@ impl Generator<'_> {
             ir::Expr::Project { ref name, index, operand } => {
                 let (symbol, is_known) = self.projected(name, index);
                 let (value, rooted) = (self.expr(operand), self.sets.store().rooted(symbol));
-                self.count_check();
+                self.count_check(Failure::BadProjection);
                 let of = self.require_as(
                     value,
                     Some(operand),
@@ -117,7 +117,7 @@ impl Generator<'_> {
                 self.integers(&[left, right]);
                 if matches!(operator, Arithmetic::Divide | Arithmetic::Remainder) {
                     let (zero, divisor) = (self.range(Some(0), Some(0)), self.operand(right));
-                    self.count_check();
+                    self.count_check(Failure::DivisionByZero);
                     self.require_as(
                         divisor,
                         Some(right),
@@ -143,7 +143,7 @@ impl Generator<'_> {
         let binding = self.cursor.get(local);
         let value = binding.value.unwrap_or_else(|| self.known(Store::EMPTY));
         if let Some(offending) = binding.missing {
-            self.count_check();
+            self.count_check(Failure::UnassignedVariable);
             let (failure, site, reach) = (Failure::UnassignedVariable, self.site, self.reach);
             self.out.checks.push(Check {
                 failure,
@@ -175,7 +175,7 @@ impl Generator<'_> {
     /// Evaluates the operands of arithmetic or ordering, then checks them.
     pub(super) fn integers(&mut self, operands: &[ExprId]) {
         self.evaluate_all(operands);
-        self.count_check();
+        self.count_check(Failure::NotAnInteger);
         for &operand in operands {
             let value = self.operand(operand);
             self.require(value, Some(operand), Store::INT, Failure::NotAnInteger);
@@ -191,7 +191,7 @@ impl Generator<'_> {
         };
         let signature = signature(self.sets.db(), callee);
         if signature.params.iter().any(Option::is_some) {
-            self.count_check();
+            self.count_check(Failure::ArgumentMismatch);
         }
         let mut args = SmallVec::new();
         for (&arg, &declared) in exprs.iter().zip(&signature.params) {

@@ -52,7 +52,7 @@ impl Generator<'_> {
             ends.extend(self.block_from(Some(taken), &case.body));
         }
         self.site = Site::Stmt(stmt);
-        self.count_check();
+        self.count_check(Failure::NoMatch);
         if let Some(Rest { flow: Flow { reach, .. }, values: offending }) =
             self.everything_left(&mut state)
         {

@@ -83,11 +83,12 @@ impl<'db> Generator<'db> {
             constraints,
             roles,
             entry,
+            start: Flow { env: Default::default(), reach: entry },
             params: Vec::new(),
             result,
             calls: Vec::new(),
             checks: Vec::new(),
-            check_count: 0,
+            check_sites: Vec::new(),
             has_gaps: false,
             probes: Vec::with_capacity(function.stmts.len()),
             points: ArenaMap::with_capacity(function.stmts.len()),
@@ -127,6 +128,7 @@ impl<'db> Generator<'db> {
             self.out.params.push(set);
             self.assign(param.local, set);
         }
+        self.out.start = self.flow();
         if self.block(&self.function.body) {
             self.site = Site::End;
             let unit = self.constant("unit");
@@ -215,7 +217,7 @@ impl<'db> Generator<'db> {
         })
     }
 
-    fn count_check(&mut self) {
-        self.out.check_count += usize::from(self.repeating == 0);
+    fn count_check(&mut self, failure: ir::Failure) {
+        self.out.check_sites.extend((self.repeating == 0).then_some((self.site, failure)));
     }
 }

@@ -17,12 +17,14 @@ pub(crate) struct Template {
     pub(crate) roles: Vec<Role>,
     /// Inhabited if the function is called.
     pub(crate) entry: SetId,
+    /// Where the body starts, with the parameters assigned.
+    pub(crate) start: Flow,
     pub(crate) params: Vec<SetId>,
     pub(crate) result: SetId,
     pub(crate) calls: Vec<Call>,
     pub(crate) checks: Vec<Check>,
     /// The places that could fail for all that their syntax says. Many need no [`Check`].
-    pub(crate) check_count: usize,
+    pub(crate) check_sites: Vec<(Site, Failure)>,
     pub(crate) probes: Vec<(Probe, SetId)>,
     /// Whether the syntax alone rules out some probe, which is then left out.
     pub(crate) has_gaps: bool,
@@ -45,13 +47,14 @@ impl Template {
         self.roles.shrink_to_fit();
         self.calls.shrink_to_fit();
         self.checks.shrink_to_fit();
+        self.check_sites.shrink_to_fit();
         self.probes.shrink_to_fit();
         self.bindings.shrink_to_fit();
     }
 }
 
 /// A point of control: the variables' sets there, and a set that is inhabited if runs get there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Flow {
     pub(crate) env: Env,
     pub(crate) reach: SetId,

@@ -75,7 +75,7 @@ impl Generator<'_> {
     /// Result ⊇ value & declared, if Reach.
     pub(super) fn finish_with(&mut self, mut value: SetId, expr: Option<ExprId>) {
         if let Some(declared) = self.signature.result {
-            self.count_check();
+            self.count_check(Failure::ReturnMismatch);
             value = self.require(value, expr, declared, Failure::ReturnMismatch);
         }
         if expr.is_some() {
@@ -100,7 +100,7 @@ impl Generator<'_> {
     }
 
     fn assertion(&mut self, stmt: StmtId, condition: ExprId) -> bool {
-        self.count_check();
+        self.count_check(Failure::AssertionFailed);
         let before = self.reach;
         let [holds, fails] = self.condition(condition);
         if let Some(fails) = fails {

@@ -47,6 +47,8 @@ impl Part {
 
 #[derive(Default)]
 pub(super) struct Forms {
+    /// Whether there is no budget at all.
+    pub(super) is_plain: bool,
     /// For each state seen, the first one with the same set: its class.
     classes: FxHashMap<StateId, StateId>,
     /// Classes by what equal sets have in common. Whether a state is shallow is part of the key
@@ -63,7 +65,7 @@ impl Forms {
 
     /// Describes a set and all that it mentions, and returns its class.
     pub(super) fn describe(&mut self, scope: &mut dyn Scope, set: StateId) -> StateId {
-        let budget = &mut Budget::steps(STEPS_PER_SET);
+        let budget = &mut Budget::steps(if self.is_plain { 0 } else { STEPS_PER_SET });
         let root = self.class(scope.store(), set, budget);
         let mut pending = vec![root];
         while let Some(class) = pending.pop() {

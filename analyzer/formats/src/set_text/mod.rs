@@ -86,6 +86,13 @@ pub struct SetPrinter {
 }
 
 impl SetPrinter {
+    /// Writes each state by its rules as they stand, which is quick however large the set is.
+    pub fn plain() -> Self {
+        let mut printer = Self::default();
+        printer.forms.is_plain = true;
+        printer
+    }
+
     pub fn text(&mut self, scope: &mut dyn Scope, set: StateId) -> SetText {
         let class = self.forms.describe(scope, set);
         self.names.render(scope, &self.forms, class)

@@ -1,0 +1,108 @@
+use std::{
+    cell::RefCell,
+    collections::HashMap,
+    io::{self, Write},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use clap::Args;
+use pleach_flow::{Analysis, Options, Sources};
+
+use super::{AnalysisArgs, discard, refuse, verdict};
+use crate::{
+    files::{self, Files},
+    outcome::{Error, Result, complain},
+    output::page,
+    replace::replace,
+};
+
+/// Write an interactive page of the value sets, checks and diagnostics
+#[derive(Args)]
+#[command(after_help = "Example:\n  pleach report examples/walk.imp -o walk.html")]
+pub(crate) struct Report {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// The page to write, or - for standard output
+    #[arg(short, long, value_name = "OUT.html")]
+    output: PathBuf,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+}
+
+impl Report {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let mut html = None;
+        let outcome = self.analysis.metered(|options| self.build(options, &mut html))?;
+        let Some(html) = html else { return Ok(outcome) };
+        if self.is_piped() {
+            out.write_all(html.as_bytes())?;
+        } else {
+            replace(&self.output, html.as_bytes()).map_err(|error| self.unwritable(&error))?;
+            writeln!(out, "wrote {}", self.output.display())?;
+        }
+        Ok(outcome)
+    }
+
+    /// The mode that was asked for is the one that the page opens in, and decides the outcome.
+    fn build(&self, options: Options, html: &mut Option<String>) -> Result {
+        let sources = ReadOnce::default();
+        let open = |options| {
+            Analysis::open(&self.file, &sources, options)
+                .map_err(|error| files::unreadable(&self.file, &error))
+        };
+        let analysis = open(options.clone())?;
+        let target = Files.identify(&self.output);
+        if !self.is_piped() && analysis.wanted_files().any(|path| Files.identify(path) == target) {
+            return Err(self.unwritable(&"it is part of the program"));
+        }
+        let survey = match analysis.checked_report() {
+            Ok(report) => report.full_survey(),
+            Err(errors) => return refuse(&analysis, &errors),
+        };
+        let outcome = verdict(&survey.findings.diagnostics, false);
+        let (program, chosen) = (page::program(&analysis), page::solution(&analysis, &survey));
+        drop((survey, analysis));
+
+        let analysis = open(Options { classic: !options.classic, ..options.clone() })?;
+        let other = analysis.checked_report().ok();
+        let other = other.map(|report| page::solution(&analysis, &report.full_survey()));
+        if other.is_none() {
+            complain("note: the other mode reached a limit, so the page has only one");
+        }
+        discard(analysis);
+        *html = Some(if options.classic {
+            page::write(&program, other.as_ref(), Some(&chosen))
+        } else {
+            page::write(&program, Some(&chosen), other.as_ref())
+        });
+        Ok(outcome)
+    }
+
+    fn is_piped(&self) -> bool {
+        self.output == Path::new("-")
+    }
+
+    fn unwritable(&self, reason: &dyn std::fmt::Display) -> Error {
+        Error::BadInput(format!("cannot write `{}`: {reason}", self.output.display()))
+    }
+}
+
+/// Gives both modes the same text, even from a pipe or a file that is being edited.
+#[derive(Default)]
+struct ReadOnce(RefCell<HashMap<PathBuf, Arc<str>>>);
+
+impl Sources for ReadOnce {
+    fn read(&self, path: &Path) -> io::Result<Arc<str>> {
+        if let Some(text) = self.0.borrow().get(path) {
+            return Ok(Arc::clone(text));
+        }
+        let text = Files.read(path)?;
+        self.0.borrow_mut().insert(path.to_owned(), Arc::clone(&text));
+        Ok(text)
+    }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        Files.identify(path)
+    }
+}
