@@ -1,6 +1,12 @@
 //! Limits on work, counted in steps so that results do not depend on the machine.
 
-use std::time::Instant;
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Instant,
+};
 
 /// The steps that an operation may still take, and perhaps a time by which it must end.
 #[derive(Clone, Debug)]
@@ -10,6 +16,7 @@ pub struct Budget {
     /// Nothing needs looking at until more than this has been spent.
     checkpoint: u64,
     deadline: Option<Instant>,
+    is_called_off: Option<Arc<AtomicBool>>,
 }
 
 /// A [`Budget`] ran out.
@@ -29,7 +36,7 @@ impl Budget {
 
     /// A budget of so many steps.
     pub fn steps(limit: u64) -> Self {
-        Self { limit, spent: 0, checkpoint: limit, deadline: None }
+        Self { limit, spent: 0, checkpoint: limit, deadline: None, is_called_off: None }
     }
 
     /// A budget that never runs out.
@@ -41,6 +48,24 @@ impl Budget {
     #[must_use]
     pub fn until(self, deadline: Option<Instant>) -> Self {
         Self { deadline, checkpoint: 0, ..self }
+    }
+
+    /// The same budget, which also runs out as if its time had once the flag is set.
+    #[must_use]
+    pub fn unless(self, is_called_off: Arc<AtomicBool>) -> Self {
+        Self { is_called_off: Some(is_called_off), checkpoint: 0, ..self }
+    }
+
+    /// A budget for one part of the work, with at most so many steps. What it spends is not taken
+    /// from this one.
+    #[must_use]
+    pub fn share(&self, steps: u64) -> Self {
+        Self {
+            limit: steps.min(self.limit.saturating_sub(self.spent)),
+            spent: 0,
+            checkpoint: 0,
+            ..self.clone()
+        }
     }
 
     /// Takes steps from the budget.
@@ -55,7 +80,9 @@ impl Budget {
         if self.spent > self.limit {
             return Err(Exhausted::Steps(self.limit));
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        let is_called_off =
+            self.is_called_off.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_called_off || self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Exhausted::Time);
         }
         self.checkpoint = self.limit.min(self.spent.saturating_add(Self::STEPS_BETWEEN_CLOCKS));

@@ -29,13 +29,18 @@
 #![warn(missing_docs)]
 
 mod arithmetic;
+mod classes;
 mod clauses;
 mod constraints;
+mod horn;
 mod normaliser;
 mod saturation;
 
 pub use arithmetic::Operator;
 pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
 pub use constraints::{Constraints, Expr, Inclusion, SetId};
+pub use horn::{
+    Atom, HornClause, Lemma, Model, Precision, Problem, ProofStep, Solver, Verdict, decide,
+};
 pub use normaliser::{Host, Normaliser, Solution};
 pub use saturation::Memory;

@@ -39,6 +39,24 @@ impl Host for Store {
     }
 }
 
+impl<H: Host + ?Sized> Host for &mut H {
+    fn store(&mut self) -> &mut Store {
+        H::store(self)
+    }
+
+    fn external(&mut self, key: u32, args: &[StateId]) -> StateId {
+        H::external(self, key, args)
+    }
+
+    fn steps(&self) -> u64 {
+        H::steps(self)
+    }
+
+    fn poll(&self) {
+        H::poll(self);
+    }
+}
+
 /// Clauses in dependency order, ready to be solved any number of times.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Normaliser {

@@ -5,6 +5,7 @@
 //! equal sets, and equal sets nearly always get equal ids, which is all that a cache needs.
 
 mod import;
+mod matching;
 mod overlap;
 mod product;
 mod reduce;
@@ -80,6 +81,20 @@ impl Store {
         store.share(State::default());
         store.share(State { ints: IntSet::all(), rules: Vec::new(), all_except: Some(Vec::new()) });
         store.ints(IntSet::all());
+        store
+    }
+
+    /// The same, starting with these symbols.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = f(a)".parse()?;
+    /// assert_eq!(Some(Store::over(automaton.alphabet()).symbol("f", 1)), automaton.alphabet().find("f", 1));
+    /// # Ok::<(), SyntaxError>(())
+    /// ```
+    pub fn over(alphabet: &Alphabet) -> Self {
+        let mut store = Self::new();
+        store.automaton.alphabet = alphabet.clone();
         store
     }
 

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 
-use ena::unify::{InPlaceUnificationTable, UnifyKey};
 use pleach_automata::{
     Exhausted, StateId, Store, deep,
     graph::{Component, Graph},
 };
 
 use super::network::Network;
-use crate::{Body, Host, Normaliser, Predicate, Solution, normaliser::evaluate};
+use crate::{
+    Body, Host, Normaliser, Predicate, Solution, classes::representatives, normaliser::evaluate,
+};
 
 /// A component's clauses, simplified by what is already solved.
 pub(super) struct Cycle<'a> {
@@ -111,7 +112,7 @@ impl<'a> Binding<'a> {
         cycle: &'a Cycle<'a>,
         solution: &'a Solution,
         taken: &[bool],
-        network: &mut Network<'_>,
+        network: &mut Network<&mut dyn Host>,
     ) -> Result<Self, Exhausted> {
         let (classes, collapsed) = collapse_copies(cycle, taken);
         let heads: Vec<_> =
@@ -146,7 +147,7 @@ struct Binder<'a, 'b, 'c> {
     classes: Vec<usize>,
     steps: Graph,
     taken: &'b [bool],
-    network: &'b mut Network<'c>,
+    network: &'b mut Network<&'c mut dyn Host>,
 }
 
 impl Binder<'_, '_, '_> {
@@ -202,35 +203,10 @@ fn collapse_copies(cycle: &Cycle<'_>, taken: &[bool]) -> (Vec<usize>, usize) {
     if copies.iter().all(|(to, from)| to < from) || copies.iter().all(|(to, from)| to > from) {
         return ((0..cycle.size()).collect(), 0);
     }
-    let mut table = InPlaceUnificationTable::<Member>::new();
-    let members: Vec<Member> = (0..cycle.size()).map(|_| table.new_key(())).collect();
-    let mut collapsed = 0;
     let components =
         Graph::from_edges(cycle.size(), &copies).components(copies.iter().map(|copy| copy.0));
-    for component in components.iter().filter(|component| component.cyclic) {
-        component
-            .members()
-            .for_each(|member| table.union(members[component.first()], members[member]));
-        collapsed += 1;
-    }
-    (members.into_iter().map(|member| table.find(member).0 as usize).collect(), collapsed)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Member(u32);
-
-impl UnifyKey for Member {
-    type Value = ();
-
-    fn index(&self) -> u32 {
-        self.0
-    }
-
-    fn from_index(index: u32) -> Self {
-        Self(index)
-    }
-
-    fn tag() -> &'static str {
-        "Member"
-    }
+    let cycles = || components.iter().filter(|component| component.cyclic);
+    let links = cycles()
+        .flat_map(|component| component.members().map(move |member| (component.first(), member)));
+    (representatives(cycle.size(), links), cycles().count())
 }

@@ -15,9 +15,9 @@ mod widening;
 use pleach_automata::{Budget, Exhausted, IntSet, StateId, Store, graph::Component};
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::network::{Event, Network};
 use self::{
     binding::{Binding, Cycle},
-    network::{Event, Network},
     widening::Widening,
 };
 use crate::{Body, Host, Normaliser, Predicate, Solution};
@@ -96,7 +96,7 @@ fn narrow(
 /// One saturation of the cycle. Clauses are known by their position in [`Cycle::steps`].
 struct Pass<'a> {
     cycle: &'a Cycle<'a>,
-    network: Network<'a>,
+    network: Network<&'a mut dyn Host>,
     binding: Binding<'a>,
     widening: Widening<'a>,
     /// The results of the arithmetic clauses that are not evaluated in this pass.
@@ -149,6 +149,7 @@ impl<'a> Pass<'a> {
             match self.network.advance(*patience)? {
                 Event::Enabled(step) => self.enable(step, &mut stale)?,
                 Event::IntsGrew(step) => stale.push(step),
+                Event::Matched(..) => unreachable!("these clauses watch no rules"),
                 Event::Impatient => {
                     *patience = patience.saturating_mul(4);
                     if self.new_copies {

@@ -21,8 +21,8 @@ use crate::Host;
 /// A node with up to this many rules is searched instead of hashed.
 const SCANNED: usize = 8;
 
-pub(super) struct Network<'a> {
-    host: &'a mut dyn Host,
+pub(crate) struct Network<H> {
+    host: H,
     budget: Budget,
     spent: u64,
     /// Intersect only roots, which over-approximates but creates no further nodes.
@@ -40,11 +40,13 @@ pub(super) struct Network<'a> {
     counting: VecDeque<u32>,
 }
 
-pub(super) enum Event {
+pub(crate) enum Event {
     /// The set given to [`Network::when_inhabited`] with this key has a member.
     Enabled(usize),
     /// The node given to [`Network::watch_ints`] with this key has more integers.
     IntsGrew(usize),
+    /// The set given to [`Network::watch_rules`] with this key has this rule.
+    Matched(usize, Rule),
     /// More steps than the caller's patience have been taken.
     Impatient,
     Quiet,
@@ -74,6 +76,7 @@ struct Node {
 enum Waiter {
     Enable(u32),
     IntsGrew(u32),
+    Matched { key: u32, rule: u32 },
     Rule { rule: u32, to: StateId },
 }
 
@@ -83,10 +86,11 @@ enum Listener {
     Push { symbol: Symbol, index: u32, to: StateId },
     Meet { other: StateId, to: StateId },
     Ints { key: u32 },
+    Rules { symbol: Symbol, key: u32 },
 }
 
-impl<'a> Network<'a> {
-    pub(super) fn new(host: &'a mut dyn Host, budget: Budget, coarse: bool, size: usize) -> Self {
+impl<H: Host> Network<H> {
+    pub(crate) fn new(host: H, budget: Budget, coarse: bool, size: usize) -> Self {
         Self {
             host,
             budget,
@@ -103,16 +107,16 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn store(&mut self) -> &mut Store {
+    pub(crate) fn store(&mut self) -> &mut Store {
         self.host.store()
     }
 
-    pub(super) fn node(&mut self) -> StateId {
+    pub(crate) fn node(&mut self) -> StateId {
         self.nodes.push(Node::default());
         StateId::draft(self.nodes.len() - 1)
     }
 
-    pub(super) fn when_inhabited(&mut self, set: StateId, key: usize) {
+    pub(crate) fn when_inhabited(&mut self, set: StateId, key: usize) {
         match set.as_draft() {
             Some(node) if !self.nodes[node].inhabited => {
                 self.nodes[node].waiters.push(Waiter::Enable(id(key)))
@@ -122,14 +126,41 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn watch_ints(&mut self, set: StateId, key: usize) {
+    pub(crate) fn watch_ints(&mut self, set: StateId, key: usize) {
         if set.as_draft().is_some() {
             self.listen(set, Listener::Ints { key: id(key) });
         }
     }
 
+    pub(crate) fn watch_rules(
+        &mut self,
+        set: StateId,
+        symbol: Symbol,
+        key: usize,
+    ) -> Result<(), Exhausted> {
+        if set.as_draft().is_some() {
+            self.listen(set, Listener::Rules { symbol, key: id(key) });
+            return Ok(());
+        }
+        let state = self.store().state(set);
+        if state.is_open_to(symbol) {
+            self.match_open(symbol, id(key));
+        }
+        state.rules_for(symbol).iter().for_each(|rule| self.match_rule(rule.clone(), id(key)));
+        self.spend(state.rules_for(symbol).len())
+    }
+
+    pub(crate) fn is_inhabited(&self, set: StateId) -> bool {
+        set.as_draft().map_or(set != Store::EMPTY, |node| self.nodes[node].inhabited)
+    }
+
+    /// Replaces what is left of the budget.
+    pub(crate) fn allow(&mut self, budget: Budget) {
+        self.budget = budget;
+    }
+
     /// `to(x) ⇐ from(x)`
-    pub(super) fn copy(&mut self, from: StateId, to: StateId) -> Result<(), Exhausted> {
+    pub(crate) fn copy(&mut self, from: StateId, to: StateId) -> Result<(), Exhausted> {
         if from == to || from == Store::EMPTY || !self.copies.insert((from, to)) {
             return Ok(());
         }
@@ -146,7 +177,7 @@ impl<'a> Network<'a> {
     }
 
     /// `to(symbol(x1, …, xn)) ⇐ args[0](x1), …`
-    pub(super) fn pop(
+    pub(crate) fn pop(
         &mut self,
         symbol: Symbol,
         args: impl IntoIterator<Item = StateId>,
@@ -156,7 +187,7 @@ impl<'a> Network<'a> {
     }
 
     /// `to(xi) ⇐ from(symbol(x1, …, xn))`
-    pub(super) fn push(
+    pub(crate) fn push(
         &mut self,
         symbol: Symbol,
         index: u32,
@@ -171,7 +202,7 @@ impl<'a> Network<'a> {
         self.copy(projection, to)
     }
 
-    pub(super) fn add_ints(&mut self, ints: &IntSet, to: StateId) {
+    pub(crate) fn add_ints(&mut self, ints: &IntSet, to: StateId) {
         let node = &mut self.nodes[index(to)];
         if ints.is_subset(&node.state.ints) {
             return;
@@ -184,12 +215,12 @@ impl<'a> Network<'a> {
     }
 
     /// The integers of a set, as of the last quiet moment.
-    pub(super) fn ints(&mut self, set: StateId) -> IntSet {
+    pub(crate) fn ints(&mut self, set: StateId) -> IntSet {
         self.look(set, |state| state.ints.clone())
     }
 
     /// The values that differ from some member that the set has so far.
-    pub(super) fn differing_from(&mut self, set: StateId) -> Result<StateId, Exhausted> {
+    pub(crate) fn differing_from(&mut self, set: StateId) -> Result<StateId, Exhausted> {
         self.spend(1)?;
         let state = self.export(&[set])[0];
         let store = self.host.store();
@@ -200,17 +231,20 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn is_quiet(&self) -> bool {
+    pub(crate) fn is_quiet(&self) -> bool {
         self.woken.is_empty() && self.busy.is_empty() && self.counting.is_empty()
     }
 
     /// Works until there is something for the caller to do.
-    pub(super) fn advance(&mut self, patience: u64) -> Result<Event, Exhausted> {
+    pub(crate) fn advance(&mut self, patience: u64) -> Result<Event, Exhausted> {
         loop {
             if let Some(waiter) = self.woken.pop() {
                 match waiter {
                     Waiter::Enable(key) => return Ok(Event::Enabled(key as usize)),
                     Waiter::IntsGrew(key) => return Ok(Event::IntsGrew(key as usize)),
+                    Waiter::Matched { key, rule } => {
+                        return Ok(Event::Matched(key as usize, self.rules[rule as usize].clone()));
+                    }
                     Waiter::Rule { rule, to } => self.add_when_inhabited(rule, to),
                 }
             } else if self.spent > patience {
@@ -226,7 +260,7 @@ impl<'a> Network<'a> {
     }
 
     /// Moves sets into the store. The network must be quiet.
-    pub(super) fn export(&mut self, roots: &[StateId]) -> Vec<StateId> {
+    pub(crate) fn export(&mut self, roots: &[StateId]) -> Vec<StateId> {
         let mut numbers = vec![None; self.nodes.len()];
         let mut holders = vec![None; self.rules.len()];
         let mut order = Vec::new();
@@ -260,13 +294,22 @@ impl<'a> Network<'a> {
         roots.into_iter().map(|root| root.as_draft().map_or(root, |draft| states[draft])).collect()
     }
 
-    pub(super) fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         let before = self.spent;
         self.spent += steps as u64;
         if before >> 14 != self.spent >> 14 {
             self.host.poll();
         }
         self.budget.spend(steps)
+    }
+
+    fn match_rule(&mut self, rule: Rule, key: u32) {
+        self.woken.push(Waiter::Matched { key, rule: id(self.rules.insert_full(rule).0) });
+    }
+
+    fn match_open(&mut self, symbol: Symbol, key: u32) {
+        let arity = self.store().alphabet().arity(symbol);
+        self.match_rule(Rule::new(symbol, vec![Store::ANY; arity]), key);
     }
 
     fn listen(&mut self, set: StateId, listener: Listener) {
@@ -375,7 +418,10 @@ impl<'a> Network<'a> {
                 self.copy(self.rules[rule as usize].args[index as usize], to)?;
             }
             Listener::Meet { other, to } => self.meet_rule(rule, other, to)?,
-            Listener::Push { .. } | Listener::Ints { .. } => {}
+            Listener::Rules { symbol, key } if self.rules[rule as usize].symbol == symbol => {
+                self.woken.push(Waiter::Matched { key, rule })
+            }
+            Listener::Rules { .. } | Listener::Push { .. } | Listener::Ints { .. } => {}
         }
         Ok(())
     }
@@ -387,7 +433,10 @@ impl<'a> Network<'a> {
                 self.copy(Store::ANY, to)?
             }
             Listener::Meet { other, to } => self.meet_open(except, other, to)?,
-            Listener::Push { .. } | Listener::Ints { .. } => {}
+            Listener::Rules { symbol, key } if except.binary_search(&symbol).is_err() => {
+                self.match_open(symbol, key)
+            }
+            Listener::Rules { .. } | Listener::Push { .. } | Listener::Ints { .. } => {}
         }
         Ok(())
     }
@@ -400,7 +449,7 @@ impl<'a> Network<'a> {
                 self.add_ints(&common, to);
             }
             Listener::Ints { key } => self.woken.push(Waiter::IntsGrew(key)),
-            Listener::Push { .. } => {}
+            Listener::Rules { .. } | Listener::Push { .. } => {}
         }
     }
 

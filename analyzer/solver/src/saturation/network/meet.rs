@@ -7,6 +7,7 @@ use pleach_automata::{Exhausted, Rule, StateId, Store, Symbol};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Listener, Network, index};
+use crate::Host;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Conjunction {
@@ -15,12 +16,8 @@ pub(super) struct Conjunction {
     finished: StateId,
 }
 
-impl Network<'_> {
-    pub(in crate::saturation) fn meet(
-        &mut self,
-        a: StateId,
-        b: StateId,
-    ) -> Result<StateId, Exhausted> {
+impl<H: Host> Network<H> {
+    pub(crate) fn meet(&mut self, a: StateId, b: StateId) -> Result<StateId, Exhausted> {
         match (a, b) {
             (Store::EMPTY, _) | (_, Store::EMPTY) => return Ok(Store::EMPTY),
             (Store::ANY, other) | (other, Store::ANY) => return Ok(other),
@@ -41,11 +38,7 @@ impl Network<'_> {
         self.node_for(both)
     }
 
-    pub(in crate::saturation) fn except(
-        &mut self,
-        set: StateId,
-        state: StateId,
-    ) -> Result<StateId, Exhausted> {
+    pub(crate) fn except(&mut self, set: StateId, state: StateId) -> Result<StateId, Exhausted> {
         let mut rest = self.conjunction(set);
         rest.finished = self.host.store().difference(rest.finished, state, &mut self.budget)?;
         if rest.finished == Store::EMPTY { Ok(Store::EMPTY) } else { self.node_for(rest) }

@@ -1,0 +1,96 @@
+//! General Horn clauses: relations of any arity, and any terms in heads and bodies.
+//!
+//! A [`Solver`] finds a regular model. It is the least one for the class H1, and a larger one
+//! otherwise. [`decide`] settles whether a goal can be derived, with evidence either way.
+
+mod check;
+mod decide;
+mod descent;
+mod finite;
+mod jobs;
+mod model;
+mod refute;
+mod resolution;
+mod solver;
+
+use pleach_automata::{Pattern, Symbol};
+
+pub use self::{
+    decide::{Problem, ProofStep, Verdict, decide},
+    descent::Lemma,
+    model::Model,
+    solver::{Precision, Solver},
+};
+
+/// `relation(args…)`. Relations take their names and arities from the store's alphabet.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Atom {
+    /// What is asserted.
+    pub relation: Symbol,
+    /// What it is asserted of.
+    pub args: Vec<Pattern>,
+}
+
+impl Atom {
+    /// The atom as a term whose root is the relation.
+    pub fn to_pattern(&self) -> Pattern {
+        Pattern::Apply(self.relation, self.args.clone())
+    }
+
+    pub(crate) fn variables(&self) -> Vec<usize> {
+        self.args.iter().flat_map(Pattern::variables).collect()
+    }
+}
+
+/// `head ⇐ body`, for all values of its variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct HornClause {
+    /// A clause without a head is a goal.
+    pub head: Option<Atom>,
+    /// What must all hold.
+    pub body: Vec<Atom>,
+}
+
+impl HornClause {
+    /// Whether the clause is in Nielson, Nielson and Seidl's class H1: no variable occurs twice in
+    /// the head, and two that the body connects are arguments of one and the same term there.
+    pub fn is_h1(&self) -> bool {
+        let Some(head) = self.head.as_ref().map(Atom::to_pattern) else { return true };
+        let (components, mut parents) = (self.components(), vec![None; self.variable_count()]);
+        let mut seen = vec![false; components.len()];
+        head.subpatterns().enumerate().all(|(parent, term)| {
+            let Pattern::Apply(_, args) = term else { return true };
+            args.iter().all(|arg| match *arg {
+                Pattern::Variable(it) => {
+                    !std::mem::replace(&mut seen[it], true)
+                        && *parents[components[it]].get_or_insert(parent) == parent
+                }
+                _ => true,
+            })
+        })
+    }
+
+    pub(crate) fn mentions_sets(&self) -> bool {
+        self.atoms()
+            .flat_map(|atom| &atom.args)
+            .flat_map(Pattern::subpatterns)
+            .any(|term| matches!(term, Pattern::Member(_)))
+    }
+
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.head.iter().chain(&self.body)
+    }
+
+    pub(crate) fn variable_count(&self) -> usize {
+        self.atoms().flat_map(Atom::variables).max().map_or(0, |last| last + 1)
+    }
+
+    /// For each variable, a representative of those that the body connects it with.
+    pub(crate) fn components(&self) -> Vec<usize> {
+        let links = self.body.iter().flat_map(|atom| {
+            let variables = atom.variables();
+            (1..variables.len()).map(move |at| (variables[at - 1], variables[at]))
+        });
+        crate::classes::representatives(self.variable_count(), links)
+    }
+}
