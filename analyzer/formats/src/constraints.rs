@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use indexmap::IndexSet;
-use pleach_automata::{StateId, deep};
+use pleach_automata::{StateId, Store, deep};
 use pleach_solver::{Constraints, Expr, Inclusion, Operator, SetId};
 
 use crate::{Scope, SetPrinter, SetText};
@@ -24,11 +24,12 @@ pub fn write(
     let (mut inclusions, mut headings) =
         (inclusions.into_iter().peekable(), headings.iter().peekable());
     let (printer, definitions) = Default::default();
+    let mut out = preamble(scope.store(), constraints);
+    let scope = &mut WithoutTypes(scope);
     let mut writer = Writer { scope, constraints, names: &names, printer, definitions };
-    let mut out = String::new();
     for set in constraints.sets() {
         while let Some((_, heading)) = headings.next_if(|heading| heading.0 <= set) {
-            let _ = writeln!(out, "{}// {heading}", if out.is_empty() { "" } else { "\n" });
+            let _ = writeln!(out, "\n// {heading}");
         }
         let Some(name) = &names[set.index()] else { continue };
         if constraints[set] != Expr::Variable {
@@ -73,6 +74,30 @@ pub fn lines(
         lines.extend(writer.definitions.drain(..).map(|definition| (set, definition)));
     }
     lines
+}
+
+/// Opens the alphabet, and gives the arity of each constructor that is taken apart.
+fn preamble(store: &Store, constraints: &Constraints) -> String {
+    let projected = constraints.sets().filter_map(|set| match constraints[set] {
+        Expr::Project { symbol, .. } => Some(symbol),
+        _ => None,
+    });
+    let alphabet = store.alphabet();
+    let declared = projected.map(|it| format!(", {}/{}", alphabet.name(it), alphabet.arity(it)));
+    format!("symbols any{}\n", declared.collect::<IndexSet<_>>().into_iter().collect::<String>())
+}
+
+/// The program's own types would mean nothing to a reader of the constraints alone.
+struct WithoutTypes<'a>(&'a mut dyn Scope);
+
+impl Scope for WithoutTypes<'_> {
+    fn store(&mut self) -> &mut Store {
+        self.0.store()
+    }
+
+    fn is_taken(&mut self, name: &str) -> bool {
+        self.0.is_taken(name)
+    }
 }
 
 fn with_temporaries(constraints: &Constraints, names: &[Option<String>]) -> Vec<Option<String>> {

@@ -7,14 +7,19 @@
 pub mod clauses;
 pub mod constraints;
 pub mod dot;
+pub mod horn;
 pub mod json;
 mod listing;
+pub mod prolog;
 mod set_text;
+pub mod sets;
 pub mod svg;
+mod syntax;
 pub mod text;
 pub mod timbuk;
 mod uri;
 
 pub use listing::Listing;
 pub use set_text::{NamedSet, Scope, SetPrinter, SetText, range_text, shorten};
+pub use syntax::{ErrorKind, MAX_NESTING, ReadError};
 pub use uri::uri_of;

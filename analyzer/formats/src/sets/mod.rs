@@ -1,0 +1,256 @@
+//! Reads set constraints: `.sc` files, and what [`crate::constraints::write`] prints.
+
+mod syntax;
+
+use indexmap::IndexMap;
+use pleach_automata::{Budget, IntSet, Rule, State, StateId, Store, deep};
+use pleach_solver::{Clauses, Constraints, Expr, Normaliser, SetId};
+use rustc_hash::FxHashMap;
+
+use self::syntax::{File, Form, Set};
+use crate::{
+    ErrorKind,
+    syntax::{MAX_NESTING, Read, ReadError},
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    pub constraints: Constraints,
+    /// Those with bounds come first, in the order of the file.
+    pub variables: IndexMap<String, SetId>,
+}
+
+/// The budget is for complements, which are worked out while reading.
+pub fn read(text: &str, store: &mut Store, budget: &mut Budget) -> Read<System> {
+    let file = syntax::file(text)?;
+    let mut lowering = Lowering::new(&file, store, budget);
+    let mut scope = Scope::default();
+    let variables: Vec<_> = file.bounds.iter().map(|bound| scope.variable(bound.0)).collect();
+    for ((_, bound, guard), variable) in file.bounds.iter().zip(variables) {
+        let bound = lowering.set(bound, &mut scope, None)?;
+        let guard = guard.as_ref().map(|it| lowering.set(it, &mut scope, None)).transpose()?;
+        scope.system.constraints.include(variable, bound, guard);
+    }
+    Ok(scope.system)
+}
+
+/// Reads `X(set)`, which asks whether the variable has a member in a set without variables.
+pub fn read_goal<'a>(
+    text: &'a str,
+    store: &mut Store,
+    budget: &mut Budget,
+) -> Read<(&'a str, StateId)> {
+    let (variable, set, mut file) = syntax::goal(text)?;
+    file.is_open = true;
+    Ok((variable, Lowering::new(&file, store, budget).evaluate(&set, &[])?))
+}
+
+/// A type's parameters, each with its argument and that argument's value if it has no variables.
+type Params<'a> = [(&'a str, SetId, Option<StateId>)];
+
+#[derive(Default)]
+struct Scope<'a> {
+    system: System,
+    instances: FxHashMap<(&'a str, Vec<SetId>), SetId>,
+}
+
+impl Scope<'_> {
+    fn variable(&mut self, name: &str) -> SetId {
+        let System { constraints, variables } = &mut self.system;
+        *variables.entry(name.into()).or_insert_with(|| constraints.variable())
+    }
+
+    fn add(&mut self, expr: Expr) -> SetId {
+        self.system.constraints.add(expr)
+    }
+
+    fn union(&mut self, variable: SetId, parts: &[SetId]) -> SetId {
+        parts.iter().for_each(|&part| self.system.constraints.include(variable, part, None));
+        variable
+    }
+}
+
+struct Lowering<'a> {
+    file: &'a File<'a>,
+    store: &'a mut Store,
+    budget: &'a mut Budget,
+    any: StateId,
+    /// The types being expanded, each with the number of `~` around it.
+    expanding: Vec<(&'a str, usize)>,
+    negations: usize,
+    /// For each constructor, its arities.
+    arities: FxHashMap<&'a str, Vec<usize>>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(file: &'a File<'a>, store: &'a mut Store, budget: &'a mut Budget) -> Self {
+        let (mut rules, mut arities) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
+        for &(name, arity) in file.names.iter().filter(|it| !file.types.contains_key(it.0)) {
+            rules.push(Rule::new(store.symbol(name, arity), vec![StateId::draft(0); arity]));
+            arities.entry(name).or_default().push(arity);
+        }
+        rules.sort();
+        let ints = if file.has_ints { IntSet::all() } else { IntSet::default() };
+        let any = if file.is_open {
+            Store::ANY
+        } else {
+            store.import(vec![State { ints, rules, all_except: None }])[0]
+        };
+        Self { file, store, budget, any, expanding: Vec::new(), negations: 0, arities }
+    }
+
+    /// The value of a set without variables.
+    fn evaluate(&mut self, set: &'a Set<'a>, params: &Params<'a>) -> Read<StateId> {
+        let mut scope = Scope::default();
+        let known = params
+            .iter()
+            .filter_map(|&(name, _, value)| Some((name, scope.add(Expr::Known(value?)), value)));
+        let known: Vec<_> = known.collect();
+        let root = self.set(set, &mut scope, Some(&known))?;
+        let mut clauses = Clauses::default();
+        let root = clauses.translate(&scope.system.constraints).of(root);
+        Ok(Normaliser::for_predicates(clauses, [root]).solve(&mut *self.store)[root])
+    }
+
+    fn negated(&mut self, set: &'a Set<'a>, params: Option<&Params<'a>>) -> Read<StateId> {
+        self.negations += 1;
+        let value = self.evaluate(set, params.unwrap_or_default());
+        self.negations -= 1;
+        value
+    }
+
+    /// With `params`, those are the only variables allowed.
+    fn set(
+        &mut self,
+        set: &'a Set<'a>,
+        scope: &mut Scope<'a>,
+        params: Option<&Params<'a>>,
+    ) -> Read<SetId> {
+        let limit = |exhausted: pleach_automata::Exhausted| ReadError {
+            kind: ErrorKind::Limit,
+            message: exhausted.to_string(),
+            span: set.span.clone(),
+        };
+        self.budget.spend(1).map_err(limit)?;
+        if let Form::Not = set.form {
+            let left_out = self.negated(&set.args[0], params)?;
+            let rest = self.store.difference(self.any, left_out, self.budget).map_err(limit)?;
+            return Ok(scope.add(Expr::Known(rest)));
+        }
+        let (mut args, mut left_out) = (Vec::new(), Vec::new());
+        for arg in &set.args {
+            // A difference never builds the complement, which may be far larger.
+            if matches!((set.form, arg.form), (Form::Intersect, Form::Not)) && !args.is_empty() {
+                left_out.push(self.negated(&arg.args[0], params)?);
+            } else {
+                args.push(deep(|| self.set(arg, scope, params))?);
+            }
+        }
+        let rest = args.iter().skip(1);
+        Ok(match set.form {
+            Form::Variable(name) => match params {
+                None => scope.variable(name),
+                Some(params) => params.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| {
+                    ReadError::malformed(set.span.clone(), format!("the variable `{name}` cannot stand under `~`, in a type or in a goal"))
+                })?,
+            },
+            Form::Name(name) => return self.named(name, set, args, scope, params),
+            Form::Project(name, index) => {
+                let arities = self.arities.get(name).into_iter().flatten();
+                let fitting: Vec<_> = arities.filter(|&&arity| arity > index as usize).map(|&arity| {
+                    scope.add(Expr::Project { symbol: self.store.symbol(name, arity), index, of: args[0] })
+                }).collect();
+                match fitting[..] {
+                    [] => {
+                        let message = format!("no constructor `{name}` has an argument {}; `symbols {name}/N` declares one", index + 1);
+                        return Err(ReadError::malformed(set.span.clone(), message));
+                    }
+                    [only] => only,
+                    _ => {
+                        let variable = scope.add(Expr::Variable);
+                        scope.union(variable, &fitting)
+                    }
+                }
+            }
+            Form::Ints(low, high) => scope.add(Expr::Known(self.store.ints(IntSet::range(low, high)))),
+            Form::Cells => args.iter().rev().skip(1).fold(args[args.len() - 1], |tail, &head| {
+                scope.system.constraints.construct(self.store.symbol("cons", 2), &[head, tail])
+            }),
+            Form::Union => {
+                let variable = scope.add(Expr::Variable);
+                scope.union(variable, &args)
+            }
+            Form::Intersect => {
+                let common = rest.fold(args[0], |a, &b| scope.add(Expr::Intersect(a, b)));
+                left_out.iter().fold(common, |a, &b| scope.add(Expr::Without(a, b)))
+            }
+            Form::Arithmetic(operator) => rest.fold(args[0], |a, &b| scope.add(Expr::Arithmetic(operator, a, b))),
+            Form::Differs if self.file.is_open => scope.add(Expr::Differs(args[0])),
+            Form::Differs => {
+                let both = [Expr::Differs(args[0]), Expr::Known(self.any)].map(|it| scope.add(it));
+                scope.add(Expr::Intersect(both[0], both[1]))
+            }
+            Form::Not => unreachable!("complements are evaluated above"),
+        })
+    }
+
+    fn named(
+        &mut self,
+        name: &'a str,
+        set: &'a Set<'a>,
+        args: Vec<SetId>,
+        scope: &mut Scope<'a>,
+        params: Option<&Params<'a>>,
+    ) -> Read<SetId> {
+        let Some((names, definition)) = self.file.types.get(name) else {
+            return Ok(match (name, &args[..]) {
+                ("any", []) => scope.add(Expr::Known(self.any)),
+                ("never", []) => scope.add(Expr::Known(Store::EMPTY)),
+                ("int", []) => scope.add(Expr::Known(Store::INT)),
+                ("list", &[element]) => {
+                    let list = scope.add(Expr::Variable);
+                    let parts =
+                        [("nil", &[][..]), ("cons", &[element, list])].map(|(name, args)| {
+                            scope
+                                .system
+                                .constraints
+                                .construct(self.store.symbol(name, args.len()), args)
+                        });
+                    scope.union(list, &parts)
+                }
+                _ => scope.system.constraints.construct(self.store.symbol(name, args.len()), &args),
+            });
+        };
+        let refuse = |why: &str| {
+            Err(ReadError::malformed(set.span.clone(), format!("the type `{name}` {why}")))
+        };
+        if names.len() != args.len() {
+            return refuse(&format!("has {} parameters, not {}", names.len(), args.len()));
+        }
+        if let Some(&instance) = scope.instances.get(&(name, args.clone())) {
+            return Ok(instance);
+        }
+        match self.expanding.iter().find(|it| it.0 == name) {
+            Some(outer) if outer.1 < self.negations => return refuse("uses itself under `~`"),
+            Some(_) => return refuse("must pass its parameters on unchanged"),
+            None if self.expanding.len() > MAX_NESTING => {
+                return Err(ReadError::too_deep(set.span.clone()));
+            }
+            None => {}
+        }
+        let instance = scope.add(Expr::Variable);
+        scope.instances.insert((name, args.clone()), instance);
+        let bound: Vec<_> = names
+            .iter()
+            .zip(args)
+            .zip(&set.args)
+            .map(|((&name, arg), written)| {
+                (name, arg, self.evaluate(written, params.unwrap_or_default()).ok())
+            })
+            .collect();
+        self.expanding.push((name, self.negations));
+        let body = deep(|| self.set(definition, scope, Some(&bound)));
+        self.expanding.pop();
+        Ok(scope.union(instance, &[body?]))
+    }
+}

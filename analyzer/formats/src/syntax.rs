@@ -1,0 +1,119 @@
+//! What the readers share: their errors, and a cursor over tokens.
+
+use std::ops::Range;
+
+/// Terms may nest this deeply in the formats other than `.imp`.
+pub const MAX_NESTING: usize = 10_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReadError {
+    pub kind: ErrorKind,
+    pub message: String,
+    /// In bytes.
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Malformed,
+    /// Well formed, but it uses a feature that the message names.
+    Unsupported,
+    Limit,
+}
+
+impl ReadError {
+    pub(crate) fn malformed(span: Range<usize>, message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Malformed, message: message.into(), span }
+    }
+
+    pub(crate) fn unsupported(span: Range<usize>, feature: impl Into<String>) -> Self {
+        Self {
+            kind: ErrorKind::Unsupported,
+            message: format!("{} is not supported", feature.into()),
+            span,
+        }
+    }
+
+    pub(crate) fn too_deep(span: Range<usize>) -> Self {
+        Self {
+            kind: ErrorKind::Limit,
+            message: format!("this is nested more than {MAX_NESTING} levels deep"),
+            span,
+        }
+    }
+}
+
+pub(crate) type Read<T> = Result<T, ReadError>;
+
+/// One token of lookahead. The kind is `None` at the end, and for text that is no token.
+pub(crate) struct Tokens<'a, T: logos::Logos<'a>> {
+    lexer: logos::Lexer<'a, T>,
+    pub(crate) kind: Option<T>,
+    /// Where the previous token ended.
+    pub(crate) end: usize,
+    depth: usize,
+}
+
+impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Tokens<'a, T> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        let mut lexer = T::lexer(text);
+        Self { kind: lexer.next().and_then(Result::ok), lexer, end: 0, depth: 0 }
+    }
+
+    pub(crate) fn text(&self) -> &'a str {
+        self.lexer.slice()
+    }
+
+    pub(crate) fn span(&self) -> Range<usize> {
+        self.lexer.span()
+    }
+
+    pub(crate) fn is_at_end(&self) -> bool {
+        self.kind.is_none() && self.span().is_empty()
+    }
+
+    pub(crate) fn advance(&mut self) -> &'a str {
+        let text = self.text();
+        (self.end, self.kind) = (self.span().end, self.lexer.next().and_then(Result::ok));
+        text
+    }
+
+    pub(crate) fn eat(&mut self, text: &str) -> bool {
+        let is_there = self.text() == text;
+        if is_there {
+            self.advance();
+        }
+        is_there
+    }
+
+    pub(crate) fn expect(&mut self, text: &str) -> Read<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    pub(crate) fn take(&mut self, kind: T, what: &str) -> Read<&'a str> {
+        if self.kind == Some(kind) { Ok(self.advance()) } else { Err(self.expected(what)) }
+    }
+
+    pub(crate) fn expected(&self, what: &str) -> ReadError {
+        if self.is_at_end() {
+            return ReadError::malformed(
+                self.end..self.end,
+                format!("expected {what}, but the file ends"),
+            );
+        }
+        ReadError::malformed(
+            self.span(),
+            format!("expected {what}, but found `{}`", crate::shorten(self.text(), 40)),
+        )
+    }
+
+    /// To be paired with [`Tokens::leave`] around each level of recursion.
+    pub(crate) fn enter(&mut self) -> Read<()> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING { Err(ReadError::too_deep(self.span())) } else { Ok(()) }
+    }
+
+    pub(crate) fn leave(&mut self) {
+        self.depth -= 1;
+    }
+}
