@@ -3,6 +3,7 @@
 mod codes;
 mod commands;
 mod files;
+mod input;
 mod outcome;
 mod output;
 mod replace;

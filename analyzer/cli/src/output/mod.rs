@@ -1,5 +1,6 @@
 //! Results, written for people and for programs.
 
+pub(crate) mod automaton;
 pub(crate) mod json;
 pub(crate) mod page;
 pub(crate) mod progress;
