@@ -9,6 +9,7 @@ mod fmt;
 mod lsp;
 mod report;
 mod run;
+mod solve;
 mod watch;
 
 use std::{
@@ -37,6 +38,7 @@ pub(crate) enum Command {
     Constraints(constraints::Constraints),
     Explain(explain::Explain),
     Report(report::Report),
+    Solve(solve::Solve),
     Fmt(fmt::Fmt),
 Lsp(lsp::Lsp),
 }
@@ -51,6 +53,7 @@ impl Command {
             Self::Constraints(command) => command.run(out),
             Self::Explain(command) => command.run(out),
             Self::Report(command) => command.run(out),
+            Self::Solve(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
 Self::Lsp(command) => Ok(command.run()),
         }

@@ -1,0 +1,184 @@
+//! `pleach solve`, with a module for each kind of input.
+
+mod evidence;
+mod horn;
+mod prolog;
+mod sets;
+mod tptp;
+
+use std::{
+    io::Write,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use clap::{Args, ValueEnum};
+use pleach_automata::{Budget, StateId, Store};
+use serde_json::{Map, Value};
+
+use super::Timeout;
+use crate::{
+    input::Input,
+    outcome::{Error, Outcome, Result, complain},
+    output::automaton::{self, Format},
+};
+
+/// For searches that need not end by themselves.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// Solve set constraints, or Horn clauses in Prolog, TPTP or SMT-LIB
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  pleach solve examples/solve/even_odd.sc --goal 'Even(s(s(z)))'\n  pleach solve examples/solve/needham_schroeder.p"
+)]
+pub(crate) struct Solve {
+    /// A .sc, .pl, .p or .smt2 file, or - for standard input
+    file: PathBuf,
+    /// What the file holds, if its extension does not say
+    #[arg(long, value_enum)]
+    language: Option<Language>,
+    /// Show only this set variable or predicate, as NAME or NAME/ARITY
+    #[arg(long, value_name = "NAME", conflicts_with = "goal")]
+    show: Option<String>,
+    /// Answer yes, no or unknown to whether some instance of this atom holds
+    #[arg(long, value_name = "ATOM")]
+    goal: Option<String>,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Language {
+    /// Set constraints
+    #[value(alias = "sc")]
+    Sets,
+    /// Prolog
+    #[value(alias = "pl")]
+    Prolog,
+    /// TPTP's CNF
+    #[value(alias = "p")]
+    Tptp,
+    /// SMT-LIB Horn clauses
+    #[value(alias = "smt2")]
+    Smtlib,
+}
+
+/// What was found, in whichever language.
+#[derive(Default)]
+struct Answer {
+    verdict: Option<String>,
+    /// Lines between the verdict and the sets.
+    evidence: Vec<String>,
+    sets: Vec<(String, StateId)>,
+    /// Lines after the sets.
+    notes: Vec<String>,
+    /// The notes that have a place, for JSON.
+    diagnostics: Vec<Value>,
+}
+
+impl Solve {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let (language, input) = (self.language()?, Input::open(&self.file)?);
+        let (mut store, mut answer) = (Store::new(), Answer::default());
+        let outcome = match language {
+            Language::Sets => self.sets(&input, &mut store, &mut answer),
+            Language::Prolog => self.prolog(&input, &mut store, &mut answer),
+            Language::Tptp | Language::Smtlib => {
+                self.horn(language, &input, &mut store, &mut answer)
+            }
+        };
+        if matches!(outcome, Err(Error::Limit(_))) && self.goal.is_some() {
+            answer.verdict = Some("unknown".into());
+        }
+        if outcome.is_ok() || answer.verdict.is_some() {
+            self.write(&mut store, answer, out)?;
+        }
+        outcome
+    }
+
+    fn language(&self) -> Result<Language> {
+        let extension = self.file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match (self.language, &*extension) {
+            (Some(language), _) => Ok(language),
+            (_, "pro") => Ok(Language::Prolog),
+            (_, "ax") => Ok(Language::Tptp),
+            _ => Language::from_str(&extension, false).map_err(|_| {
+                Error::BadInput(format!(
+                    "`{}` does not end in .sc, .pl, .p or .smt2; say what it holds with `--language sets|prolog|tptp|smtlib`",
+                    self.file.display()
+                ))
+            }),
+        }
+    }
+
+    fn search_budget(&self) -> Budget {
+        let limit = self.timeout.timeout.unwrap_or(DEFAULT_TIMEOUT);
+        Budget::unlimited().until(Instant::now().checked_add(limit))
+    }
+
+    /// Keeps the sets that `--show` names.
+    fn select(&self, sets: &mut Vec<(String, StateId)>) -> Result<()> {
+        let Some(wanted) = &self.show else { return Ok(()) };
+        sets.retain(|(name, _)| {
+            name == wanted || name.rsplit_once('/').is_some_and(|it| it.0 == wanted)
+        });
+        if sets.is_empty() { Err(self.lacks(wanted)) } else { Ok(()) }
+    }
+
+    fn lacks(&self, name: &str) -> Error {
+        Error::BadInput(format!("`{}` does not define `{name}`", self.file.display()))
+    }
+
+    fn write(&self, store: &mut Store, answer: Answer, out: &mut dyn Write) -> Result<()> {
+        let Answer { verdict, evidence, sets, notes, diagnostics } = answer;
+        match self.format {
+            Format::Text => {
+                verdict.iter().chain(&evidence).try_for_each(|line| writeln!(out, "{line}"))?;
+                automaton::write(store, &sets, Format::Text, out)?;
+                if !notes.is_empty() {
+                    writeln!(out, "\n{}", notes.join("\n"))?;
+                }
+            }
+            Format::Json => {
+                let fields = [
+                    ("verdict", verdict.into()),
+                    ("evidence", evidence.into()),
+                    ("notes", notes.into()),
+                    ("diagnostics", diagnostics.into()),
+                ];
+                let document: Map<_, _> =
+                    fields.into_iter().map(|(key, value)| (key.into(), value)).collect();
+                automaton::write_json(store, &sets, document, out)?;
+            }
+            // Anything else would spoil an automaton that is piped on.
+            format => {
+                verdict.iter().chain(&notes).for_each(|line| complain(line));
+                if format == Format::Timbuk && sets.len() > 1 {
+                    complain(&format!(
+                        "note: this is the union of {} sets; choose one with `--show`",
+                        sets.len()
+                    ));
+                }
+                if verdict.is_none() || !sets.is_empty() {
+                    automaton::write(store, &sets, format, out)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Answer {
+    /// Answers `--goal`.
+    fn reply(&mut self, holds: Option<bool>) -> Outcome {
+        let (word, outcome) = match holds {
+            Some(true) => ("yes", Outcome::Success),
+            Some(false) => ("no", Outcome::Failure),
+            None => ("unknown", Outcome::Limit),
+        };
+        self.verdict = Some(word.into());
+        outcome
+    }
+}
