@@ -1,7 +1,9 @@
 //! What must hold for every program, tried on seeded random ones.
 
+mod horn;
 mod listings;
 mod programs;
+mod read_back;
 mod runs;
 
 use std::{collections::HashMap, path::Path};

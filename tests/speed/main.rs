@@ -7,18 +7,21 @@ mod editing;
 mod measure;
 mod provers;
 mod scaling;
+mod solving;
 mod workloads;
 
 // The parsing that `check` is compared with gets the allocator that `check` has.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const TABLES: [(&str, fn()); 5] = [
+const TABLES: [(&str, fn()); 7] = [
     ("small", scaling::small_programs),
     ("growth", scaling::growth),
     ("parsing", scaling::against_parsing),
     ("editing", editing::latency),
     ("provers", provers::compare),
+    ("solving", solving::horn),
+    ("prolog", solving::prolog),
 ];
 
 fn main() {

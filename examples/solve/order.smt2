@@ -1,0 +1,11 @@
+; The order of the natural numbers is transitive. No regular model shows that, but descent does.
+(set-logic HORN)
+(declare-datatypes ((Nat 0)) (((z) (s (pred Nat)))))
+(declare-fun le (Nat Nat) Bool)
+(declare-fun gt (Nat Nat) Bool)
+(assert (forall ((y Nat)) (le z y)))
+(assert (forall ((x Nat) (y Nat)) (=> (le x y) (le (s x) (s y)))))
+(assert (forall ((x Nat)) (gt (s x) z)))
+(assert (forall ((x Nat) (y Nat)) (=> (gt x y) (gt (s x) (s y)))))
+(assert (forall ((x Nat) (y Nat) (w Nat)) (=> (and (le x y) (le y w) (gt x w)) false)))
+(check-sat)

@@ -1,0 +1,115 @@
+//! `pleach solve` on set constraints, TPTP and SMT-LIB.
+
+use std::{env, fs};
+
+use crate::harness::{Output, Project, files, piped, pleach, root};
+
+fn solve(language: &str, text: &str, options: &[&str]) -> Output {
+    piped("solve", text, &[&["--language", language], options].concat())
+}
+
+/// With `PLEACH_BLESS=1`, rewrites the expected results instead.
+#[test]
+fn examples_give_their_expected_results() {
+    for extension in ["sc", "pl", "p", "smt2"] {
+        for path in files(&root().join("examples/solve"), extension) {
+            let name = format!("examples/solve/{}", path.file_name().unwrap().display());
+            let (output, expected) = (pleach(&["solve", &name]), path.with_extension("expected"));
+            if env::var_os("PLEACH_BLESS").is_some_and(|value| value == "1") {
+                fs::write(&expected, &output.stdout).unwrap();
+            }
+            output.exits(0).prints(&fs::read_to_string(expected).unwrap());
+        }
+    }
+}
+
+#[test]
+fn sets_have_the_right_members() {
+    for (text, member, other) in [
+        ("X >= a X ⊇ f(f(X))", "f(f(a))", "f(a)"),
+        ("X >= any symbols f/1, a/0", "f(f(a))", "f(b)"),
+        ("X >= ~a symbols f/1", "f(a)", "a"),
+        ("symbols any X >= ~a", "b", "a"),
+        ("X >= p.2(Y) Y >= p(a, b) | p(never, c)", "b", "c"),
+        ("X >= a if Y X >= b if X X >= c", "b", "a"),
+        ("X >= list(-1..2) & ~[0]", "[-1, 2]", "[0]"),
+        ("type t(A) = e | n(t(A), A) X >= t(Y) Y >= a", "n(e, a)", "n(e, e)"),
+        ("type u(A) = ~A X >= u(a) symbols b/0", "b", "a"),
+    ] {
+        solve("sets", text, &["--goal", &format!("X({member})")]).exits(0).prints("yes\n");
+        solve("sets", text, &["--goal", &format!("X({other})")]).exits(1).prints("no\n");
+    }
+}
+
+#[test]
+fn bad_constraints_are_refused_with_a_place() {
+    for (text, complaint) in [
+        ("X >= a\nY >= ~X", "-:2:7: the variable `X`"),
+        ("X >= f(", "-:1:8: expected a set"),
+        ("X >= f.2(f(a))", "no constructor `f` has an argument 2"),
+        ("type t = ~t X >= t", "uses itself under `~`"),
+        ("type t(A) = t(f(A)) X >= t(a)", "unchanged"),
+        ("X >= 99999999999999999999", "64 bits"),
+    ] {
+        solve("sets", text, &[]).exits(2).complains(complaint);
+    }
+    solve("sets", &format!("X >= {}", "f(".repeat(20_000)), &[]).exits(3).complains("nested");
+    solve("sets", "X >= a", &["--show", "Y"]).exits(2).complains("does not define `Y`");
+    piped("solve", "", &[]).exits(2).complains("--language");
+}
+
+#[test]
+fn every_format_is_written() {
+    let show = |format| solve("sets", "X >= f(Y) Y >= a", &["--show", "X", "--format", format]);
+    let json = show("json").json();
+    assert_eq!((&json["version"], &json["sets"]["X"]["text"]), (&1.into(), &"f(a)".into()));
+    assert_eq!(json["states"][0]["rules"][0]["symbol"], "f");
+    for (format, part) in [("dot", "digraph"), ("timbuk", "f(q1) -> q0"), ("svg", "<svg")] {
+        show(format).exits(0).mentions(part);
+    }
+}
+
+#[test]
+fn includes_may_select_and_form_cycles() {
+    let project = Project::new(&[
+        ("all.p", "include('sub/a.ax'). cnf(goal, axiom, ~p(a))."),
+        ("some.p", "include('sub/a.ax', [other]). cnf(goal, axiom, ~p(a))."),
+        ("sub/a.ax", "include('a.ax'). cnf(fact, axiom, p(a)). cnf(other, axiom, p(b))."),
+        ("lost.p", "include('none.ax')."),
+    ]);
+    project.pleach(&["solve", "all.p"]).exits(0).mentions("% SZS status Unsatisfiable for all\n");
+    project.pleach(&["solve", "some.p"]).exits(0).mentions("% SZS status Satisfiable for some\n");
+    project.pleach(&["solve", "all.p", "--goal", "p(c)"]).exits(1).mentions("no\n");
+    project.pleach(&["solve", "lost.p"]).exits(2).complains("lost.p:1:9: cannot find `none.ax`");
+}
+
+#[test]
+fn unsupported_features_are_named() {
+    for (text, feature) in
+        [("cnf(c, axiom, p | q).", "non-Horn"), ("cnf(c, axiom, a = b).", "equality")]
+    {
+        solve("tptp", text, &[]).exits(3).mentions("status Inappropriate").complains(feature);
+    }
+    solve("smtlib", "(declare-fun p (Int) Bool) (assert (p (+ 1 2)))", &[])
+        .exits(3)
+        .prints("unknown\n")
+        .complains("not supported");
+}
+
+/// The problems are not part of the repository, so this needs them beside it.
+#[test]
+fn no_benchmark_gets_a_wrong_verdict() {
+    for suite in ["tptp", "chc"] {
+        let folder = root().join("../shared/data").join(suite);
+        let Ok(table) = fs::read_to_string(folder.join("expected.tsv")) else { continue };
+        for row in table.lines().skip(1) {
+            let cells: Vec<_> = row.split('\t').collect();
+            let output =
+                pleach(&["solve", folder.join(cells[0]).to_str().unwrap(), "--timeout", "0.1"]);
+            if output.code != 3 {
+                let first = output.exits(0).stdout.lines().next().unwrap();
+                assert!(first.split(' ').any(|word| word == cells[1]), "{row}: {first}");
+            }
+        }
+    }
+}
