@@ -24,6 +24,14 @@ fn examples_give_their_expected_results() {
 }
 
 #[test]
+fn the_constraints_of_every_example_are_read_back() {
+    for path in files(&root().join("examples"), "imp") {
+        let printed = pleach(&["constraints", path.to_str().unwrap()]);
+        solve("sets", &printed.exits(0).stdout, &[]).exits(0);
+    }
+}
+
+#[test]
 fn sets_have_the_right_members() {
     for (text, member, other) in [
         ("X >= a X ⊇ f(f(X))", "f(f(a))", "f(a)"),

@@ -44,7 +44,10 @@ pub fn write(
     if !writer.definitions.is_empty() {
         out.push('\n');
     }
-    out.extend(writer.definitions.iter().map(|definition| format!("{definition}\n")));
+    // Two sets may spell one type differently, and a file may define it only once.
+    let mut defined = IndexSet::new();
+    let definitions = writer.definitions.iter().filter(|it| defined.insert(it.split('=').next()));
+    out.extend(definitions.map(|definition| format!("{definition}\n")));
     out
 }
 

@@ -8,8 +8,8 @@ use pleach_automata::{StateId, Store};
 use pleach_formats::{Listing, SetPrinter, SetText};
 use serde_json::{Map, Value, json};
 
-/// Tidying costs inclusion tests for each set, so automata with more rules are written as they are.
-const MOST_TIDIED: usize = 3000;
+/// Tidying costs inclusion tests for each set, so past this many rules times sets it is left out.
+const MOST_TIDIED: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -72,13 +72,17 @@ fn write_text(
         writeln!(out, "{name} = {}", text.expression)?;
         definitions.extend(text.definitions);
     }
-    definitions.iter().try_for_each(|definition| writeln!(out, "{definition}"))
+    // Two sets may spell one type differently.
+    let mut defined = IndexSet::new();
+    let mut first = definitions.iter().filter(|it| defined.insert(it.split('=').next()));
+    first.try_for_each(|definition| writeln!(out, "{definition}"))
 }
 
 fn texts(store: &mut Store, sets: &[(String, StateId)]) -> Vec<SetText> {
     let states = store.automaton().reachable(sets.iter().map(|set| set.1));
     let rules: usize = states.iter().map(|&state| store[state].rules.len()).sum();
-    let mut printer = if rules > MOST_TIDIED { SetPrinter::plain() } else { SetPrinter::default() };
+    let is_large = rules.saturating_mul(sets.len()) > MOST_TIDIED;
+    let mut printer = if is_large { SetPrinter::plain() } else { SetPrinter::default() };
     sets.iter().map(|set| printer.text(&mut Names(store), set.1)).collect()
 }
 
