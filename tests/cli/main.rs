@@ -1,6 +1,7 @@
 //! End-to-end tests. Each starts the `pleach` binary and looks only at what a user would see.
 
 mod analyze;
+mod automata;
 mod check;
 mod contracts;
 mod corpus;

@@ -52,7 +52,7 @@ fn classic_mode_refutes_but_does_not_prove() {
 fn a_timeout_leaves_checks_undecided() {
     let output = piped("check", FAULTY, &["--timeout", "0"]);
     output.mentions("undecided: the time ran out").mentions("`--timeout`");
-    output.exits(0).mentions("0 proved, 0 failing, 1 undecided\n");
+    output.exits(3).mentions("0 proved, 0 failing, 1 undecided\n");
     piped("check", FAULTY, &["--timeout", "600"]).exits(1);
     for seconds in ["--timeout=soon", "--timeout=-1", "--timeout=nan"] {
         piped("check", FAULTY, &[seconds]).exits(2).complains("a number of seconds");

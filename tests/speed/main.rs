@@ -1,6 +1,7 @@
 //! The benchmarks. `cargo bench` prints every table, `cargo bench -- NAME…` some of them, and
 //! `cargo bench -- print SHAPE N` a workload.
 
+mod automata;
 #[path = "../editor/client.rs"]
 mod client;
 mod editing;
@@ -14,7 +15,7 @@ mod workloads;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const TABLES: [(&str, fn()); 7] = [
+const TABLES: [(&str, fn()); 8] = [
     ("small", scaling::small_programs),
     ("growth", scaling::growth),
     ("parsing", scaling::against_parsing),
@@ -22,6 +23,7 @@ const TABLES: [(&str, fn()); 7] = [
     ("provers", provers::compare),
     ("solving", solving::horn),
     ("prolog", solving::prolog),
+    ("automata", || automata::compare(None)),
 ];
 
 fn main() {
@@ -37,6 +39,11 @@ fn main() {
         && parse == "parse"
     {
         return scaling::parse(path.as_ref());
+    }
+    if let [vata, path] = &args[..]
+        && vata == "vata"
+    {
+        return automata::compare(Some(path.as_ref()));
     }
     if let Some(unknown) = args.iter().find(|&arg| TABLES.iter().all(|table| table.0 != arg)) {
         eprintln!("there is no table `{unknown}`; choose from {:?}", TABLES.map(|table| table.0));

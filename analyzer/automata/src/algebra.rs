@@ -17,12 +17,14 @@ impl Class {
     }
 }
 
+type OwnedRule = (StateId, Rule);
+
 /// Gives each term a class that follows from its root and the classes of its arguments, and that
 /// says which of the sets the term is in. Only the classes that are asked for are built.
 #[derive(Clone, Debug)]
 pub struct Algebra {
     /// By root and first argument, each with the state that it belongs to.
-    rules: FxHashMap<(Symbol, Option<StateId>), Vec<(StateId, Rule)>>,
+    rules: FxHashMap<(Symbol, Option<StateId>), Vec<OwnedRule>>,
     open: Vec<(StateId, Vec<Symbol>)>,
     /// Stretches of integers that no state tells apart, in order, with the states that hold them.
     stretches: Vec<(Interval, Class)>,

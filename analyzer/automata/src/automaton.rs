@@ -123,6 +123,8 @@ pub struct Automaton {
     pub(crate) alphabet: Alphabet,
     /// Shared, so that an operation can read a state while it adds others.
     pub(crate) states: Vec<Arc<State>>,
+    /// Sorted.
+    pub(crate) finals: Vec<StateId>,
 }
 
 impl Automaton {
@@ -134,6 +136,39 @@ impl Automaton {
     /// All states, oldest first.
     pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
         (0..crate::id(self.states.len())).map(StateId)
+    }
+
+    /// The final states, in order. Read from the top down, they are the initial ones.
+    ///
+    /// ```
+    /// assert_eq!("S = f(a)".parse::<pleach_automata::Automaton>().unwrap().finals().len(), 1);
+    /// ```
+    pub fn finals(&self) -> &[StateId] {
+        &self.finals
+    }
+
+    /// Every rule with its target: the automaton read from the bottom up. Indexing by a state gives
+    /// its rules from the top down.
+    ///
+    /// ```
+    /// let automaton: pleach_automata::Automaton = "S = a | f(S)".parse().unwrap();
+    /// assert!(automaton.transitions().all(|(rule, target)| automaton[target].rules.contains(rule)));
+    /// ```
+    pub fn transitions(&self) -> impl Iterator<Item = (&Rule, StateId)> {
+        self.states().flat_map(|state| self[state].rules.iter().map(move |rule| (rule, state)))
+    }
+
+    /// The number of rules.
+    ///
+    /// ```
+    /// assert_eq!("S = a | f(S)".parse::<pleach_automata::Automaton>().unwrap().transition_count(), 2);
+    /// ```
+    pub fn transition_count(&self) -> usize {
+        self.states.iter().map(|state| state.rules.len()).sum()
+    }
+
+    pub(crate) fn is_final(&self, state: StateId) -> bool {
+        self.finals.binary_search(&state).is_ok()
     }
 
     /// The roots and every state below them, each once.

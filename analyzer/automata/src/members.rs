@@ -54,7 +54,7 @@ impl Automaton {
     }
 
     /// `None` for an infinite set. Every state must be inhabited or have no rule.
-    fn largest_size(&self, state: StateId) -> Option<usize> {
+    pub(crate) fn largest_size(&self, state: StateId) -> Option<usize> {
         let states = self.numbered([state]);
         let position =
             |state: StateId| states.get_index_of(&state).expect("children are reachable");

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::Symbol;
+use crate::{Alphabet, Budget, Exhausted, Pattern, Store, Symbol, deep};
 
 /// A ground term: a list of nodes in which arguments precede their parent, and the root is last.
 ///
@@ -45,17 +45,82 @@ impl Term {
         values.pop().expect("a term has a root")
     }
 
+    /// The number of nodes once it is written out, up to `u64::MAX`.
+    ///
+    /// ```
+    /// assert_eq!("S = f(a, a)".parse::<pleach_automata::Automaton>().unwrap().example().unwrap().size(), 3);
+    /// ```
+    pub fn size(&self) -> u64 {
+        self.fold(|_, args: &[u64]| args.iter().fold(1, |size, &arg| arg.saturating_add(size)))
+    }
+
+    /// In prefix notation, cut with `…` once it is longer than `most_bytes`.
+    ///
+    /// ```
+    /// let automaton: pleach_automata::Automaton = "S = f(a, g(a))".parse().unwrap();
+    /// assert_eq!(automaton.example().unwrap().text(automaton.alphabet(), 80), "f(a, g(a))");
+    /// assert_eq!(automaton.example().unwrap().text(automaton.alphabet(), 4), "f(a, …");
+    /// ```
+    pub fn text(&self, alphabet: &Alphabet, most_bytes: usize) -> String {
+        let (mut text, mut pending) = (String::new(), vec![Ok(self.nodes.len() - 1)]);
+        while let Some(next) = pending.pop() {
+            match next.map(|position| &self.nodes[position]) {
+                Ok(_) if text.len() > most_bytes => return text + "…",
+                Ok(Node::Int(value)) => text += &value.to_string(),
+                Ok(Node::Apply(symbol, args)) => {
+                    text += alphabet.name(*symbol);
+                    pending.extend(args.first().map(|_| Err(")")));
+                    pending.extend(
+                        args.iter().enumerate().rev().flat_map(|(at, &arg)| {
+                            [Ok(arg), Err(if at == 0 { "(" } else { ", " })]
+                        }),
+                    );
+                }
+                Err(mark) => text += mark,
+            }
+        }
+        text
+    }
+
+    /// The term written out as a tree, at a step for each node. An integer becomes [`Store::INT`].
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let term = "S = f(a, a)".parse::<Automaton>()?.example().unwrap();
+    /// assert_eq!(term.to_pattern(&mut Budget::unlimited())?.subpatterns().count(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_pattern(&self, budget: &mut Budget) -> Result<Pattern, Exhausted> {
+        fn tree(nodes: &[Node], position: usize) -> Pattern {
+            match &nodes[position] {
+                Node::Int(_) => Pattern::Member(Store::INT),
+                Node::Apply(symbol, args) => Pattern::Apply(
+                    *symbol,
+                    args.iter().map(|&arg| deep(|| tree(nodes, arg))).collect(),
+                ),
+            }
+        }
+        budget
+            .spend(self.size().saturating_mul(8).try_into().unwrap_or(usize::MAX))
+            .map(|()| tree(&self.nodes, self.nodes.len() - 1))
+    }
+
     /// The subterm at `root`, without the nodes that it does not use.
     pub(crate) fn extract(table: &Nodes, root: usize) -> Self {
+        Self::gather(|position| table[position].clone(), root)
+    }
+
+    /// The same, for any table in which arguments precede their parents.
+    pub(crate) fn gather(table: impl Fn(usize) -> Node, root: usize) -> Self {
         let (mut used, mut pending) = (BTreeSet::from([root]), vec![root]);
         while let Some(position) = pending.pop() {
-            if let Node::Apply(_, args) = &table[position] {
+            if let Node::Apply(_, args) = &table(position) {
                 pending.extend(args.iter().filter(|&&arg| used.insert(arg)));
             }
         }
         let used: Vec<usize> = used.into_iter().collect();
         let moved = |&arg: &usize| used.partition_point(|&position| position < arg);
-        let nodes = used.iter().map(|&position| match &table[position] {
+        let nodes = used.iter().map(|&position| match &table(position) {
             Node::Int(value) => Node::Int(*value),
             Node::Apply(symbol, args) => Node::Apply(*symbol, args.iter().map(moved).collect()),
         });

@@ -4,6 +4,7 @@
 
 #![doc(hidden)]
 
+pub mod automaton_clauses;
 pub mod clauses;
 pub mod constraints;
 pub mod dot;

@@ -71,6 +71,12 @@ impl Listing {
         Self { states, roots }
     }
 
+    /// Every state under its own number, with the final ones as roots.
+    pub fn whole(automaton: &Automaton) -> Self {
+        let roots = automaton.finals().iter().map(|state| state.index()).collect();
+        Self { roots, ..Self::new(automaton, automaton.states()) }
+    }
+
     /// The sets over a finite alphabet, for formats that have neither integers nor open states.
     ///
     /// Integers become one constant for each stretch that no state tells apart. The constructors

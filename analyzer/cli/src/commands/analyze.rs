@@ -100,7 +100,7 @@ impl Analyze {
         if self.format != Format::Json {
             self.write_diagnostics(analysis, &diagnostics, out)?;
         }
-        Ok(verdict(&diagnostics, false))
+        Ok(verdict(analysis, &diagnostics, false))
     }
 
     fn points(&self, report: &Report<'_>) -> Result<Vec<Point>> {

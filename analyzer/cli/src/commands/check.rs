@@ -70,6 +70,11 @@ impl Check {
             return watch::run(&self, &self.paths, &options, out);
         }
         let programs = files::programs(&self.paths)?;
+        if programs.len() > 1 {
+            // If this fails, the default pool serves all but very deeply nested programs.
+            let _ =
+                rayon::ThreadPoolBuilder::new().stack_size(pleach_flow::STACK_BYTES).build_global();
+        }
         let checked: Vec<Result<Checked>> = self.analysis.metered(|options| match &programs[..] {
             [only] => vec![self.check(only, options, discard)],
             _ => programs.par_iter().map(|path| self.check(path, options.clone(), drop)).collect(),
@@ -123,7 +128,7 @@ impl Check {
         let (outcome, tally, diagnostics) =
             match analysis.checked_report().map(|report| report.findings()) {
                 Ok(Findings { diagnostics, tally }) => {
-                    (verdict(&diagnostics, self.deny_warnings), Some(tally), diagnostics)
+                    (verdict(analysis, &diagnostics, self.deny_warnings), Some(tally), diagnostics)
                 }
                 Err(errors) => (refusal(&errors), None, errors),
             };

@@ -1,6 +1,7 @@
 //! The subcommands, one module each.
 
 mod analyze;
+mod automata;
 mod check;
 mod collect;
 mod constraints;
@@ -39,8 +40,9 @@ pub(crate) enum Command {
     Explain(explain::Explain),
     Report(report::Report),
     Solve(solve::Solve),
+    Automata(automata::Automata),
     Fmt(fmt::Fmt),
-Lsp(lsp::Lsp),
+    Lsp(lsp::Lsp),
 }
 
 impl Command {
@@ -54,8 +56,9 @@ impl Command {
             Self::Explain(command) => command.run(out),
             Self::Report(command) => command.run(out),
             Self::Solve(command) => command.run(out),
+            Self::Automata(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
-Self::Lsp(command) => Ok(command.run()),
+            Self::Lsp(command) => Ok(command.run()),
         }
     }
 }
@@ -137,10 +140,14 @@ fn refusal(errors: &[Diagnostic]) -> Outcome {
 }
 
 /// The outcome for what the analysis found.
-fn verdict(diagnostics: &[Diagnostic], deny_warnings: bool) -> Outcome {
+fn verdict(analysis: &Analysis, diagnostics: &[Diagnostic], deny_warnings: bool) -> Outcome {
     let denied = if deny_warnings { Severity::Warning } else { Severity::Error };
     if diagnostics.iter().any(|diagnostic| diagnostic.severity >= denied) {
         Outcome::Failure
+    } else if analysis.options().is_past_deadline()
+        && diagnostics.iter().any(Diagnostic::is_failure)
+    {
+        Outcome::Limit
     } else {
         Outcome::Success
     }

@@ -60,7 +60,7 @@ impl Report {
             Ok(report) => report.full_survey(),
             Err(errors) => return refuse(&analysis, &errors),
         };
-        let outcome = verdict(&survey.findings.diagnostics, false);
+        let outcome = verdict(&analysis, &survey.findings.diagnostics, false);
         let (program, chosen) = (page::program(&analysis), page::solution(&analysis, &survey));
         drop((survey, analysis));
 

@@ -2,13 +2,35 @@
 
 use std::fmt::Write;
 
+use pleach_automata::Automaton;
+
+use super::lexer::is_name;
 use crate::Listing;
 
 /// The listing must be [closed](Listing::closed). Its roots become the final states.
 pub fn write(listing: &Listing, name: &str) -> String {
+    write_over(listing, &listing.signature(), name, word)
+}
+
+/// Keeps the whole alphabet, and the spelling of each symbol that can be read back.
+pub fn write_automaton(automaton: &Automaton) -> String {
+    let alphabet = automaton.alphabet();
+    let mut signature: Vec<_> =
+        alphabet.symbols().map(|it| (alphabet.name(it).to_owned(), alphabet.arity(it))).collect();
+    signature.sort();
+    let spell = |name: &str| if is_name(name) { name.into() } else { word(name) };
+    write_over(&Listing::whole(automaton), &signature, "A", spell)
+}
+
+fn write_over(
+    listing: &Listing,
+    signature: &[(String, usize)],
+    name: &str,
+    word: fn(&str) -> String,
+) -> String {
     let mut out = String::from("Ops");
-    for (symbol, arity) in listing.signature() {
-        let _ = write!(out, " {}:{arity}", word(&symbol));
+    for (symbol, arity) in signature {
+        let _ = write!(out, " {}:{arity}", word(symbol));
     }
     let _ = write!(out, "\n\nAutomaton {}\nStates", word(name));
     out.extend((0..listing.states.len()).map(|state| format!(" q{state}")));

@@ -1,0 +1,88 @@
+//! Operations that print terms or numbers.
+
+use std::io::Write;
+
+use clap::Subcommand;
+use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+
+use super::{One, text};
+use crate::outcome::{Outcome, Result};
+
+#[derive(Subcommand)]
+pub(super) enum Listing {
+    /// The smallest accepted terms, by size
+    Enumerate {
+        #[command(flatten)]
+        source: One,
+        /// How many, at most
+        #[arg(long, default_value_t = 10)]
+        limit: u32,
+    },
+    /// The number of accepted terms of each size
+    Count {
+        #[command(flatten)]
+        source: One,
+        /// The largest size, in symbols
+        #[arg(long, default_value_t = 10)]
+        size: u16,
+    },
+    /// Random accepted terms
+    Sample {
+        #[command(flatten)]
+        source: One,
+        /// How many
+        #[arg(long, default_value_t = 10)]
+        limit: u32,
+        /// The size to aim for, in symbols
+        #[arg(long, default_value_t = 20)]
+        size: u16,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+    },
+    /// The numbers of symbols, states and transitions
+    Stats(One),
+}
+
+impl Listing {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let (Self::Enumerate { source, .. }
+        | Self::Count { source, .. }
+        | Self::Sample { source, .. }
+        | Self::Stats(source)) = &self;
+        let (automaton, mut budget) = source.open()?;
+        match self {
+            Self::Enumerate { limit, .. } => {
+                for term in automaton.terms(limit as usize, &mut budget)? {
+                    writeln!(out, "{}", text(&term, &automaton))?;
+                }
+            }
+            Self::Count { size, .. } => {
+                let counts =
+                    automaton.determinise(&mut budget)?.counts(size.into(), &mut budget)?;
+                for (size, count) in counts.into_iter().enumerate().skip(1) {
+                    writeln!(
+                        out,
+                        "{size}\t{}{count}",
+                        if count == u128::MAX { "at least " } else { "" }
+                    )?;
+                }
+            }
+            Self::Sample { limit, size, seed, .. } => {
+                for term in automaton
+                    .samples(size.into(), Xoshiro256PlusPlus::seed_from_u64(seed))
+                    .take(limit as usize)
+                {
+                    budget.spend(size.into())?;
+                    writeln!(out, "{}", text(&term, &automaton))?;
+                }
+            }
+            Self::Stats(_) => {
+                writeln!(out, "symbols\t{}", automaton.alphabet().symbols().len())?;
+                writeln!(out, "states\t{}", automaton.states().len())?;
+                writeln!(out, "final states\t{}", automaton.finals().len())?;
+                writeln!(out, "transitions\t{}", automaton.transition_count())?;
+            }
+        }
+        Ok(Outcome::Success)
+    }
+}

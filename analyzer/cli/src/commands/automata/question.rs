@@ -1,0 +1,144 @@
+//! Operations that answer yes or no, with the evidence below.
+
+use std::{io::Write, path::Path};
+
+use clap::Subcommand;
+use pleach_automata::{Alphabet, Automaton, Pattern, Term};
+
+use super::{One, Several, Two, malformed, open, text};
+use crate::{
+    input::Input,
+    outcome::{Error, Outcome, Result},
+    output::terminal::printable,
+};
+
+#[derive(Subcommand)]
+pub(super) enum Question {
+    /// Is every term of the left automaton in the right one?
+    Included(Two),
+    /// Do the two automata accept the same terms?
+    Equivalent(Two),
+    /// Is the language empty? With several files, is their intersection?
+    Empty(Several),
+    /// Is the language finite? If not, shows a context that pumps
+    Finite(One),
+    /// Is every term over the automaton's symbols accepted?
+    Universal(One),
+    /// Is the term accepted? If so, shows the run
+    Member {
+        #[command(flatten)]
+        source: One,
+        term: String,
+    },
+    /// Is some instance of the pattern accepted?
+    Instance {
+        #[command(flatten)]
+        source: One,
+        /// A term whose variables are `_`, and the capitalised names that are not symbols
+        pattern: String,
+    },
+    /// Can a deterministic top-down automaton accept this language?
+    PathClosed(One),
+}
+
+/// Whether it holds, and the evidence.
+type Answer = (bool, Vec<String>);
+
+impl Question {
+    pub(super) fn run(self, out: &mut dyn Write) -> Result {
+        let answer = self.answer();
+        if matches!(answer, Err(Error::Limit(_))) {
+            writeln!(out, "unknown")?;
+        }
+        let (holds, evidence) = answer?;
+        writeln!(out, "{}", if holds { "yes" } else { "no" })?;
+        evidence.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+        Ok(if holds { Outcome::Success } else { Outcome::Failure })
+    }
+
+    fn answer(&self) -> Result<Answer> {
+        Ok(match self {
+            Self::Included(pair) => {
+                let (left, right, mut budget) = pair.open()?;
+                unless(left.not_included_in(&right, &mut budget)?, &left)
+            }
+            Self::Equivalent(pair) => {
+                let (left, right, mut budget) = pair.open()?;
+                let Some((term, side)) = left.not_equivalent_to(&right, &mut budget)? else {
+                    return Ok((true, Vec::new()));
+                };
+                let path: &Path = if std::ptr::eq(side, &left) { &pair.left } else { &pair.right };
+                (false, vec![text(&term, side), format!("is only in {}", path.display())])
+            }
+            Self::Empty(files) => {
+                let (automata, mut budget) = files.open()?;
+                unless(automata[0].common_term(&automata[1..], &mut budget)?, &automata[0])
+            }
+            Self::Finite(source) => finite(source)?,
+            Self::Universal(source) => {
+                let (automaton, mut budget) = source.open()?;
+                unless(automaton.rejected(&mut budget)?, &automaton)
+            }
+            Self::Member { source, term } => member(source, term)?,
+            Self::Instance { source, pattern } => {
+                let (automaton, mut budget) = source.open()?;
+                let (pattern, alphabet) =
+                    parse("PATTERN", pattern, &automaton, |name, alphabet| {
+                        name.starts_with(char::is_uppercase) && alphabet.find(name, 0).is_none()
+                    })?;
+                let automaton = automaton.over(&alphabet);
+                let (is_absent, evidence) =
+                    unless(automaton.instance(&pattern, &mut budget)?, &automaton);
+                (!is_absent, evidence)
+            }
+            Self::PathClosed(source) => {
+                let (automaton, mut budget) = source.open()?;
+                let closure = automaton.path_closure(&mut budget)?;
+                unless(closure.not_included_in(&automaton, &mut budget)?, &closure)
+            }
+        })
+    }
+}
+
+fn unless(witness: Option<Term>, automaton: &Automaton) -> Answer {
+    (witness.is_none(), witness.iter().map(|term| text(term, automaton)).collect())
+}
+
+fn finite(source: &One) -> Result<Answer> {
+    let (automaton, mut budget) = source.open()?;
+    let Some(pump) = automaton.pump(&mut budget)? else { return Ok((true, Vec::new())) };
+    let parts = [("inside", pump.outer), ("repeat", pump.cycle), ("around", pump.seed)];
+    Ok((false, parts.map(|(role, it)| format!("{role} {}", it.text(automaton.alphabet()))).into()))
+}
+
+fn member(source: &One, term: &str) -> Result<Answer> {
+    let language = open(&source.file)?;
+    let (pattern, alphabet) = parse("TERM", term, &language.automaton, |_, _| false)?;
+    let term = pattern.to_term().ok_or_else(|| {
+        Error::BadInput("the term has a `_`; `pleach automata instance` takes patterns".into())
+    })?;
+    let Some(run) = language.automaton.run(&term, &mut source.limits.budget())? else {
+        return Ok((false, Vec::new()));
+    };
+    // The run is in prefix order.
+    let (mut lines, mut pending) = (Vec::new(), vec![(&pattern, 0)]);
+    for state in run.into_iter().map(|state| state.index()) {
+        let Some((Pattern::Apply(symbol, args), depth)) = pending.pop() else { break };
+        let name = language.states.get(state).cloned().unwrap_or_else(|| format!("q{state}"));
+        lines.push(format!("{}{} -> {name}", "  ".repeat(depth.min(40)), alphabet.name(*symbol)));
+        pending.extend(args.iter().rev().map(|arg| (arg, depth + 1)));
+    }
+    Ok((true, lines))
+}
+
+fn parse(
+    name: &str,
+    text: &str,
+    automaton: &Automaton,
+    is_variable: impl Fn(&str, &Alphabet) -> bool,
+) -> Result<(Pattern, Alphabet)> {
+    let (input, mut alphabet) = (Input::option(name, text), automaton.alphabet().clone());
+    let pattern =
+        input.parse(|it| Pattern::parse(it, &mut alphabet, is_variable).map_err(malformed))?;
+    Ok((pattern, alphabet))
+}

@@ -1,0 +1,150 @@
+//! `pleach automata`, and the Timbuk reader.
+
+use std::fs;
+
+use crate::harness::{Output, Project, piped, pleach, root};
+
+const BITS: &str = "examples/automata/bits.tmb";
+const SORTED: &str = "examples/automata/sorted.grammar";
+
+fn automata(args: &[&str]) -> Output {
+    pleach(&[&["automata"], args].concat())
+}
+
+/// Runs an operation on a text, which is its first operand.
+fn on(text: &str, operation: &str, rest: &[&str]) -> Output {
+    Project::new(&[("a", text)]).pleach(&[&["automata", operation, "a"], rest].concat())
+}
+
+fn terms(text: &str) -> Vec<String> {
+    let mut terms: Vec<_> =
+        on(text, "enumerate", &[]).exits(0).stdout.lines().map(String::from).collect();
+    terms.sort();
+    terms
+}
+
+#[test]
+fn every_spelling_is_read() {
+    let spellings = [
+        "Ops f:2 a:0 Automaton A States p:0 q:0 Final States q Transitions a -> p f(p,p)->q",
+        "Ops Automaton A States Final States q Transitions a()->p a()->p f(p, p) -> q",
+        "Ops f: 7 f:7 a:1 Automaton A States p p r Final States q Transitions a->p f(p,p)->q",
+        "Automaton A States Final States [p_1|r_2] Transitions a -> q9223372036854775900
+         f(q9223372036854775900,q9223372036854775900) -> [p_1|r_2]",
+        "Ops f:2 a:0 Automaton A States q[0--3] Final States q3 Transitions a -> q0 q0 -> q1
+         f(q0,q1) -> q2 q2 -> q3",
+        "(* a (* nested *) comment *) Ops f:2 a:0 % to the line's end\nVars x TRS R f(x,x)->x
+         Automaton A States p' k:1 Description p': \"an -> a\" Final States k(u(v))
+         Prior a -> p' Transitions f(p',p') -> k(u( v ))
+         Approximation X States z Rules [f(x,x) -> x] -> [x -> z]",
+        "Ops f:2 a:0 Set S f(a, a()) f(a,a)",
+        "\u{feff}Ops f:2\r\nAutomaton A\rStates\u{a0}p\tFinal States q Transitions a -> p f(p,p) -> q",
+        "Start = f(A, A); A = a",
+    ];
+    for text in spellings {
+        assert_eq!(terms(text), ["f(a, a)"], "in {text}");
+    }
+    let clashes = "Ops p:0 Set:0 Automaton A States p Final States p Transitions p -> p Set -> p";
+    assert_eq!(terms(clashes), ["Set", "p"]);
+    let arities = "Automaton A Final States q Transitions f -> p f(p) -> q f(p,p) -> q";
+    assert_eq!(terms(arities), ["f(f)", "f(f, f)"]);
+}
+
+#[test]
+fn a_malformed_file_gets_its_place_and_cause() {
+    let files = [
+        ("", "a:1:1: expected an `Automaton` or a `Set` section"),
+        ("Ops f:x", "a:1:7: expected an arity"),
+        ("Automaton A Transitions\nf(p q) -> r", "a:2:5: expected `,` or `)`, but found `q`"),
+        ("Automaton A Transitions\nf(p) ->", "a:2:8: expected a state, but the file ends"),
+        ("Automaton A Final States q\na -> q", "a:2:1: expected `Transitions`"),
+        ("Ops a:0\n(* (* *) Set S a", "a:2:1: this comment is never closed"),
+        ("S = f(a", "a:1:8: expected `,` or `)`"),
+    ];
+    for (text, message) in files {
+        on(text, "trim", &[]).exits(2).complains(message);
+    }
+    on(&format!("Set S {}", "f(".repeat(100_000)), "trim", &[]).exits(3).complains("nested");
+}
+
+#[test]
+fn a_file_can_hold_several_automata() {
+    let project = Project::new(&[("a", "Set A a Set B b")]);
+    project.pleach(&["automata", "enumerate", "a"]).prints("a\n").complains("holds A, B");
+    project.pleach(&["automata", "enumerate", "a#B"]).prints("b\n");
+    project.pleach(&["automata", "enumerate", "a#C"]).exits(2).complains("but not C");
+}
+
+#[test]
+fn each_text_format_is_read_back() {
+    let sorted = root().join(SORTED);
+    for operation in ["convert", "trim", "complete", "determinize", "minimize", "reduce"] {
+        for format in ["timbuk", "grammar"] {
+            let text = &automata(&[operation, SORTED, "--format", format]).stdout;
+            on(text, "equivalent", &[sorted.to_str().unwrap()]).exits(0).prints("yes\n");
+        }
+    }
+    let clauses = on("S = it's(X); X = a | B", "convert", &["--format", "horn"]).stdout;
+    for (goal, code) in [("accepted('it\\'s'('B'))", 0), ("accepted(a)", 1)] {
+        piped("solve", &clauses, &["--language", "prolog", "--goal", goal]).exits(code);
+    }
+    let json = on("S = a", "convert", &["--format", "json"]).json();
+    assert_eq!(
+        json["states"][json["finals"][0].as_u64().unwrap() as usize]["rules"][0]["symbol"],
+        "a"
+    );
+}
+
+#[test]
+fn questions_come_with_their_evidence() {
+    automata(&["included", SORTED, BITS]).exits(0).prints("yes\n");
+    automata(&["empty", SORTED, BITS]).exits(1).prints("no\nnil\n");
+    automata(&["universal", BITS]).exits(1).mentions("no\n");
+    automata(&["member", BITS, "unheard(of)"]).exits(1).prints("no\n");
+    automata(&["member", BITS, "cons(0"]).exits(2).complains("TERM:1:7");
+    on("S = f(a, b) | f(b, a)", "instance", &["f(X, X)"]).exits(1);
+    on("S = f(a, b) | f(b, a)", "instance", &["f(b, X)"]).exits(0).prints("yes\nf(b, a)\n");
+    on("S = f(a, b)", "finite", &[]).exits(0);
+    on("S = f(A, A); A = a | b", "count", &["--size", "3"]).prints("1\t0\n2\t0\n3\t4\n");
+}
+
+#[test]
+fn an_exponential_operation_stops_cleanly() {
+    let steps: String = (0..40).map(|n| format!("Q{n} = a(Q{0}) | b(Q{0});", n + 1)).collect();
+    let grammar = format!("{steps} Q40 = a(_) | a(z)");
+    on(&grammar, "minimize", &["--timeout", "0"]).exits(3).prints("").complains("time ran out");
+}
+
+/// The rows of a table of the public data, which a checkout may lack.
+fn rows(table: &str) -> Vec<Vec<String>> {
+    let text = fs::read_to_string(root().join("../shared/data/automata").join(table));
+    let rows = text.iter().flat_map(|text| text.lines().skip(1));
+    rows.map(|row| row.split('\t').map(String::from).collect()).collect()
+}
+
+fn data(name: &str) -> String {
+    format!("../shared/data/automata/{name}")
+}
+
+#[test]
+fn public_inclusions_are_decided_with_true_counterexamples() {
+    for row in rows("inclusion.tsv") {
+        let (left, right) = (data(&row[0]), data(&row[1]));
+        let output = automata(&["included", &left, &right]);
+        if let Some(term) = output.exits((row[2] == "false").into()).stdout.strip_prefix("no\n") {
+            automata(&["member", &left, term]).exits(0);
+            automata(&["member", &right, term]).exits(1);
+        }
+    }
+}
+
+#[test]
+fn public_automata_reduce_at_least_as_far_as_with_libvata() {
+    for row in rows("automata.tsv") {
+        let path = root().join(data(&row[0]));
+        let reduced = automata(&["reduce", path.to_str().unwrap()]).stdout;
+        let states = reduced.lines().find(|line| line.starts_with("States")).unwrap();
+        assert!(states.split(' ').count() - 1 <= row[4].parse().unwrap(), "{}", row[0]);
+        on(&reduced, "equivalent", &[path.to_str().unwrap()]).exits(0);
+    }
+}
