@@ -18,7 +18,8 @@ use std::sync::{
     atomic::{AtomicBool, AtomicUsize, Ordering},
 };
 
-use pleach_automata::{Store, Symbol};
+use pleach_automata::{StateId, Store, Symbol};
+use smallvec::SmallVec;
 
 use crate::{Meter, Options};
 
@@ -64,12 +65,20 @@ pub(crate) struct Shared {
     pub(crate) contexts_left: AtomicUsize,
     pub(crate) chunks_made: AtomicUsize,
     is_solved: AtomicBool,
+    top_calls: Mutex<Option<Calls>>,
 }
+
+type Calls = Vec<(Item, SmallVec<[StateId; 4]>)>;
 
 impl Shared {
     /// Whether any revision has been solved to the end.
     pub(crate) fn is_solved(&self) -> bool {
         self.is_solved.load(Ordering::Relaxed)
+    }
+
+    /// The entries and their calls, as of the last revision that was solved.
+    pub(crate) fn top_calls(&self) -> MutexGuard<'_, Option<Calls>> {
+        self.top_calls.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn mark_solved(&self) {
@@ -104,6 +113,7 @@ impl Database {
                 contexts_left,
                 chunks_made: AtomicUsize::default(),
                 is_solved: AtomicBool::default(),
+                top_calls: Mutex::default(),
             }),
         }
     }

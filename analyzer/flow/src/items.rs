@@ -20,6 +20,35 @@ pub(crate) fn parsed(db: &dyn Db, chunk: Chunk) -> Parsed {
     db.meter().during(Stage::Parse, || pleach_lang::parse(chunk.text(db)))
 }
 
+/// What the whole program needs to know of a chunk. Most edits leave it as it was.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Header {
+    item: Option<(ItemKind, Name, usize)>,
+    has_statements: bool,
+    has_errors: bool,
+}
+
+#[salsa::tracked]
+pub(crate) fn header(db: &dyn Db, chunk: Chunk) -> Header {
+    let parsed = parsed(db, chunk);
+    let item = parsed.item().map(|item| (item.kind, item.name, item.arity));
+    Header {
+        item,
+        has_statements: parsed.has_statements(),
+        has_errors: !parsed.errors().is_empty(),
+    }
+}
+
+#[salsa::tracked]
+pub(crate) fn with_syntax_errors(db: &dyn Db) -> Vec<Chunk> {
+    Program::get(db)
+        .chunks(db)
+        .iter()
+        .copied()
+        .filter(|&chunk| header(db, chunk).has_errors)
+        .collect()
+}
+
 /// The items of all files. Where two share a name, the first counts.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Scope {
@@ -65,10 +94,9 @@ pub(crate) fn scope(db: &dyn Db) -> Scope {
     let program = Program::get(db);
     let mut scope = Scope { functions: vec![program.main(db)], ..Scope::default() };
     for &chunk in program.chunks(db) {
-        let Some(header) = parsed(db, chunk).item() else { continue };
-        let &mut (first, _) =
-            scope.by_name[header.kind as usize].entry(header.name).or_insert((chunk, header.arity));
-        match header.kind {
+        let Some((kind, name, arity)) = header(db, chunk).item.clone() else { continue };
+        let &mut (first, _) = scope.by_name[kind as usize].entry(name).or_insert((chunk, arity));
+        match kind {
             _ if first != chunk => scope.duplicates.push((chunk, first)),
             ItemKind::Function => scope.functions.push(chunk),
             ItemKind::Type => scope.types.push(chunk),
@@ -82,7 +110,7 @@ pub(crate) fn scope(db: &dyn Db) -> Scope {
 pub(crate) fn main_chunks(db: &dyn Db) -> Vec<Chunk> {
     let program = Program::get(db);
     let root = &program.chunks(db)[..program.root_chunks(db)];
-    root.iter().copied().filter(|&chunk| parsed(db, chunk).has_statements()).collect()
+    root.iter().copied().filter(|&chunk| header(db, chunk).has_statements).collect()
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -13,13 +13,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::{
-    Analysis, Count,
+    Analysis, Count, STACK_BYTES,
     db::{Db, Item, Sets},
     generate::template,
     items::scope,
     plan::{Sharing, link_ahead},
     program::call_graph,
-    summary::{Context, TooManyContexts, Visit},
+    summary::{Context, TooManyContexts, Visit, summary},
     types::signature,
 };
 
@@ -55,7 +55,7 @@ impl Analysis {
         self.db.shared().contexts_left.store(limit, Ordering::Relaxed);
         // Contexts solved for earlier revisions count too, so that history makes no difference.
         let separate = match catch_unwind(AssertUnwindSafe(|| {
-            self.with_links_ahead(|| Report::survey(self, Sharing::Separate))
+            self.with_help(|| Report::survey(self, Sharing::Separate))
         })) {
             Ok(report) => Some(report).filter(|report| report.contexts.len() <= limit),
             Err(payload) if payload.is::<TooManyContexts>() => None,
@@ -64,28 +64,46 @@ impl Analysis {
         self.db.shared().contexts_left.store(usize::MAX, Ordering::Relaxed);
         let report = separate
             .unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) });
+        let is_top = |call: &Option<(usize, u32)>| {
+            call.is_none_or(|(caller, _)| report.contexts[caller].is_none())
+        };
+        let top =
+            report.contexts.iter().skip(1).take_while(|(_, call)| is_top(call) && !report.merged);
+        *self.db.shared().top_calls() = Some(
+            top.map(|(context, _)| (context.item(&self.db), context.args(&self.db).into()))
+                .collect(),
+        );
         self.db.shared().mark_solved();
         self.db.meter().add(Count::States, self.state_count() - states);
         report
     }
 
-    /// For a large program that has not been solved before, links on one core and solves on another.
-    fn with_links_ahead<T>(&self, solve: impl FnOnce() -> T) -> T {
-        if !self.is_large() || self.options().classic || self.db.shared().is_solved() {
+    /// Gives a second core something to do for a large program. The first time, it links plans
+    /// ahead of the solver. After an edit, it checks from the far end which results still hold.
+    fn with_help<T>(&self, solve: impl FnOnce() -> T) -> T {
+        if !self.is_large() || self.options().classic {
             return solve();
         }
-        for &item in &scope(&self.db).functions {
+        let earlier_calls = self.db.shared().top_calls().clone();
+        for &item in scope(&self.db).functions.iter().filter(|_| earlier_calls.is_none()) {
             template(&self.db, item);
         }
         std::thread::scope(|threads| {
             let (db, solving) = (self.db.clone(), Arc::new(()));
             let solver = Arc::downgrade(&solving);
-            // Cancellation unwinds both threads, and the one that solves reports it.
-            threads.spawn(move || {
-                drop(catch_unwind(AssertUnwindSafe(|| {
-                    link_ahead(&db, || solver.strong_count() > 0)
-                })))
-            });
+            let help = move || match earlier_calls {
+                None => link_ahead(&db, || solver.strong_count() > 0),
+                Some(calls) => {
+                    for (item, args) in
+                        calls.into_iter().rev().take_while(|_| solver.strong_count() > 0)
+                    {
+                        summary(&db, Context::new(&db, item, args, Sharing::Separate));
+                    }
+                }
+            };
+            // Whatever unwinds the helper unwinds the solver too, and the solver can do without it.
+            let helper = std::thread::Builder::new().stack_size(STACK_BYTES);
+            let _ = helper.spawn_scoped(threads, || drop(catch_unwind(AssertUnwindSafe(help))));
             solve()
         })
     }

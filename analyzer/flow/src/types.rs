@@ -80,6 +80,9 @@ enum Value {
     Open(SetId),
 }
 
+/// A variable for each of some mutually recursive types.
+type Group = Vec<(Item, SetId)>;
+
 struct Frame<'a> {
     item: Item,
     arena: &'a Arena<Set>,
@@ -90,7 +93,7 @@ struct Frame<'a> {
 struct Evaluator<'a, 'db> {
     sets: &'a mut Sets<'db>,
     constraints: Constraints,
-    instances: FxHashMap<(Item, Vec<Value>), Vec<(Item, SetId)>>,
+    instances: FxHashMap<(Item, Vec<Value>), Group>,
 }
 
 impl<'a, 'db> Evaluator<'a, 'db> {
@@ -99,11 +102,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 
     /// A variable for each type of `item`'s group, bounded by its definition.
-    fn instantiate(
-        &mut self,
-        item: Item,
-        args: Vec<Value>,
-    ) -> Result<Vec<(Item, SetId)>, Exhausted> {
+    fn instantiate(&mut self, item: Item, args: Vec<Value>) -> Result<Group, Exhausted> {
         let db = self.sets.db();
         let members = type_group(db, item).as_deref().unwrap_or_default();
         let key = (members.first().copied().unwrap_or(item), args);

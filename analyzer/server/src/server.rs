@@ -166,6 +166,18 @@ impl<'a> Server<'a> {
                 closed.iter().for_each(|file| self.changed(file));
                 Ok(())
             }
+            // A client that watches no files has no other way to say that an import has changed.
+            "textDocument/didSave" if !self.preferences.watches_files => {
+                let importers = self
+                    .programs
+                    .iter()
+                    .filter(|(_, (analysis, _))| analysis.wanted_files().nth(1).is_some());
+                for (root, _) in importers {
+                    self.stale.insert(root.clone());
+                    self.board.expect_change(root);
+                }
+                Ok(())
+            }
             "textDocument/didOpen" | "textDocument/didChange" | "textDocument/didClose" => {
                 serde_json::from_value(params).map(|params| self.edit(&method, params))
             }

@@ -147,6 +147,12 @@ pub(crate) fn tokens(query: &Query<'_, '_>) -> Answer {
 }
 
 pub(crate) fn fixes(query: &Query<'_, '_>) -> Answer {
+    if query.params.context["only"]
+        .as_array()
+        .is_some_and(|kinds| !kinds.contains(&json!("quickfix")))
+    {
+        return Ok(json!([]));
+    }
     let shown = query.params.context["diagnostics"].as_array().map_or(&[][..], Vec::as_slice);
     let actions = query.report().fixes(query.offsets()).into_iter().map(|fix| {
         let edits: Value = fix.insertions.iter().map(|(offset, text)| query.edit(*offset..*offset, text)).collect();

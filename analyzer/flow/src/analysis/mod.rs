@@ -18,7 +18,7 @@ use self::chunks::Chunks;
 use crate::{
     FileId, Meter, Place, SourceFile, Sources, Stage,
     db::{Chunk, Database, Db, Item, Program},
-    items::{main_chunks, outline, parsed, scope},
+    items::{header, main_chunks, outline, parsed, scope},
     source::tidy,
 };
 
@@ -100,7 +100,7 @@ impl Analysis {
             offsets: OnceLock::new(),
         };
         analysis.options().meter.clone().during(Stage::Read, || analysis.load(path, sources))?;
-        analysis.prepare();
+
         Ok(analysis)
     }
 
@@ -292,12 +292,10 @@ impl Analysis {
     }
 
     /// Parses and lowers the items of a large program on all cores.
-    fn prepare(&self) {
+    pub(crate) fn prepare(&self) {
         let chunks = Program::get(&self.db).chunks(&self.db);
         if self.is_large() {
-            chunks
-                .par_iter()
-                .for_each_with(self.db.clone(), |db, &chunk| drop(parsed(db, chunk).item()));
+            chunks.par_iter().for_each_with(self.db.clone(), |db, &chunk| _ = header(db, chunk));
             let scope = scope(&self.db);
             let items = scope.functions.par_iter().chain(&scope.types);
             items.for_each_with(self.db.clone(), |db, &item| _ = outline(db, item));

@@ -191,9 +191,12 @@ impl<'a> Report<'a> {
             () => ("no proof was found", format!("{more} searches ten times as long")),
         };
         let mut diagnostic = self.describe(alarm, None);
-        diagnostic.notes.push(format!(
-            "undecided: {proof}, and the search for a failing run used up its budget"
-        ));
+        let search = if options.is_past_deadline() {
+            ""
+        } else {
+            ", and the search for a failing run used up its budget"
+        };
+        diagnostic.notes.push(format!("undecided: {proof}{search}"));
         diagnostic.with_help(help)
     }
 

@@ -5,9 +5,9 @@ use pleach_lang::{ItemKind, Node, Span, StaticError, UseId};
 use super::{Diagnostic, Severity};
 use crate::{
     Analysis, Place, Report,
-    db::{Item, Program},
+    db::Item,
     generate::template,
-    items::{Definition, lowered, parsed, scope, source_map},
+    items::{Definition, lowered, parsed, scope, source_map, with_syntax_errors},
     program::{constructor_users, constructors, recursive_types},
 };
 
@@ -24,9 +24,10 @@ impl Analysis {
 
     /// In source order. A program that has any has no meaning, and cannot be run.
     pub fn static_errors(&self) -> Vec<Diagnostic> {
+        self.prepare();
         let (db, scope) = (&self.db, scope(&self.db));
         let mut errors = Vec::new();
-        for &chunk in Program::get(db).chunks(db) {
+        for &chunk in with_syntax_errors(db) {
             errors.extend(
                 parsed(db, chunk).errors().iter().map(|error| self.static_error(chunk, error)),
             );

@@ -72,12 +72,15 @@ pub(super) struct Search<'r, 'a> {
     splits: Splits,
     /// Whether the runs so far stand for every input that agrees with their decisions.
     is_exact: bool,
+    /// How often found inputs could not be replayed or written down. That is costly to learn.
+    rejections: u32,
 }
 
 /// The most that one ordinary run may take, and what starting one counts as.
 const STEPS_PER_RUN: u64 = 100_000;
 const STEPS_TO_START: u64 = 30;
 const MOST_LONG_RUNS: usize = 3;
+const MOST_REJECTIONS: u32 = 4;
 
 impl<'r, 'a> Search<'r, 'a> {
     pub(super) fn new(
@@ -86,7 +89,7 @@ impl<'r, 'a> Search<'r, 'a> {
         open: IndexSet<Target, FxBuildHasher>,
     ) -> Self {
         let (found, bodies, splits) = Default::default();
-        Self { runner, entry, open, found, bodies, splits, is_exact: true }
+        Self { runner, entry, open, found, bodies, splits, is_exact: true, rejections: 0 }
     }
 
     pub(super) fn run(mut self, effort: Effort) -> Outcome {
@@ -152,7 +155,10 @@ impl<'r, 'a> Search<'r, 'a> {
     }
 
     fn goes_on(&self, steps: u64) -> bool {
-        steps > 0 && !self.open.is_empty() && !self.runner.is_past_deadline()
+        steps > 0
+            && self.rejections < MOST_REJECTIONS
+            && !self.open.is_empty()
+            && !self.runner.is_past_deadline()
     }
 
     /// One run of at most `limit` steps, which it takes from `steps`.
@@ -179,7 +185,7 @@ impl<'r, 'a> Search<'r, 'a> {
                     self.open.shift_remove(&target);
                     self.found.insert(target, counterexample);
                 }
-                None => (self.is_exact, *steps) = (false, steps.saturating_sub(1000)),
+                None => (self.is_exact, self.rejections) = (false, self.rejections + 1),
             }
         }
         stop

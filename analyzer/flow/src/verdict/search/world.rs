@@ -2,7 +2,7 @@
 
 use pleach_automata::{Budget, IntSet, StateId, Store, Symbol, deep, id};
 use pleach_lang::run::Value;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{
@@ -68,6 +68,8 @@ pub(super) struct World<'w, 'a, 'd> {
     pub(super) holes: Vec<Hole>,
     pub(super) sums: Vec<Sum>,
     memberships: FxHashMap<(u32, StateId), bool>,
+    /// Terms share subterms, so comparing them as trees could take exponential time.
+    equal_terms: FxHashSet<(Partial, Partial)>,
 }
 
 impl<'w, 'a, 'd> World<'w, 'a, 'd> {
@@ -77,7 +79,7 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         decisions: &'w mut Decisions<'d>,
         steps: u64,
     ) -> Self {
-        let (terms, holes, sums, memberships) = Default::default();
+        let (terms, holes, sums, memberships, equal_terms) = Default::default();
         Self {
             runner,
             splits,
@@ -90,6 +92,7 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             holes,
             sums,
             memberships,
+            equal_terms,
         }
     }
 
@@ -189,7 +192,7 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
     pub(super) fn equal(&mut self, left: Partial, right: Partial) -> Step<bool> {
         self.spend(1)?;
         let (left, right) = (self.resolve(left), self.resolve(right));
-        if left == right {
+        if left == right || self.equal_terms.contains(&(left, right)) {
             return Ok(true);
         }
         let (known, other) =
@@ -208,7 +211,10 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             return Ok(false);
         }
         let (known, other) = (self.args(known, symbol)?, self.args(other, symbol)?);
-        all(known.into_iter().zip(other), |(a, b)| deep(|| self.equal(a, b)))
+        let is_branching = known.len() > 1;
+        let is_equal = all(known.into_iter().zip(other), |(a, b)| deep(|| self.equal(a, b)))?;
+        self.equal_terms.extend((is_equal && is_branching).then_some((left, right)));
+        Ok(is_equal)
     }
 
     /// The value with each hole filled by its smallest member.
