@@ -5,6 +5,7 @@ mod listings;
 mod programs;
 mod read_back;
 mod runs;
+mod toolkit;
 
 use std::{collections::HashMap, path::Path};
 

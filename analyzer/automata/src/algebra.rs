@@ -7,11 +7,25 @@ use smallvec::SmallVec;
 use crate::{Automaton, Budget, Exhausted, Interval, Rule, StateId, Symbol};
 
 /// The terms that lie in exactly the same states of an [`Algebra`].
+///
+/// ```
+/// # use pleach_automata::*;
+/// let automaton: Automaton = "S = a".parse().unwrap();
+/// let mut algebra = Algebra::new(&automaton, automaton.states(), &mut Budget::unlimited()).unwrap();
+/// let class = algebra.apply(algebra.symbols()[0], &[], &mut Budget::unlimited()).unwrap();
+/// assert_ne!(class, algebra.stretches()[0].1);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Class(u32);
 
 impl Class {
     /// Classes are numbered from 0 in the order in which they turn up.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let algebra = Algebra::new(Store::new().automaton(), [Store::INT], &mut Budget::unlimited()).unwrap();
+    /// assert_eq!(algebra.stretches()[0].1.index(), 0);
+    /// ```
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -21,6 +35,14 @@ type OwnedRule = (StateId, Rule);
 
 /// Gives each term a class that follows from its root and the classes of its arguments, and that
 /// says which of the sets the term is in. Only the classes that are asked for are built.
+///
+/// ```
+/// # use pleach_automata::*;
+/// let automaton: Automaton = "S = a | b".parse().unwrap();
+/// let mut algebra = Algebra::new(&automaton, automaton.states(), &mut Budget::unlimited()).unwrap();
+/// let [a, b] = [0, 1].map(|at| algebra.apply(algebra.symbols()[at], &[], &mut Budget::unlimited()));
+/// assert_eq!(a, b);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Algebra {
     /// By root and first argument, each with the state that it belongs to.
@@ -35,6 +57,13 @@ pub struct Algebra {
 
 impl Algebra {
     /// The algebra of these sets and all states below them.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "N = z | s(N)".parse().unwrap();
+    /// assert!(Algebra::new(&automaton, automaton.states(), &mut Budget::steps(100)).is_ok());
+    /// assert!(Algebra::new(&automaton, automaton.states(), &mut Budget::steps(1)).is_err());
+    /// ```
     pub fn new(
         automaton: &Automaton,
         sets: impl IntoIterator<Item = StateId>,
@@ -88,16 +117,39 @@ impl Algebra {
 
     /// The symbols that the sets mention. A term with any other root is in the class of every
     /// other such term.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = a; Unused = b".parse().unwrap();
+    /// let algebra = Algebra::new(&automaton, [automaton.finals()[0]], &mut Budget::unlimited()).unwrap();
+    /// assert_eq!(algebra.symbols(), [automaton.alphabet().find("a", 0).unwrap()]);
+    /// ```
     pub fn symbols(&self) -> &[Symbol] {
         &self.symbols
     }
 
     /// All integers, in rising stretches that each lie within one class.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let zero = store.ints(IntSet::single(0));
+    /// let algebra = Algebra::new(store.automaton(), [zero], &mut Budget::unlimited()).unwrap();
+    /// assert_eq!(algebra.stretches()[1].0, Interval::new(0, 0));
+    /// ```
     pub fn stretches(&self) -> &[(Interval, Class)] {
         &self.stretches
     }
 
     /// The class of `symbol(t1, …, tn)`, given the classes of the `ti`.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = a".parse().unwrap();
+    /// let mut algebra = Algebra::new(&automaton, automaton.states(), &mut Budget::unlimited()).unwrap();
+    /// let class = algebra.apply(algebra.symbols()[0], &[], &mut Budget::unlimited()).unwrap();
+    /// assert!(algebra.is_in(class, automaton.finals()[0]));
+    /// ```
     pub fn apply(
         &mut self,
         symbol: Symbol,
@@ -128,11 +180,23 @@ impl Algebra {
     }
 
     /// Whether the terms of a class are in a set, which must be among the algebra's.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let algebra = Algebra::new(Store::new().automaton(), [Store::INT], &mut Budget::unlimited()).unwrap();
+    /// assert!(algebra.is_in(algebra.stretches()[0].1, Store::INT));
+    /// ```
     pub fn is_in(&self, class: Class, set: StateId) -> bool {
         self.states(class).binary_search(&set).is_ok()
     }
 
     /// The states that hold the terms of a class.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let algebra = Algebra::new(Store::new().automaton(), [Store::INT], &mut Budget::unlimited()).unwrap();
+    /// assert_eq!(algebra.states(algebra.stretches()[0].1), [Store::INT]);
+    /// ```
     pub fn states(&self, class: Class) -> &[StateId] {
         &self.classes[class.index()]
     }

@@ -175,7 +175,7 @@ impl Automaton {
     }
 
     /// A small accepted instance of a pattern over the alphabet. Variables may repeat, which makes
-    /// the question EXPTIME-complete.
+    /// the question EXPTIME-complete. A [`Pattern::Member`] names a state of this automaton.
     ///
     /// ```
     /// # use pleach_automata::*;
@@ -190,12 +190,19 @@ impl Automaton {
         budget: &mut Budget,
     ) -> Result<Option<Term>, Exhausted> {
         let ((automaton, root), mut store) = (self.with_root(), Store::over(&self.alphabet));
-        let (language, count) = (
-            store.adopt(&automaton, root),
-            pattern.variables().into_iter().max().map_or(0, |last| last + 1),
-        );
+        let language = store.adopt(&automaton, root);
+        let count = pattern.variables().into_iter().max().map_or(0, |last| last + 1);
+        let mut sets = vec![Store::ANY; count];
+        // Each occurrence of a state becomes a new variable, so that matching narrows it too.
+        let pattern = &pattern.map_leaves(&mut |leaf| match *leaf {
+            Pattern::Member(state) => {
+                sets.push(store.adopt(self, state));
+                Pattern::Variable(sets.len() - 1)
+            }
+            _ => leaf.clone(),
+        });
         let mut instances = Vec::new();
-        for way in store.matches(pattern, language, &vec![Store::ANY; count], budget)? {
+        for way in store.matches(pattern, language, &sets, budget)? {
             let smallest = |&set: &StateId| {
                 store.automaton().smallest(set, &[]).map_or(set, |term| store.single(&term))
             };

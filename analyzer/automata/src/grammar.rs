@@ -98,7 +98,8 @@ impl fmt::Display for Automaton {
         for state in self.states() {
             let alternatives =
                 self[state].rules.iter().map(|rule| match self.alphabet.name(rule.symbol) {
-                    symbol if rule.args.is_empty() => symbol.to_owned(),
+                    // A bare `_` would be read as any term.
+                    symbol if rule.args.is_empty() && symbol != "_" => symbol.to_owned(),
                     symbol => format!(
                         "{symbol}({})",
                         rule.args.iter().map(name).collect::<Vec<_>>().join(", ")

@@ -19,6 +19,13 @@ impl Automaton {
     /// So that no one argument takes up the whole list, an integer counts as the larger the further
     /// it is from its interval's member nearest zero. The open part of a state is represented by
     /// those of the `spare` symbols that it admits and that are constants.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = a | f(a)".parse().unwrap();
+    /// let (terms, is_complete) = automaton.members(automaton.finals()[0], 9, &[], &mut Budget::unlimited());
+    /// assert_eq!((terms.len(), is_complete), (2, true));
+    /// ```
     pub fn members(
         &self,
         state: StateId,

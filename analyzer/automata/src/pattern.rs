@@ -102,13 +102,20 @@ impl Pattern {
     /// ```
     #[must_use]
     pub fn substitute(&self, replacement: &mut impl FnMut(usize) -> Self) -> Self {
+        self.map_leaves(&mut |leaf| match *leaf {
+            Self::Variable(variable) => replacement(variable),
+            _ => leaf.clone(),
+        })
+    }
+
+    /// The pattern with each variable and each state replaced, from left to right.
+    pub(crate) fn map_leaves(&self, replacement: &mut impl FnMut(&Self) -> Self) -> Self {
         match self {
-            Self::Variable(variable) => replacement(*variable),
             Self::Apply(symbol, args) => Self::Apply(
                 *symbol,
-                args.iter().map(|arg| deep(|| arg.substitute(replacement))).collect(),
+                args.iter().map(|arg| deep(|| arg.map_leaves(replacement))).collect(),
             ),
-            Self::Member(state) => Self::Member(*state),
+            leaf => replacement(leaf),
         }
     }
 }

@@ -10,6 +10,15 @@ use crate::{
 
 /// Draws members of one state. The distribution is not uniform: it is meant for testing, and
 /// favours small integers and the ends of ranges.
+///
+/// ```
+/// # use pleach_automata::*;
+/// # use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// let automaton: Automaton = "T = leaf | node(T, T)".parse().unwrap();
+/// let sampler = Sampler::new(&automaton, automaton.finals()[0], &[]);
+/// let term = sampler.sample(&automaton, 20, &mut Xoshiro256PlusPlus::seed_from_u64(1));
+/// assert!(automaton.accepts(&term.unwrap()));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Sampler {
     states: IndexSet<StateId, FxBuildHasher>,
@@ -19,6 +28,14 @@ pub struct Sampler {
 
 impl Sampler {
     /// The open part of a state is represented by those of the `spare` symbols that it admits.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// # use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    /// let (store, mut rng) = (Store::new(), Xoshiro256PlusPlus::seed_from_u64(1));
+    /// let sampler = Sampler::new(store.automaton(), Store::INT, &[]);
+    /// assert!(matches!(sampler.sample(store.automaton(), 1, &mut rng).unwrap().nodes(), [Node::Int(_)]));
+    /// ```
     pub fn new(automaton: &Automaton, state: StateId, spare: &[Symbol]) -> Self {
         let states = automaton.numbered([state]);
         let held: Vec<_> = states.iter().map(|&state| &automaton[state]).collect();
@@ -27,6 +44,14 @@ impl Sampler {
     }
 
     /// A member that has about `size` nodes if the set allows, or `None` if there is none.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// # use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    /// let automaton: Automaton = "S = f(S)".parse().unwrap();
+    /// let sampler = Sampler::new(&automaton, automaton.finals()[0], &[]);
+    /// assert!(sampler.sample(&automaton, 5, &mut Xoshiro256PlusPlus::seed_from_u64(1)).is_none());
+    /// ```
     pub fn sample(&self, automaton: &Automaton, size: usize, rng: &mut impl Rng) -> Option<Term> {
         let mut draw = Draw {
             sampler: self,

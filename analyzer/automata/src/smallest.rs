@@ -13,6 +13,13 @@ impl Automaton {
     /// Ties go to the integer nearest zero, then to names in alphabetical order, so the answer
     /// depends on the set and not on its automaton. The open part of a state is represented by the
     /// first of the constants in `spare` that it admits.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = f(S) | b | a".parse().unwrap();
+    /// let term = automaton.smallest(automaton.finals()[0], &[]).unwrap();
+    /// assert_eq!(term.text(automaton.alphabet(), 80), "a");
+    /// ```
     pub fn smallest(&self, state: StateId, spare: &[Symbol]) -> Option<Term> {
         let states = self.numbered([state]);
         let position =

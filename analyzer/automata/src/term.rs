@@ -11,12 +11,25 @@ use crate::{Alphabet, Budget, Exhausted, Pattern, Store, Symbol, deep};
 /// A ground term: a list of nodes in which arguments precede their parent, and the root is last.
 ///
 /// A node may be the argument of several others, so a term of exponential size can still be held.
+///
+/// ```
+/// # use pleach_automata::*;
+/// let automaton: Automaton = "S = f(A, A); A = g(a, a)".parse().unwrap();
+/// let term: Term = automaton.example().unwrap();
+/// assert_eq!((term.size(), term.nodes().len()), (7, 3));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Term {
     pub(crate) nodes: Vec<Node>,
 }
 
 /// One subterm of a [`Term`].
+///
+/// ```
+/// # use pleach_automata::*;
+/// let zero = Store::new().automaton().smallest(Store::INT, &[]).unwrap();
+/// assert_eq!(zero.nodes(), [Node::Int(0)]);
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// An integer.
@@ -27,11 +40,25 @@ pub enum Node {
 
 impl Term {
     /// The nodes, arguments first.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = f(a)".parse().unwrap();
+    /// let a = automaton.alphabet().find("a", 0).unwrap();
+    /// assert_eq!(automaton.example().unwrap().nodes()[0], Node::Apply(a, Default::default()));
+    /// ```
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
     /// Computes a value for each node from those of its arguments, and returns the root's.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = f(a, g(a))".parse().unwrap();
+    /// let height = |_: &Node, args: &[u32]| 1 + args.iter().max().unwrap_or(&0);
+    /// assert_eq!(automaton.example().unwrap().fold(height), 3);
+    /// ```
     pub fn fold<T: Clone>(&self, mut visit: impl FnMut(&Node, &[T]) -> T) -> T {
         let mut values: Vec<T> = Vec::with_capacity(self.nodes.len());
         let mut args = Vec::new();

@@ -85,6 +85,7 @@ fn lay_out<S: Source>(
     budget: &mut Budget,
 ) -> Result<Deterministic, Exhausted> {
     type Keys<K> = IndexSet<K, FxBuildHasher>;
+    type LevelKeys<K> = (Keys<K>, Keys<K>);
     let mut symbols: Vec<_> = alphabet.symbols().collect();
     symbols.sort_by_key(|&symbol| (alphabet.name(symbol), alphabet.arity(symbol)));
     budget.spend(
@@ -105,7 +106,7 @@ fn lay_out<S: Source>(
             })
             .collect()
     };
-    let mut keys: Vec<Vec<(Keys<S::Key>, Keys<S::Key>)>> = alphabet.symbols().map(levels).collect();
+    let mut keys: Vec<Vec<LevelKeys<S::Key>>> = alphabet.symbols().map(levels).collect();
     let (mut states, mut known) = (Keys::default(), None);
     while known.replace(states.len()) != Some(states.len()) {
         for &symbol in &symbols {

@@ -47,6 +47,14 @@ impl Store {
     }
 
     /// Copies a set from another automaton, matching symbols by name and arity.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "S = f(a)".parse().unwrap();
+    /// let mut store = Store::new();
+    /// let set = store.adopt(&automaton, automaton.finals()[0]);
+    /// assert_eq!(store.automaton().smallest(set, &[]).unwrap().text(store.alphabet(), 80), "f(a)");
+    /// ```
     pub fn adopt(&mut self, automaton: &Automaton, state: StateId) -> StateId {
         let (states, alphabet) = (automaton.numbered([state]), automaton.alphabet());
         let mut symbol =

@@ -67,6 +67,11 @@ impl Store {
     pub const INT: StateId = StateId(2);
 
     /// A store with just the three constant sets.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// assert!(Store::new().automaton().states().eq([Store::EMPTY, Store::ANY, Store::INT]));
+    /// ```
     pub fn new() -> Self {
         let mut store = Self {
             automaton: Automaton::default(),
@@ -99,41 +104,93 @@ impl Store {
     }
 
     /// The automaton that holds all sets made so far.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// assert!(Store::new().automaton().smallest(Store::EMPTY, &[]).is_none());
+    /// ```
     pub fn automaton(&self) -> &Automaton {
         &self.automaton
     }
 
     /// The symbols mentioned so far.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let nil = store.symbol("nil", 0);
+    /// assert_eq!(store.alphabet().name(nil), "nil");
+    /// ```
     pub fn alphabet(&self) -> &Alphabet {
         &self.automaton.alphabet
     }
 
     /// The symbol with this name and arity.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// assert_eq!(store.symbol("f", 1), store.symbol("f", 1));
+    /// ```
     pub fn symbol(&mut self, name: &str, arity: usize) -> Symbol {
         self.automaton.alphabet.symbol(name, arity)
     }
 
     /// A handle on a state that stays usable while the store grows.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let state = store.state(Store::INT);
+    /// assert_eq!(store.ints(state.ints.clone()), Store::INT);
+    /// ```
     pub fn state(&self, state: StateId) -> Arc<State> {
         Arc::clone(&self.automaton.states[state.index()])
     }
 
     /// Whether a set has exactly one member.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let zero = store.ints(IntSet::single(0));
+    /// assert!(store.is_single(zero) && !store.is_single(Store::INT));
+    /// ```
     pub fn is_single(&self, state: StateId) -> bool {
         self.traits[state.index()].single
     }
 
     /// Whether a set is described without recursion.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let automaton: Automaton = "N = z | s(N)".parse().unwrap();
+    /// let mut store = Store::new();
+    /// let naturals = store.adopt(&automaton, automaton.finals()[0]);
+    /// assert!(store.is_shallow(Store::INT) && !store.is_shallow(naturals));
+    /// ```
     pub fn is_shallow(&self, state: StateId) -> bool {
         self.traits[state.index()].shallow
     }
 
     /// A set of integers.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// assert_eq!(Store::new().ints(IntSet::all()), Store::INT);
+    /// ```
     pub fn ints(&mut self, ints: IntSet) -> StateId {
         self.share(State { ints, ..State::default() })
     }
 
     /// The terms `symbol(t1, …, tn)` with each `ti` in `args[i]`.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let pair = store.symbol("pair", 2);
+    /// assert_eq!(store.construct(pair, &[Store::INT, Store::EMPTY]), Store::EMPTY);
+    /// ```
     pub fn construct(&mut self, symbol: Symbol, args: &[StateId]) -> StateId {
         debug_assert_eq!(self.alphabet().arity(symbol), args.len());
         if args.contains(&Self::EMPTY) {
@@ -144,12 +201,26 @@ impl Store {
     }
 
     /// All terms with this root.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let f = store.symbol("f", 1);
+    /// assert_eq!(store.rooted(f), store.construct(f, &[Store::ANY]));
+    /// ```
     pub fn rooted(&mut self, symbol: Symbol) -> StateId {
         let rule = self.full_rule(symbol);
         self.share(State { rules: vec![rule], ..State::default() })
     }
 
     /// The set of one term.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let zero = store.automaton().smallest(Store::INT, &[]).unwrap();
+    /// assert_eq!(store.single(&zero), store.ints(IntSet::single(0)));
+    /// ```
     pub fn single(&mut self, term: &Term) -> StateId {
         term.fold(|node, args| match *node {
             Node::Int(value) => self.ints(IntSet::from_iter([Interval::new(value, value)])),
@@ -158,11 +229,26 @@ impl Store {
     }
 
     /// The set that a state over this store's states describes.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let f = store.symbol("f", 1);
+    /// let rules = vec![Rule::new(f, [Store::INT]), Rule::new(f, [Store::ANY])];
+    /// assert_eq!(store.insert(State { rules, ..State::default() }), store.rooted(f));
+    /// ```
     pub fn insert(&mut self, state: State) -> StateId {
         self.reduce_and_share(state, reduce::MERGE_DEPTH)
     }
 
     /// The terms in any of the sets.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let zero = store.ints(IntSet::single(0));
+    /// assert_eq!(store.union(&[zero, Store::INT]), Store::INT);
+    /// ```
     pub fn union(&mut self, states: &[StateId]) -> StateId {
         let mut parts: SmallVec<[StateId; 8]> =
             states.iter().copied().filter(|&state| state != Self::EMPTY).collect();
@@ -185,6 +271,14 @@ impl Store {
     }
 
     /// The arguments at `index`, counted from 0, of the members whose root is `symbol`.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let mut store = Store::new();
+    /// let pair = store.symbol("pair", 2);
+    /// let pairs = store.construct(pair, &[Store::ANY, Store::INT]);
+    /// assert_eq!(store.project(pairs, pair, 1), Store::INT);
+    /// ```
     pub fn project(&mut self, state: StateId, symbol: Symbol, index: usize) -> StateId {
         if self[state].is_open_to(symbol) {
             return Self::ANY;

@@ -19,6 +19,12 @@ pub(super) enum Product {
 
 impl Store {
     /// The terms in both sets.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let both = Store::new().intersection(Store::ANY, Store::INT, &mut Budget::unlimited());
+    /// assert_eq!(both, Ok(Store::INT));
+    /// ```
     pub fn intersection(
         &mut self,
         a: StateId,
@@ -29,6 +35,12 @@ impl Store {
     }
 
     /// The terms in `a` that are not in `b`.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let rest = Store::new().difference(Store::INT, Store::ANY, &mut Budget::unlimited());
+    /// assert_eq!(rest, Ok(Store::EMPTY));
+    /// ```
     pub fn difference(
         &mut self,
         a: StateId,
@@ -39,6 +51,11 @@ impl Store {
     }
 
     /// All terms and integers that are not in a set.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// assert_eq!(Store::new().complement(Store::EMPTY, &mut Budget::unlimited()), Ok(Store::ANY));
+    /// ```
     pub fn complement(
         &mut self,
         state: StateId,
@@ -48,6 +65,13 @@ impl Store {
     }
 
     /// Whether every member of `a` is in `b`.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let (mut store, budget) = (Store::new(), &mut Budget::unlimited());
+    /// assert_eq!(store.is_subset(Store::INT, Store::ANY, budget), Ok(true));
+    /// assert_eq!(store.is_subset(Store::ANY, Store::INT, budget), Ok(false));
+    /// ```
     pub fn is_subset(
         &mut self,
         a: StateId,
@@ -62,6 +86,14 @@ impl Store {
     }
 
     /// Whether two sets have the same members.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// let (mut store, budget) = (Store::new(), &mut Budget::unlimited());
+    /// let terms = store.complement(Store::INT, budget).unwrap();
+    /// let all = store.union(&[terms, Store::INT]);
+    /// assert_eq!(store.is_equal(all, Store::ANY, budget), Ok(true));
+    /// ```
     pub fn is_equal(
         &mut self,
         a: StateId,
