@@ -17,6 +17,10 @@ use crate::{
     subsets::RuleTable,
 };
 
+/// The first pairs are taken smallest term first, which gives the best counterexamples. After that
+/// the smallest set comes first, as it is the least likely to be superseded.
+const TAKEN_BY_SIZE: usize = 200;
+
 impl Automaton {
     /// A small term that this automaton accepts and the other does not; `None` if this one's
     /// language is included in the other's. Symbols are matched by name and arity, and the term is
@@ -104,7 +108,8 @@ struct Search<'a> {
     offered: FxHashSet<(StateId, u32)>,
     /// For each state, the minimal pairs among those that have had their turn.
     settled: Vec<Vec<u32>>,
-    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    queue: BinaryHeap<Reverse<(u32, u64, u32)>>,
+    taken: usize,
 }
 
 impl<'a> Search<'a> {
@@ -138,6 +143,7 @@ impl<'a> Search<'a> {
             offered,
             settled,
             queue,
+            taken: 0,
         }
     }
 
@@ -149,7 +155,7 @@ impl<'a> Search<'a> {
                 self.offer(number, (all, SmallVec::new()), budget)?;
             }
         }
-        while let Some(Reverse((_, pair))) = self.queue.pop() {
+        while let Some(pair) = self.next_pair() {
             let Pair { state, set, .. } = self.pairs[pair as usize];
             if self.is_covered(state, set, budget)? {
                 continue;
@@ -172,6 +178,23 @@ impl<'a> Search<'a> {
             }
         }
         Ok(None)
+    }
+
+    fn next_pair(&mut self) -> Option<u32> {
+        self.taken += 1;
+        if self.taken == TAKEN_BY_SIZE {
+            std::mem::take(&mut self.queue)
+                .into_iter()
+                .for_each(|Reverse((.., pair))| self.enqueue(pair));
+        }
+        self.queue.pop().map(|Reverse((.., pair))| pair)
+    }
+
+    fn enqueue(&mut self, pair: u32) {
+        let Pair { set, size, .. } = self.pairs[pair as usize];
+        let states =
+            if self.taken < TAKEN_BY_SIZE { 0 } else { self.sets[set as usize].count_ones(..) };
+        self.queue.push(Reverse((id(states), size, pair)));
     }
 
     /// Applies a rule to the new pair at one position and to all settled ones at the others.
@@ -245,8 +268,8 @@ impl<'a> Search<'a> {
             let size = args
                 .iter()
                 .fold(1, |size: u64, &arg| size.saturating_add(self.pairs[arg as usize].size));
-            self.queue.push(Reverse((size, id(self.pairs.len()))));
             self.pairs.push(Pair { state, set, term: (symbol, args), size });
+            self.enqueue(id(self.pairs.len() - 1));
         }
         Ok(())
     }

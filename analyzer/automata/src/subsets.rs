@@ -4,14 +4,18 @@
 //! that it fits there. The step is then an intersection of masks. Many sets share a mask, which is
 //! what makes product form small, and inclusion and simulation quick.
 
+use std::cell::OnceCell;
+
 use fixedbitset::FixedBitSet;
 
-use crate::{Automaton, StateId, Symbol};
+use crate::{Automaton, StateId, Symbol, graph::Graph};
 
 pub(crate) struct RuleTable {
     states: usize,
     /// For each symbol: the target of each rule, and their arguments one rule after another.
     symbols: Vec<(Vec<StateId>, Vec<StateId>)>,
+    /// For each argument of a symbol with many rules, the rules that have each state there.
+    uses: Vec<OnceCell<Vec<Graph>>>,
 }
 
 impl RuleTable {
@@ -22,7 +26,8 @@ impl RuleTable {
             targets.push(target);
             args.extend_from_slice(&rule.args);
         }
-        Self { states: automaton.states.len(), symbols }
+        let uses = symbols.iter().map(|_| OnceCell::new()).collect();
+        Self { states: automaton.states.len(), symbols, uses }
     }
 
     /// About how many steps one operation on a symbol's masks takes.
@@ -39,16 +44,22 @@ impl RuleTable {
     /// The symbol's rules whose argument at this position is in the set.
     pub(crate) fn mask(&self, symbol: Symbol, position: usize, set: &FixedBitSet) -> FixedBitSet {
         let (targets, args) = &self.symbols[symbol.index()];
-        let rules = args.chunks((args.len() / targets.len().max(1)).max(1) * usize::BITS as usize);
-        let arity = args.len() / targets.len().max(1);
-        let block = |rules: &[StateId]| {
-            rules[position..]
-                .iter()
-                .step_by(arity)
-                .enumerate()
-                .fold(0, |block, (bit, arg)| block | usize::from(set[arg.index()]) << bit)
+        let (arity, mut mask) =
+            (args.len() / targets.len().max(1), FixedBitSet::with_capacity(targets.len()));
+        let column = |position| {
+            args.iter().skip(position).step_by(arity.max(1)).map(|arg| arg.index()).zip(0..)
         };
-        FixedBitSet::with_capacity_and_blocks(targets.len(), rules.map(block))
+        // An index has an entry for each state, which a rare symbol is not worth.
+        if targets.len() * 32 <= self.states {
+            column(position).for_each(|(state, rule)| mask.set(rule, set[state]));
+        } else {
+            let index =
+                |position| Graph::from_edges(self.states, &column(position).collect::<Vec<_>>());
+            let uses = &self.uses[symbol.index()].get_or_init(|| (0..arity).map(index).collect())
+                [position];
+            set.ones().for_each(|state| uses.successors(state).for_each(|rule| mask.insert(rule)));
+        }
+        mask
     }
 
     pub(crate) fn targets(&self, symbol: Symbol, mask: &FixedBitSet) -> FixedBitSet {

@@ -265,7 +265,8 @@ impl Deterministic {
                     .zip(&members[args.len()])
                     .filter(|(next, _)| leads[args.len() + 1][**next as usize])
                 {
-                    budget.spend(members.len() * (8 + args.len()))?;
+                    // A listed transition costs memory more than time.
+                    budget.spend(members.len() * (48 + args.len()))?;
                     pending.extend(
                         members
                             .iter()
