@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 use super::{NamedSet, Scope, boxes};
 
 const STEPS_PER_SET: u64 = 200_000;
+/// A set is compared with only so many earlier ones, which keeps a long listing linear.
+const MOST_COMPARED: usize = 16;
 /// More rules than this with one root are neither regrouped nor sorted.
 const MOST_TIDIED: usize = 32;
 
@@ -90,7 +92,7 @@ impl Forms {
         *self.classes.entry(set).or_insert_with(|| {
             let key = (store[set].ints.clone(), roots(&store[set]), store.is_shallow(set));
             let alike = self.alike.entry(key).or_default();
-            for &other in alike.iter() {
+            for &other in alike.iter().rev().take(MOST_COMPARED) {
                 match budget.spend(16).and_then(|()| store.is_equal(set, other, budget)) {
                     Ok(true) => return other,
                     Ok(false) => {}
