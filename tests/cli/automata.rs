@@ -39,6 +39,7 @@ fn every_spelling_is_read() {
          Approximation X States z Rules [f(x,x) -> x] -> [x -> z]",
         "Ops f:2 a:0 Set S f(a, a()) f(a,a)",
         "\u{feff}Ops f:2\r\nAutomaton A\rStates\u{a0}p\tFinal States q Transitions a -> p f(p,p) -> q",
+        "% one\rSet S % two\rf(a, a)",
         "Start = f(A, A); A = a",
     ];
     for text in spellings {

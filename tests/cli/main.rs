@@ -18,6 +18,7 @@ mod precision;
 mod printing;
 mod prolog;
 mod report;
+mod rewrite;
 mod sarif;
 mod silence;
 mod solve;

@@ -4,6 +4,7 @@ mod horn;
 mod listings;
 mod programs;
 mod read_back;
+mod rewriting;
 mod runs;
 mod toolkit;
 

@@ -24,7 +24,11 @@ pub(crate) struct Input {
 impl Input {
     /// Reads a file, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let text = Files.read(path).map_err(|error| unreadable(path, &error))?;
+        let mut text = Files.read(path).map_err(|error| unreadable(path, &error))?;
+        // Otherwise a line comment would swallow the rest of a file whose lines end in CR.
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n").into();
+        }
         Ok(Self { path: path.into(), text, line_starts: OnceCell::new() })
     }
 

@@ -56,8 +56,13 @@ pub(crate) struct Tokens<'a, T: logos::Logos<'a>> {
 
 impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Tokens<'a, T> {
     pub(crate) fn new(text: &'a str) -> Self {
+        Self::at(text, 0)
+    }
+
+    pub(crate) fn at(text: &'a str, offset: usize) -> Self {
         let mut lexer = T::lexer(text);
-        Self { kind: lexer.next().and_then(Result::ok), lexer, end: 0, depth: 0 }
+        lexer.bump(offset);
+        Self { kind: lexer.next().and_then(Result::ok), lexer, end: offset, depth: 0 }
     }
 
     pub(crate) fn text(&self) -> &'a str {

@@ -9,8 +9,10 @@ mod explain;
 mod fmt;
 mod lsp;
 mod report;
+mod rewrite;
 mod run;
 mod solve;
+mod transducer;
 mod watch;
 
 use std::{
@@ -21,6 +23,7 @@ use std::{
 };
 
 use clap::{Args, Subcommand};
+use pleach_automata::Budget;
 use pleach_flow::{Analysis, Diagnostic, Options, Severity};
 use pleach_lang::StaticError;
 
@@ -41,6 +44,8 @@ pub(crate) enum Command {
     Report(report::Report),
     Solve(solve::Solve),
     Automata(automata::Automata),
+    Rewrite(rewrite::Rewrite),
+    Transducer(transducer::Transduce),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
 }
@@ -57,6 +62,8 @@ impl Command {
             Self::Report(command) => command.run(out),
             Self::Solve(command) => command.run(out),
             Self::Automata(command) => command.run(out),
+            Self::Rewrite(command) => command.run(out),
+            Self::Transducer(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
             Self::Lsp(command) => Ok(command.run()),
         }
@@ -88,6 +95,12 @@ struct Timeout {
 impl Timeout {
     fn deadline(self) -> Option<Instant> {
         Instant::now().checked_add(self.timeout?)
+    }
+
+    /// For searches that need not end by themselves.
+    fn search_budget(self) -> Budget {
+        let limit = self.timeout.unwrap_or(Duration::from_secs(10));
+        Budget::unlimited().until(Instant::now().checked_add(limit))
     }
 
     fn options(self) -> Options {

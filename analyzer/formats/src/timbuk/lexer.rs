@@ -24,13 +24,30 @@ pub(super) enum Token {
     UnclosedComment,
 }
 
+/// In the sections about rewriting, brackets and `=` are punctuation too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
+#[logos(skip r"\s+")]
+#[logos(skip(r"%[^\n]*", allow_greedy = true))]
+pub(super) enum RuleToken {
+    #[regex(r#"([^\s(),:%"=\[\]-]|-[^>\s(),:%"=\[\]])+"#)]
+    Name,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[regex(r"[,:=\[\]]|->")]
+    Mark,
+    #[token("(*", comment)]
+    UnclosedComment,
+}
+
 pub(super) fn is_name(text: &str) -> bool {
     let mut lexer = Token::lexer(text);
     lexer.next() == Some(Ok(Token::Name)) && lexer.slice() == text
 }
 
 /// Comments nest.
-fn comment(lexer: &mut Lexer<'_, Token>) -> Filter<()> {
+fn comment<'a, T: Logos<'a, Source = str>>(lexer: &mut Lexer<'a, T>) -> Filter<()> {
     let (rest, mut at, mut depth) = (lexer.remainder().as_bytes(), 0, 1_usize);
     while depth > 0 {
         (at, depth) = match rest.get(at..at + 2) {

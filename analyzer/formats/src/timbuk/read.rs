@@ -23,22 +23,39 @@ pub struct Language {
     pub automaton: Automaton,
     /// The name of each state that the file names, by its index.
     pub states: Vec<String>,
+    /// The transitions under `Prior`.
+    pub prior: Vec<(String, Vec<StateId>, StateId)>,
 }
 
 /// In the file's order. There is at least one.
 pub fn read(text: &str) -> Read<Vec<Language>> {
-    let mut reader =
-        Reader { tokens: Tokens::new(text), declared: Symbols::default(), drafts: Vec::new() };
+    let languages = outline(text)?.languages;
+    if languages.is_empty() {
+        let end = Tokens::<Token>::at(text, text.trim_end().len());
+        return Err(end.expected("an `Automaton` or a `Set` section"));
+    }
+    Ok(languages)
+}
+
+pub(super) struct Outline<'a> {
+    pub(super) languages: Vec<Language>,
+    pub(super) declared: Symbols<'a>,
+    /// The keyword of each section about rewriting, and the text after it.
+    pub(super) skipped: Vec<(&'a str, Range<usize>)>,
+}
+
+pub(super) fn outline(text: &str) -> Read<Outline<'_>> {
+    let (declared, drafts, skipped) = Default::default();
+    let mut reader = Reader { text, tokens: Tokens::new(text), declared, drafts, skipped };
     reader.sections().map_err(|error| match reader.tokens.kind {
         Some(Token::UnclosedComment) => {
             ReadError::malformed(reader.tokens.span(), "this comment is never closed with `*)`")
         }
         _ => error,
     })?;
-    if reader.drafts.is_empty() {
-        return Err(reader.tokens.expected("an `Automaton` or a `Set` section"));
-    }
-    reader.drafts.into_iter().map(|draft| draft.finish(&reader.declared)).collect()
+    let Reader { declared, drafts, skipped, .. } = reader;
+    let languages = drafts.into_iter().map(|draft| draft.finish(&declared)).collect::<Read<_>>()?;
+    Ok(Outline { languages, declared, skipped })
 }
 
 type Symbols<'a> = IndexSet<(&'a str, usize), FxBuildHasher>;
@@ -49,6 +66,7 @@ enum Section {
     Ops,
     States,
     Finals,
+    Prior,
     Transitions,
     Set,
     /// About rewriting.
@@ -66,9 +84,14 @@ struct Draft<'a> {
     args: Vec<usize>,
     /// `name -> state`, which is a constant or an ε-rule.
     bare: Vec<(&'a str, usize)>,
+    prior: Vec<(&'a str, Range<usize>, usize)>,
+    /// What a regular expression has built.
+    builder: Builder,
 }
 
 struct Reader<'a> {
+    text: &'a str,
+    skipped: Vec<(&'a str, Range<usize>)>,
     tokens: Tokens<'a, Token>,
     declared: Symbols<'a>,
     drafts: Vec<Draft<'a>>,
@@ -89,11 +112,19 @@ impl<'a> Reader<'a> {
             let is_used =
                 matches!(self.tokens.kind, Some(Token::Colon | Token::Open | Token::Arrow));
             match if is_used { None } else { self.heading(name, &span, section)? } {
-                Some(next) => section = next,
+                Some(next) => {
+                    self.end_skipping(section, span.start);
+                    section = next;
+                }
                 None => self.item(name, span, section)?,
             }
         }
         Ok(())
+    }
+
+    fn end_skipping(&mut self, section: Section, end: usize) {
+        let open = self.skipped.iter_mut().rfind(|it| it.1.start < end);
+        open.into_iter().filter(|_| section == Section::Skipped).for_each(|it| it.1.end = end);
     }
 
     fn heading(
@@ -104,11 +135,23 @@ impl<'a> Reader<'a> {
     ) -> Read<Option<Section>> {
         let section = match word {
             "Ops" => return Ok(Some(Section::Ops)),
-            "Vars" | "Const" | "TRS" | "Approximation" | "Equations" | "Patterns" => {
+            "Equations"
+                if now == Section::Skipped
+                    && self.skipped.last().is_some_and(|it| it.0 == "Approximation") =>
+            {
+                return Ok(None);
+            }
+            "Vars" | "Const" | "TRS" | "Approximation" | "Equations" | "Patterns"
+            | "Transducer" | "Homomorphism" => {
+                self.skipped.push((word, span.end..self.text.len()));
                 return Ok(Some(Section::Skipped));
             }
             "Regexp" | "SRegexp" => {
-                return Err(ReadError::unsupported(span.clone(), format!("a `{word}` section")));
+                let name = self.tokens.take(Token::Name, "a name")?;
+                let (builder, end) = super::regexp::read(self.text, self.tokens.end)?;
+                self.drafts.push(Draft { name, span: span.clone(), builder, ..Draft::default() });
+                self.tokens = Tokens::at(self.text, end);
+                return Ok(Some(Section::Start));
             }
             "Automaton" | "Set" => {
                 let is_named = self.tokens.text() != "States";
@@ -119,7 +162,8 @@ impl<'a> Reader<'a> {
             _ if now == Section::Skipped => return Ok(None),
             "States" | "Description" => Section::States,
             "Final" => self.tokens.expect("States").map(|()| Section::Finals)?,
-            "Prior" | "Transitions" => Section::Transitions,
+            "Prior" => Section::Prior,
+            "Transitions" => Section::Transitions,
             _ => return Ok(None),
         };
         if self.drafts.is_empty() {
@@ -132,7 +176,8 @@ impl<'a> Reader<'a> {
         match section {
             Section::Start => {
                 let found = crate::shorten(name, 40);
-                let message = format!("expected `Ops` or `Automaton`, but found `{found}`");
+                let message =
+                    format!("expected a section such as `Ops` or `Automaton`, but found `{found}`");
                 return Err(ReadError::malformed(span, message));
             }
             Section::Skipped => {}
@@ -156,7 +201,9 @@ impl<'a> Reader<'a> {
                     ));
                 }
             }
-            Section::Transitions => self.transition(name)?,
+            Section::Prior | Section::Transitions => {
+                self.transition(name, section == Section::Prior)?
+            }
             Section::Set => {
                 let state = self.term(name)?;
                 self.draft().finals.push(state);
@@ -172,12 +219,13 @@ impl<'a> Reader<'a> {
         Ok(arity.into())
     }
 
-    fn transition(&mut self, symbol: &'a str) -> Read<()> {
+    fn transition(&mut self, symbol: &'a str, is_prior: bool) -> Read<()> {
         let (is_bare, start) = (self.tokens.kind != Some(Token::Open), self.draft().args.len());
         self.arguments(|reader, name| reader.state(name).map(|it| reader.draft().args.push(it)))?;
         self.tokens.expect("->")?;
         let target = self.tokens.take(Token::Name, "a state").and_then(|name| self.state(name))?;
         let draft = self.draft();
+        draft.prior.extend(is_prior.then_some((symbol, start..draft.args.len(), target)));
         if is_bare {
             draft.bare.push((symbol, target));
         } else {
@@ -240,7 +288,7 @@ impl<'a> Reader<'a> {
 
 impl<'a> Draft<'a> {
     fn finish(mut self, declared: &Symbols<'a>) -> Read<Language> {
-        let mut builder = Builder::default();
+        let mut builder = self.builder;
         let states: Vec<StateId> = self.states.iter().map(|_| builder.state()).collect();
         for &(name, target) in &self.bare {
             match self.states.get_index_of(name) {
@@ -272,7 +320,11 @@ impl<'a> Draft<'a> {
             message: "this automaton is too large without its ε-rules".into(),
             span: self.span,
         })?;
-        let states = self.states.into_iter().map(Cow::into_owned).collect();
-        Ok(Language { name: self.name.into(), automaton, states })
+        let prior = self.prior.into_iter().map(|(name, args, target)| {
+            (name.into(), self.args[args].iter().map(|&arg| states[arg]).collect(), states[target])
+        });
+        let (prior, states) =
+            (prior.collect(), self.states.into_iter().map(Cow::into_owned).collect());
+        Ok(Language { name: self.name.into(), automaton, states, prior })
     }
 }

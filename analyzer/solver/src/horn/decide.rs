@@ -29,6 +29,8 @@ pub struct Problem {
     /// For a sorted problem: a ground term for each argument of each symbol and relation, for when
     /// any term of the right sort will do.
     pub defaults: HashMap<(Symbol, usize), Pattern>,
+    /// Whether to go on looking for a model where [`Verdict::Underivable`] could be given.
+    pub needs_model: bool,
 }
 
 /// What [`decide`] found. Either kind of evidence has been verified.
@@ -85,7 +87,7 @@ pub fn decide(store: &mut Store, problem: &Problem, budget: &Budget) -> Verdict 
             finish(matches!(proof, Ok(Some(_))));
             proof
         });
-        let model = find_model(store, &problem.clauses, budget.clone());
+        let model = find_model(store, problem, budget.clone());
         finish(matches!(model, Ok(Some(_))));
         (proving.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), model)
     });
@@ -100,7 +102,7 @@ pub fn decide(store: &mut Store, problem: &Problem, budget: &Budget) -> Verdict 
 /// more steps.
 fn find_model(
     store: &mut Store,
-    clauses: &[HornClause],
+    Problem { clauses, needs_model, .. }: &Problem,
     mut budget: Budget,
 ) -> Result<Option<Verdict>, Exhausted> {
     /// Its memory grows with its steps.
@@ -108,7 +110,7 @@ fn find_model(
     let mut precisions = vec![Precision::PerVariable, Precision::Exact];
     let (mut finite, mut steps) = (FiniteSearch::new(store, clauses), 100_000_u64);
     let mut selections = vec![Selection::Oldest, Selection::Largest, Selection::Newest];
-    selections.retain(|_| !clauses.iter().any(HornClause::mentions_sets));
+    selections.retain(|_| !needs_model && !clauses.iter().any(HornClause::mentions_sets));
     while !precisions.is_empty() || finite.is_some() || !selections.is_empty() {
         for precision in std::mem::take(&mut precisions) {
             let mut solver = Solver::with_precision(std::mem::take(store), precision);

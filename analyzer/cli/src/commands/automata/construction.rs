@@ -47,7 +47,7 @@ pub(super) struct Printed<T: Args> {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+pub(crate) enum Format {
     Timbuk,
     /// A regular tree grammar: the automaton from the top down
     Grammar,
@@ -108,7 +108,7 @@ impl Printed<Several> {
 }
 
 impl Format {
-    fn write(self, automaton: &Automaton) -> String {
+    pub(crate) fn write(self, automaton: &Automaton) -> String {
         let listing = || Listing::whole(automaton);
         let labels = vec!["final".to_owned(); automaton.finals().len()];
         match self {

@@ -13,6 +13,7 @@ use clap::{Args, Subcommand};
 use pleach_automata::{Automaton, Budget, Exhausted, SyntaxError, Term};
 use pleach_formats::{ErrorKind, ReadError, timbuk::Language};
 
+pub(super) use self::construction::Format;
 use super::Timeout;
 use crate::{
     input::Input,
@@ -48,7 +49,7 @@ enum Operation {
 }
 
 #[derive(Args, Clone, Copy)]
-struct Limits {
+pub(super) struct Limits {
     /// Allow this many times the usual work
     #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
@@ -90,7 +91,7 @@ impl Automata {
 }
 
 impl Limits {
-    fn budget(self) -> Budget {
+    pub(super) fn budget(self) -> Budget {
         Budget::steps(STEPS.saturating_mul(self.budget)).until(self.timeout.deadline())
     }
 }
@@ -120,13 +121,13 @@ impl From<Exhausted> for Error {
     }
 }
 
-fn open(path: &Path) -> Result<Language> {
+pub(super) fn open(path: &Path) -> Result<Language> {
     let split = path.to_str().and_then(|it| it.rsplit_once('#')).filter(|_| !path.exists());
     let (path, wanted) = split.map_or((path, None), |it| (Path::new(it.0), Some(it.1)));
     let input = Input::open(path)?;
     let mut languages = if is_grammar(&input.text) {
         let automaton = input.parse(|text| text.parse().map_err(malformed))?;
-        vec![Language { name: "grammar".into(), automaton, states: Vec::new() }]
+        vec![Language { name: "grammar".into(), automaton, states: Vec::new(), prior: Vec::new() }]
     } else {
         input.parse(pleach_formats::timbuk::read)?
     };
@@ -149,7 +150,7 @@ fn is_grammar(text: &str) -> bool {
     after_name.starts_with("//") || after_name.trim_start().starts_with('=')
 }
 
-fn malformed(error: SyntaxError) -> ReadError {
+pub(super) fn malformed(error: SyntaxError) -> ReadError {
     ReadError { kind: ErrorKind::Malformed, message: error.message, span: error.span }
 }
 

@@ -34,7 +34,7 @@ impl Solve {
         store: &mut Store,
         answer: &mut Answer,
     ) -> Result {
-        let budget = self.search_budget();
+        let budget = self.timeout.search_budget();
         let line = |status: &str, word: &str| match language {
             Language::Tptp => format!(
                 "% SZS status {status} for {}",

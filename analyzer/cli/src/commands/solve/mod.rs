@@ -6,14 +6,10 @@ mod prolog;
 mod sets;
 mod tptp;
 
-use std::{
-    io::Write,
-    path::PathBuf,
-    time::{Duration, Instant},
-};
+use std::{io::Write, path::PathBuf};
 
 use clap::{Args, ValueEnum};
-use pleach_automata::{Budget, StateId, Store};
+use pleach_automata::{StateId, Store};
 use serde_json::{Map, Value};
 
 use super::Timeout;
@@ -22,9 +18,6 @@ use crate::{
     outcome::{Error, Outcome, Result, complain},
     output::automaton::{self, Format},
 };
-
-/// For searches that need not end by themselves.
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Solve set constraints, or Horn clauses in Prolog, TPTP or SMT-LIB
 #[derive(Args)]
@@ -111,11 +104,6 @@ impl Solve {
                 ))
             }),
         }
-    }
-
-    fn search_budget(&self) -> Budget {
-        let limit = self.timeout.timeout.unwrap_or(DEFAULT_TIMEOUT);
-        Budget::unlimited().until(Instant::now().checked_add(limit))
     }
 
     /// Keeps the sets that `--show` names.

@@ -60,7 +60,7 @@ impl Solve {
         store: &mut Store,
         answer: &mut Answer,
     ) -> Outcome {
-        let budget = self.search_budget();
+        let budget = self.timeout.search_budget();
         if model(program, store, &budget).is_some_and(|(model, _)| !model.derives_goal()) {
             return answer.reply(Some(false));
         }

@@ -1,0 +1,157 @@
+//! Timbuk 3's regular tree expressions. Their operators are ordinary characters elsewhere in a file.
+
+use logos::Logos;
+use pleach_automata::{Builder, StateId, deep};
+
+use crate::{
+    ReadError,
+    syntax::{Read, Tokens},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
+#[logos(skip r"\s+")]
+#[logos(skip(r"%[^\n]*", allow_greedy = true))]
+enum Token {
+    #[regex(r"[^\s(),%|*.\[\]]+")]
+    Name,
+    #[regex(r"[(),|*.\[\]]")]
+    Mark,
+}
+
+enum Expression<'a> {
+    Apply(&'a str, Vec<Self>),
+    Union(Vec<Self>),
+    /// `e * c`
+    Iterate(Box<Self>, &'a str),
+    /// `e . c replacement`
+    Substitute(Box<Self>, &'a str, Box<Self>),
+    /// `[e]`, which a `*` inside stands for.
+    Scope(Box<Self>),
+    Repeat,
+}
+
+/// The key under which the innermost scope is bound.
+const SCOPE: &str = "*";
+
+/// Reads the expression at an offset, and returns its automaton and where it ends.
+pub(super) fn read(text: &str, offset: usize) -> Read<(Builder, usize)> {
+    let (mut tokens, mut builder) = (Tokens::at(text, offset), Builder::default());
+    let expression = Expression::Scope(Box::new(union(&mut tokens)?));
+    let state = builder.state();
+    expression.compile(state, &mut Vec::new(), &mut builder);
+    builder.accept(state);
+    Ok((builder, tokens.end))
+}
+
+fn union<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
+    tokens.enter()?;
+    let mut alternatives = vec![deep(|| product(tokens))?];
+    while tokens.eat("|") {
+        alternatives.push(deep(|| product(tokens))?);
+    }
+    tokens.leave();
+    Ok(Expression::Union(alternatives))
+}
+
+fn product<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
+    let mut expression = iteration(tokens)?;
+    for _ in 0..crate::MAX_NESTING {
+        if !tokens.eat(".") {
+            return Ok(expression);
+        }
+        let constant = tokens.take(Token::Name, "a constant")?;
+        expression =
+            Expression::Substitute(Box::new(expression), constant, Box::new(iteration(tokens)?));
+    }
+    Err(ReadError::too_deep(tokens.span()))
+}
+
+fn iteration<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
+    let mut expression = primary(tokens)?;
+    for _ in 0..crate::MAX_NESTING {
+        if !tokens.eat("*") {
+            return Ok(expression);
+        }
+        expression =
+            Expression::Iterate(Box::new(expression), tokens.take(Token::Name, "a constant")?);
+    }
+    Err(ReadError::too_deep(tokens.span()))
+}
+
+fn primary<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
+    if tokens.eat("*") {
+        return Ok(Expression::Repeat);
+    } else if tokens.eat("(") {
+        return union(tokens).and_then(|inner| tokens.expect(")").map(|()| inner));
+    } else if tokens.eat("[") {
+        return union(tokens)
+            .and_then(|inner| tokens.expect("]").map(|()| Expression::Scope(Box::new(inner))));
+    }
+    let (name, mut args) = (tokens.take(Token::Name, "a regular expression")?, Vec::new());
+    // After a space, a parenthesis can only open a comment.
+    if tokens.span().start == tokens.end && tokens.eat("(") && !tokens.eat(")") {
+        while args.is_empty() || tokens.eat(",") {
+            args.push(union(tokens)?);
+        }
+        tokens.expect(")")?;
+    }
+    Ok(Expression::Apply(name, args))
+}
+
+impl<'a> Expression<'a> {
+    /// Adds the expression's terms to a state.
+    fn compile(&self, target: StateId, bound: &mut Vec<(&'a str, StateId)>, builder: &mut Builder) {
+        let lookup = |name: &str| bound.iter().rfind(|it| it.0 == name).map(|it| it.1);
+        match self {
+            Self::Apply(name, args) => match lookup(name).filter(|_| args.is_empty()) {
+                Some(state) => builder.epsilon(state, target),
+                None => {
+                    let args: Vec<_> = args.iter().map(|arg| arg.state(bound, builder)).collect();
+                    let symbol = builder.symbol(name, args.len());
+                    builder.transition(symbol, args, target);
+                }
+            },
+            Self::Repeat => {
+                lookup(SCOPE).into_iter().for_each(|scope| builder.epsilon(scope, target))
+            }
+            Self::Union(alternatives) => {
+                // What stands beside a `*` ends the repetition, so it is in the scope by itself too.
+                let repeats = alternatives.iter().any(|it| matches!(it, Self::Repeat));
+                let scope = lookup(SCOPE).filter(|_| repeats);
+                scope.into_iter().for_each(|scope| builder.epsilon(target, scope));
+                alternatives.iter().for_each(|it| deep(|| it.compile(target, bound, builder)));
+            }
+            Self::Scope(body) => {
+                let scope = builder.state();
+                body.under((SCOPE, scope), scope, bound, builder);
+                builder.epsilon(scope, target);
+            }
+            Self::Iterate(body, constant) => {
+                let state = Self::Apply(constant, Vec::new()).state(bound, builder);
+                body.under((constant, state), state, bound, builder);
+                builder.epsilon(state, target);
+            }
+            Self::Substitute(body, constant, replacement) => {
+                body.under((constant, replacement.state(bound, builder)), target, bound, builder);
+            }
+        }
+    }
+
+    fn state(&self, bound: &mut Vec<(&'a str, StateId)>, builder: &mut Builder) -> StateId {
+        let state = builder.state();
+        deep(|| self.compile(state, bound, builder));
+        state
+    }
+
+    fn under(
+        &self,
+        binding: (&'a str, StateId),
+        target: StateId,
+        bound: &mut Vec<(&'a str, StateId)>,
+        builder: &mut Builder,
+    ) {
+        bound.push(binding);
+        deep(|| self.compile(target, bound, builder));
+        bound.pop();
+    }
+}
