@@ -1,8 +1,7 @@
 //! `pleach automata`, and the Timbuk reader.
 
-use std::fs;
-
 use crate::harness::{Output, Project, piped, pleach, root};
+use crate::public_data;
 
 const BITS: &str = "examples/automata/bits.tmb";
 const SORTED: &str = "examples/automata/sorted.grammar";
@@ -117,19 +116,13 @@ fn an_exponential_operation_stops_cleanly() {
 }
 
 /// The rows of a table of the public data, which a checkout may lack.
-fn rows(table: &str) -> Vec<Vec<String>> {
-    let text = fs::read_to_string(root().join("../shared/data/automata").join(table));
-    let rows = text.iter().flat_map(|text| text.lines().skip(1));
-    rows.map(|row| row.split('\t').map(String::from).collect()).collect()
-}
-
 fn data(name: &str) -> String {
-    format!("../shared/data/automata/{name}")
+    public_data::path("automata").join(name).to_str().unwrap().into()
 }
 
 #[test]
 fn public_inclusions_are_decided_with_true_counterexamples() {
-    for row in rows("inclusion.tsv") {
+    for row in public_data::rows("automata/inclusion.tsv") {
         let (left, right) = (data(&row[0]), data(&row[1]));
         let output = automata(&["included", &left, &right]);
         if let Some(term) = output.exits((row[2] == "false").into()).stdout.strip_prefix("no\n") {
@@ -141,11 +134,11 @@ fn public_inclusions_are_decided_with_true_counterexamples() {
 
 #[test]
 fn public_automata_reduce_at_least_as_far_as_with_libvata() {
-    for row in rows("automata.tsv") {
-        let path = root().join(data(&row[0]));
-        let reduced = automata(&["reduce", path.to_str().unwrap()]).stdout;
+    for row in public_data::rows("automata/automata.tsv") {
+        let path = data(&row[0]);
+        let reduced = automata(&["reduce", &path]).stdout;
         let states = reduced.lines().find(|line| line.starts_with("States")).unwrap();
         assert!(states.split(' ').count() - 1 <= row[4].parse().unwrap(), "{}", row[0]);
-        on(&reduced, "equivalent", &[path.to_str().unwrap()]).exits(0);
+        on(&reduced, "equivalent", &[&path]).exits(0);
     }
 }

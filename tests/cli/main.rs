@@ -17,6 +17,8 @@ mod manual;
 mod precision;
 mod printing;
 mod prolog;
+#[path = "../public_data.rs"]
+mod public_data;
 mod report;
 mod rewrite;
 mod sarif;
@@ -25,3 +27,4 @@ mod solve;
 mod static_errors;
 mod verdicts;
 mod watch;
+mod wsks;

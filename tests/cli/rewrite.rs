@@ -3,6 +3,7 @@
 use std::fs;
 
 use crate::harness::{Output, Project, piped, pleach, root};
+use crate::public_data;
 
 fn rewrite(text: &str, options: &[&str]) -> Output {
     piped("rewrite", text, &[options, &["--timeout", "120"]].concat())
@@ -97,11 +98,9 @@ fn mistakes_in_a_specification_are_named() {
 
 #[test]
 fn public_specifications_get_their_verdicts() {
-    let table = fs::read_to_string(root().join("../shared/data/timbuk/expected.tsv"));
-    for row in table.iter().flat_map(|text| text.lines().skip(1)) {
-        let cells: Vec<_> = row.split('\t').collect();
-        let path = format!("../shared/data/timbuk/{}", cells[0]);
-        let pattern = if cells[1].contains('(') { vec!["--pattern", cells[1]] } else { vec![] };
+    for cells in public_data::rows("timbuk/expected.tsv") {
+        let path = public_data::path("timbuk").join(&cells[0]).display().to_string();
+        let pattern = if cells[1].contains('(') { vec!["--pattern", &cells[1]] } else { vec![] };
         pleach(&[&["rewrite", &path, "--timeout", "60"], &pattern[..]].concat())
             .mentions(&format!("{}: {}\n", cells[1], cells[2]));
     }

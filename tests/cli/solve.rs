@@ -3,6 +3,7 @@
 use std::{env, fs};
 
 use crate::harness::{Output, Project, files, piped, pleach, root};
+use crate::public_data;
 
 fn solve(language: &str, text: &str, options: &[&str]) -> Output {
     piped("solve", text, &[&["--language", language], options].concat())
@@ -104,19 +105,16 @@ fn unsupported_features_are_named() {
         .complains("not supported");
 }
 
-/// The problems are not part of the repository, so this needs them beside it.
 #[test]
 fn no_benchmark_gets_a_wrong_verdict() {
     for suite in ["tptp", "chc"] {
-        let folder = root().join("../shared/data").join(suite);
-        let Ok(table) = fs::read_to_string(folder.join("expected.tsv")) else { continue };
-        for row in table.lines().skip(1) {
-            let cells: Vec<_> = row.split('\t').collect();
+        let folder = public_data::path(suite);
+        for cells in public_data::rows(&format!("{suite}/expected.tsv")) {
             let output =
-                pleach(&["solve", folder.join(cells[0]).to_str().unwrap(), "--timeout", "0.1"]);
+                pleach(&["solve", folder.join(&cells[0]).to_str().unwrap(), "--timeout", "0.1"]);
             if output.code != 3 {
                 let first = output.exits(0).stdout.lines().next().unwrap();
-                assert!(first.split(' ').any(|word| word == cells[1]), "{row}: {first}");
+                assert!(first.split(' ').any(|word| word == cells[1]), "{cells:?}: {first}");
             }
         }
     }

@@ -2,6 +2,8 @@
 
 mod horn;
 mod listings;
+mod logic;
+mod mona;
 mod programs;
 mod read_back;
 mod rewriting;

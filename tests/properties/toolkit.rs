@@ -475,3 +475,13 @@ fn a_constant_named_like_the_wildcard_is_read_back() {
     let reread: Automaton = automaton.to_string().parse().unwrap();
     assert!(automaton.not_equivalent_to(&reread, &mut budget()).unwrap().is_none(), "{automaton}");
 }
+
+#[test]
+fn an_automaton_comes_back_from_its_formula() {
+    for case in cases(40) {
+        let formula = pleach_formats::mona::write(&case.built[0]);
+        let automaton =
+            crate::logic::read(&formula).automaton(&mut crate::logic::limits()).unwrap();
+        case.check_equivalent(&case.built[0], &automaton);
+    }
+}

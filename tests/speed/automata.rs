@@ -1,4 +1,4 @@
-//! The automata library on libvata's public files. `cargo bench -- vata PATH` names that peer's binary.
+//! The automata library on libvata's public files. `cargo bench -- vata PATH` names its binary.
 
 use std::{
     fs,
@@ -9,7 +9,10 @@ use std::{
 
 use pleach_automata::{Automaton, Budget};
 
-use crate::measure::{heading, ms, pleach, row};
+use crate::{
+    measure::{heading, ms, pleach, row},
+    public_data,
+};
 
 const VATA_OPTIONS: [&str; 2] = ["dir=up", "dir=down,sim=yes"];
 
@@ -22,7 +25,8 @@ pub(crate) fn compare(vata: Option<&Path>) {
 }
 
 fn inclusion(vata: Option<&Path>) {
-    let (pairs, mut ours, mut theirs) = (rows("inclusion.tsv"), Duration::ZERO, Duration::ZERO);
+    let (pairs, mut ours, mut theirs) =
+        (public_data::rows("automata/inclusion.tsv"), Duration::ZERO, Duration::ZERO);
     for pair in &pairs {
         let files = [data(&pair[0]), data(&pair[1])];
         ours += time(pleach().args(["automata", "included"]).args(&files), Duration::MAX);
@@ -55,7 +59,7 @@ fn time(command: &mut Command, limit: Duration) -> Duration {
 
 fn normal_forms() {
     let (mut states, mut slowest) = ([0; 3], (Duration::ZERO, String::new()));
-    for file in rows("automata.tsv") {
+    for file in public_data::rows("automata/automata.tsv") {
         let (automaton, budget) = (read(&file[0]), &mut Budget::unlimited());
         let reduced = automaton.reduce(budget).unwrap().states().len();
         let counts = [file[1].parse().unwrap(), reduced, file[4].parse().unwrap()];
@@ -73,12 +77,7 @@ fn normal_forms() {
 }
 
 fn data(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/automata").join(name)
-}
-
-fn rows(table: &str) -> Vec<Vec<String>> {
-    let text = fs::read_to_string(data(table)).unwrap();
-    text.lines().skip(1).map(|row| row.split('\t').map(String::from).collect()).collect()
+    public_data::path("automata").join(name)
 }
 
 fn read(name: &str) -> Automaton {

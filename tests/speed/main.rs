@@ -5,8 +5,11 @@ mod automata;
 #[path = "../editor/client.rs"]
 mod client;
 mod editing;
+mod logic;
 mod measure;
 mod provers;
+#[path = "../public_data.rs"]
+mod public_data;
 mod scaling;
 mod solving;
 mod workloads;
@@ -15,7 +18,7 @@ mod workloads;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const TABLES: [(&str, fn()); 8] = [
+const TABLES: [(&str, fn()); 9] = [
     ("small", scaling::small_programs),
     ("growth", scaling::growth),
     ("parsing", scaling::against_parsing),
@@ -24,6 +27,7 @@ const TABLES: [(&str, fn()); 8] = [
     ("solving", solving::horn),
     ("prolog", solving::prolog),
     ("automata", || automata::compare(None)),
+    ("logic", logic::compare),
 ];
 
 fn main() {

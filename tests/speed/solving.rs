@@ -1,8 +1,11 @@
 //! `pleach solve` on public problems beside other solvers, and on SWI-Prolog's library.
 
-use std::{fs, path::Path, process::Command, time::Duration};
+use std::{process::Command, time::Duration};
 
-use crate::measure::{heading, ms, once, pleach, row};
+use crate::{
+    measure::{heading, ms, once, pleach, row},
+    public_data,
+};
 
 /// A folder of problems, its peer, and the peer's options for the same three seconds.
 const SUITES: [(&str, &str, &[&str]); 2] =
@@ -14,15 +17,11 @@ const PACKAGES: [&str; 3] = ["swi-prolog-nox", "swi-prolog-core", "swi-prolog-co
 pub(crate) fn horn() {
     heading(&["problems", "count", "Pleach", "wrong", "peer", "solved by the peer"]);
     for (suite, peer, options) in SUITES {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data").join(suite);
-        let Ok(table) = fs::read_to_string(folder.join("expected.tsv")) else {
-            eprintln!("there are no problems in {}", folder.display());
-            continue;
-        };
-        let results = table.lines().skip(1).map(|line| {
-            let cells: Vec<_> = line.split('\t').collect();
+        let (folder, rows) =
+            (public_data::path(suite), public_data::rows(&format!("{suite}/expected.tsv")));
+        let results = rows.iter().map(|cells| {
             let run = |command: &mut Command| {
-                let run = once(command.arg(folder.join(cells[0])).env("TPTP", &folder)).ok()?;
+                let run = once(command.arg(folder.join(&cells[0])).env("TPTP", &folder)).ok()?;
                 Some(verdict(&run.output).map(|word| word == cells[1]))
             };
             let ours = run(pleach().args(["solve", "--timeout", "3"])).expect("pleach starts");

@@ -3,6 +3,7 @@
 mod codes;
 mod commands;
 mod files;
+mod formula;
 mod input;
 mod outcome;
 mod output;

@@ -11,6 +11,7 @@ pub mod dot;
 pub mod horn;
 pub mod json;
 mod listing;
+pub mod mona;
 pub mod prolog;
 mod set_text;
 pub mod sets;

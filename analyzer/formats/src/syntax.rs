@@ -34,12 +34,12 @@ impl ReadError {
         }
     }
 
+    pub(crate) fn limit(span: Range<usize>, message: String) -> Self {
+        Self { kind: ErrorKind::Limit, message, span }
+    }
+
     pub(crate) fn too_deep(span: Range<usize>) -> Self {
-        Self {
-            kind: ErrorKind::Limit,
-            message: format!("this is nested more than {MAX_NESTING} levels deep"),
-            span,
-        }
+        Self::limit(span, format!("this is nested more than {MAX_NESTING} levels deep"))
     }
 }
 
@@ -67,6 +67,11 @@ impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Toke
 
     pub(crate) fn text(&self) -> &'a str {
         self.lexer.slice()
+    }
+
+    /// The text of the token after this one.
+    pub(crate) fn peek(&self) -> &'a str {
+        Self::at(self.lexer.source(), self.span().end).text()
     }
 
     pub(crate) fn span(&self) -> Range<usize> {

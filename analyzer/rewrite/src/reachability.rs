@@ -1,6 +1,9 @@
 //! Whether a target can be reached. A closure that misses it settles the question, and so does
-//! a set of its ancestors that misses the start. Otherwise the steps become Horn clauses, whose proofs are rewrite sequences and whose finite models are
-//! invariants (Lisitsa, "Finite models vs tree automata in safety verification", 2012).
+//! a set of its ancestors that misses the start. Otherwise the steps become Horn clauses, whose proofs
+//! are rewrite sequences and whose finite models are invariants (Lisitsa, "Finite models vs tree
+//! automata in safety verification", 2012).
+
+use std::rc::Rc;
 
 use pleach_automata::{Automaton, Budget, Builder, Exhausted, Pattern, Symbol};
 use pleach_solver::{HornClause, ProofStep, Verdict as Decision, decide};
@@ -49,41 +52,44 @@ pub struct Closure {
 pub enum Verdict {
     /// The terms from a start term to the target. Each step was replayed.
     Reachable(Vec<Pattern>),
-    Unreachable(Closure),
+    Unreachable(Rc<Closure>),
     Unknown(Option<Exhausted>),
 }
 
 impl Problem {
     /// One that needs no target to guide it, if it fits its share of the budget.
-    pub fn closure(&self, budget: &Budget) -> Option<Closure> {
+    pub fn closure(&self, budget: &Budget) -> Option<Rc<Closure>> {
         let System::Rules(rules) = &self.system else { return None };
         let is_exact = rules.iter().all(RewriteRule::is_linear_and_right_shallow);
-        let checked = |is_exact, steps, build: &dyn Fn(&mut Budget) -> Bounded<Automaton>| {
-            let budget = &mut if is_exact { budget.clone() } else { budget.share(steps) };
-            let automaton = build(budget).ok()?;
-            self.is_invariant(&automaton, budget).ok()?.then_some(())?;
-            Some(Closure { automaton: automaton.reduce(budget).ok()?, is_exact })
+        let checked = |mut budget: Budget, build: &dyn Fn(&mut Budget) -> Bounded<Automaton>| {
+            let automaton = build(&mut budget).ok()?;
+            self.is_invariant(&automaton, &mut budget).ok()?.then_some(())?;
+            Some(Rc::new(Closure { automaton: automaton.reduce(&mut budget).ok()?, is_exact }))
         };
         let hinted = self.approximation.as_ref().filter(|_| !is_exact).and_then(|approximation| {
-            checked(false, 4 * ATTEMPT_STEPS, &|budget| {
+            checked(budget.share(4 * ATTEMPT_STEPS), &|budget| {
                 complete(rules, &self.start, approximation, budget)
             })
         });
-        hinted.or_else(|| {
-            checked(is_exact, ATTEMPT_STEPS, &|budget| closure(rules, &self.start.trim(), budget))
-        })
+        let share = if is_exact { budget.clone() } else { budget.share(ATTEMPT_STEPS) };
+        hinted.or_else(|| checked(share, &|budget| closure(rules, &self.start.trim(), budget)))
     }
 
-    pub fn decide(&self, target: &Target, closures: &[Closure], budget: &mut Budget) -> Verdict {
+    pub fn decide(
+        &self,
+        target: &Target,
+        closures: &[Rc<Closure>],
+        budget: &mut Budget,
+    ) -> Verdict {
         for closure in closures {
             if target.meets(&closure.automaton, budget) == Ok(false) {
-                return Verdict::Unreachable(closure.clone());
+                return Verdict::Unreachable(Rc::clone(closure));
             }
         }
         if let Ok(Some(automaton)) =
             self.backward_invariant(target, &mut budget.share(ATTEMPT_STEPS))
         {
-            return Verdict::Unreachable(Closure { automaton, is_exact: false });
+            return Verdict::Unreachable(Rc::new(Closure { automaton, is_exact: false }));
         }
         self.search(target, budget).unwrap_or_else(|cause| Verdict::Unknown(Some(cause)))
     }
@@ -154,7 +160,7 @@ impl Problem {
                 let automaton =
                     extension(&clauses.store, &model, reached, self.start.alphabet(), budget)?;
                 if self.is_invariant(&automaton, budget)? && !target.meets(&automaton, budget)? {
-                    Verdict::Unreachable(Closure { automaton, is_exact: false })
+                    Verdict::Unreachable(Rc::new(Closure { automaton, is_exact: false }))
                 } else {
                     Verdict::Unknown(None)
                 }

@@ -14,6 +14,7 @@ mod run;
 mod solve;
 mod transducer;
 mod watch;
+mod wsks;
 
 use std::{
     io::Write,
@@ -29,7 +30,7 @@ use pleach_lang::StaticError;
 
 use crate::{
     files,
-    outcome::{Outcome, Result, complain},
+    outcome::{Error, Outcome, Result, complain},
     output::{progress, terminal::Terminal},
 };
 
@@ -46,6 +47,7 @@ pub(crate) enum Command {
     Automata(automata::Automata),
     Rewrite(rewrite::Rewrite),
     Transducer(transducer::Transduce),
+    Wsks(wsks::Wsks),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
 }
@@ -64,6 +66,7 @@ impl Command {
             Self::Automata(command) => command.run(out),
             Self::Rewrite(command) => command.run(out),
             Self::Transducer(command) => command.run(out),
+            Self::Wsks(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
             Self::Lsp(command) => Ok(command.run()),
         }
@@ -127,6 +130,14 @@ impl AnalysisArgs {
         }
         result
     }
+}
+
+/// The answer to a question. If a limit was reached, its verdict is written here.
+fn or_unknown<T>(answer: Result<T>, out: &mut dyn Write) -> Result<T> {
+    if matches!(answer, Err(Error::Limit(_))) {
+        writeln!(out, "unknown")?;
+    }
+    answer
 }
 
 /// Does something with a program, unless it has static errors: those go to standard error.

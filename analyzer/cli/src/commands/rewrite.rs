@@ -1,13 +1,16 @@
 //! `pleach rewrite`
 
-use std::{io::Write, path::PathBuf};
+use std::{io::Write, path::PathBuf, rc::Rc};
 
 use clap::Args;
 use pleach_automata::{Alphabet, Automaton, Budget};
 use pleach_formats::timbuk::read_specification;
 use pleach_rewrite::{Closure, Problem, Target, Verdict};
 
-use super::{Timeout, automata::Format};
+use super::{
+    Timeout,
+    automata::{Format, open},
+};
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result, complain},
@@ -25,6 +28,9 @@ pub(crate) struct Rewrite {
     /// One more target: any whole term that matches
     #[arg(long, value_name = "TERM")]
     pattern: Vec<String>,
+    /// One more target: the terms of an automaton, a grammar or a formula
+    #[arg(long, value_name = "FILE")]
+    target: Vec<PathBuf>,
     /// Print only an automaton that holds the reachable terms, with the verdicts on standard error
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -51,8 +57,10 @@ impl Rewrite {
             } else {
                 writeln!(out, "{line}")?
             }
-            if let Verdict::Unreachable(closure) = &verdict {
-                closures.push(closure.clone());
+            if let Verdict::Unreachable(closure) = &verdict
+                && !closures.iter().any(|known| Rc::ptr_eq(known, closure))
+            {
+                closures.push(Rc::clone(closure));
             }
             verdicts.push(verdict);
         }
@@ -60,9 +68,10 @@ impl Rewrite {
             let automaton = tightest(&closures, &mut self.timeout.search_budget())?;
             out.write_all(self.format.unwrap_or(Format::Timbuk).write(&automaton).as_bytes())?;
         } else {
-            for ((name, _), verdict) in targets.iter().zip(&verdicts) {
+            let named = Vec::from_iter(targets.iter().map(|it| &*it.0).zip(&verdicts));
+            for (at, &(name, verdict)) in named.iter().enumerate() {
                 writeln!(out)?;
-                evidence(name, verdict, alphabet)
+                evidence(name, verdict, &named[..at], alphabet)
                     .iter()
                     .try_for_each(|line| writeln!(out, "{}", printable(line)))?;
             }
@@ -72,7 +81,13 @@ impl Rewrite {
 
     fn read(&self) -> Result<(Problem, Vec<(String, Target)>)> {
         let input = Input::open(&self.file)?;
-        let mut spec = input.parse(|text| read_specification(text, &Alphabet::default()))?;
+        let (mut alphabet, mut given) = (Alphabet::default(), Vec::new());
+        for path in &self.target {
+            let automaton = open(path)?.automaton.over(&alphabet);
+            alphabet = automaton.alphabet().clone();
+            given.push((path.display().to_string(), automaton));
+        }
+        let mut spec = input.parse(|text| read_specification(text, &alphabet))?;
         for text in &self.pattern {
             let pattern = Input::option("--pattern", text).parse(|text| spec.pattern(text))?;
             spec.patterns.push((text.clone(), pattern));
@@ -87,7 +102,9 @@ impl Rewrite {
             .ok_or_else(|| lacks("`Automaton` or `Set` of start terms"))?
             .1
             .automaton;
-        let languages = languages.map(|(_, it)| (it.name, Target::Language(it.automaton)));
+        let given = given.into_iter().map(|(name, it)| (name, it.over(&spec.alphabet)));
+        let languages = languages.map(|(_, it)| (it.name, it.automaton)).chain(given);
+        let languages = languages.map(|(name, it)| (name, Target::Language(it)));
         let patterns = spec.patterns.into_iter().map(|(name, it)| (name, Target::Pattern(it)));
         Ok((
             Problem { system, start, approximation: spec.approximation },
@@ -104,7 +121,12 @@ fn summary(verdict: &Verdict) -> (&'static str, Outcome) {
     }
 }
 
-fn evidence(name: &str, verdict: &Verdict, alphabet: &Alphabet) -> Vec<String> {
+fn evidence(
+    name: &str,
+    verdict: &Verdict,
+    earlier: &[(&str, &Verdict)],
+    alphabet: &Alphabet,
+) -> Vec<String> {
     match verdict {
         Verdict::Reachable(terms) => {
             let steps = terms.iter().enumerate().map(|(at, term)| {
@@ -112,9 +134,14 @@ fn evidence(name: &str, verdict: &Verdict, alphabet: &Alphabet) -> Vec<String> {
             });
             [format!("{name} is reached by")].into_iter().chain(steps).collect()
         }
-        Verdict::Unreachable(Closure { automaton, is_exact }) => {
-            let which = if *is_exact { "are exactly" } else { "are all in" };
-            let grammar = automaton.to_string();
+        Verdict::Unreachable(closure) => {
+            let is_same =
+                |it: &Verdict| matches!(it, Verdict::Unreachable(it) if Rc::ptr_eq(it, closure));
+            if let Some((other, _)) = earlier.iter().find(|it| is_same(it.1)) {
+                return vec![format!("{name} is not in the grammar given for {other} either")];
+            }
+            let which = if closure.is_exact { "are exactly" } else { "are all in" };
+            let grammar = closure.automaton.to_string();
             let grammar = grammar.lines().map(|line| format!("  {line}"));
             [format!("{name} is not among the reachable terms, which {which}")]
                 .into_iter()
@@ -129,7 +156,7 @@ fn evidence(name: &str, verdict: &Verdict, alphabet: &Alphabet) -> Vec<String> {
 }
 
 /// What all the closures have in common.
-fn tightest(closures: &[Closure], budget: &mut Budget) -> Result<Automaton> {
+fn tightest(closures: &[Rc<Closure>], budget: &mut Budget) -> Result<Automaton> {
     let (first, rest) = closures.split_first().ok_or_else(|| {
         Error::Limit(
             "found no automaton for the reachable terms; an unreachable target guides the search"
@@ -140,6 +167,6 @@ fn tightest(closures: &[Closure], budget: &mut Budget) -> Result<Automaton> {
         complain("note: this automaton may also hold terms that are not reachable");
     }
     let common =
-        |a: Automaton, b: &Closure| a.intersection(&b.automaton, budget)?.trim().reduce(budget);
+        |a: Automaton, b: &Rc<Closure>| a.intersection(&b.automaton, budget)?.trim().reduce(budget);
     Ok(rest.iter().try_fold(first.automaton.clone(), common)?)
 }

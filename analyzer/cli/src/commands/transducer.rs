@@ -10,7 +10,10 @@ use pleach_automata::{Alphabet, Automaton, Budget, Pattern};
 use pleach_formats::timbuk::{read_specification, write_transducer};
 use pleach_rewrite::{System, Transducer};
 
-use super::automata::{Format, Limits, malformed, open};
+use super::{
+    automata::{Format, Limits, malformed, open},
+    or_unknown,
+};
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result},
@@ -89,11 +92,7 @@ impl Transduce {
             Operation::Run { source, term } => return source.run(&term, out),
             Operation::Compose { source, second } => return source.compose(&second, out),
             Operation::Typecheck { source, inputs, outputs } => {
-                let outcome = source.typecheck([&inputs, &outputs], out);
-                if matches!(outcome, Err(Error::Limit(_))) {
-                    writeln!(out, "unknown")?;
-                }
-                return outcome;
+                return or_unknown(source.typecheck([&inputs, &outputs], out), out);
             }
             Operation::Domain(Printed { source, format }) => {
                 let (transducer, [], mut budget) = source.open([])?;

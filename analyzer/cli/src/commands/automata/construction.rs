@@ -4,7 +4,7 @@ use std::io::Write;
 
 use clap::{Args, Subcommand, ValueEnum};
 use pleach_automata::{Automaton, Budget, Exhausted};
-use pleach_formats::{Listing, automaton_clauses, dot, json, svg, timbuk};
+use pleach_formats::{Listing, automaton_clauses, dot, json, mona, svg, timbuk};
 
 use super::{One, Several, Two};
 use crate::outcome::{Outcome, Result};
@@ -53,6 +53,8 @@ pub(crate) enum Format {
     Grammar,
     /// Horn clauses in Prolog's syntax
     Horn,
+    /// The formula that says that it has an accepting run, for `pleach wsks`
+    Mona,
     Json,
     Dot,
     Svg,
@@ -115,6 +117,7 @@ impl Format {
             Self::Timbuk => timbuk::write_automaton(automaton),
             Self::Grammar => automaton.to_string(),
             Self::Horn => automaton_clauses::write(&listing()),
+            Self::Mona => mona::write(automaton),
             Self::Dot => dot::write(&listing(), &labels),
             Self::Svg => svg::write(&listing(), &labels),
             Self::Json => {

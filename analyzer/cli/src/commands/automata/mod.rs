@@ -16,6 +16,7 @@ use pleach_formats::{ErrorKind, ReadError, timbuk::Language};
 pub(super) use self::construction::Format;
 use super::Timeout;
 use crate::{
+    formula,
     input::Input,
     outcome::{Error, Result, complain},
     output::terminal::printable,
@@ -26,7 +27,7 @@ const STEPS: u64 = 400_000_000;
 /// A witness can be exponentially larger than the automata.
 const MOST_TERM_BYTES: usize = 1 << 24;
 
-/// Build, combine, normalise and question tree automata, in Timbuk format or as grammars
+/// Build, combine, normalise and question tree automata, given in Timbuk format, as grammars or as formulas
 #[derive(Args)]
 #[command(after_help = "Examples:
   pleach automata included examples/automata/bits.tmb examples/automata/sorted.grammar
@@ -124,13 +125,7 @@ impl From<Exhausted> for Error {
 pub(super) fn open(path: &Path) -> Result<Language> {
     let split = path.to_str().and_then(|it| it.rsplit_once('#')).filter(|_| !path.exists());
     let (path, wanted) = split.map_or((path, None), |it| (Path::new(it.0), Some(it.1)));
-    let input = Input::open(path)?;
-    let mut languages = if is_grammar(&input.text) {
-        let automaton = input.parse(|text| text.parse().map_err(malformed))?;
-        vec![Language { name: "grammar".into(), automaton, states: Vec::new(), prior: Vec::new() }]
-    } else {
-        input.parse(pleach_formats::timbuk::read)?
-    };
+    let mut languages = languages(path)?;
     let names: Vec<_> = languages.iter().map(|language| &*language.name).collect();
     let holds = || format!("`{}` holds {}", path.display(), printable(&names.join(", ")));
     if wanted.is_none() && names.len() > 1 {
@@ -141,6 +136,21 @@ pub(super) fn open(path: &Path) -> Result<Language> {
         Error::BadInput(format!("{}, but not {}", holds(), wanted.unwrap_or_default()))
     })?;
     Ok(languages.swap_remove(position))
+}
+
+fn languages(path: &Path) -> Result<Vec<Language>> {
+    let only = |name: &str, automaton| {
+        vec![Language { name: name.into(), automaton, states: Vec::new(), prior: Vec::new() }]
+    };
+    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mona")) {
+        let limits = &mut formula::limits(None, formula::MEGABYTES);
+        return Ok(only("formula", formula::automaton(path, limits)?));
+    }
+    let input = Input::open(path)?;
+    if is_grammar(&input.text) {
+        return Ok(only("grammar", input.parse(|text| text.parse().map_err(malformed))?));
+    }
+    input.parse(pleach_formats::timbuk::read)
 }
 
 /// A grammar starts with a `//` comment or with `Name =`.

@@ -7,6 +7,7 @@ use pleach_automata::{Alphabet, Automaton, Pattern, Term};
 
 use super::{One, Several, Two, malformed, open, text};
 use crate::{
+    commands::or_unknown,
     input::Input,
     outcome::{Error, Outcome, Result},
     output::terminal::printable,
@@ -46,11 +47,7 @@ type Answer = (bool, Vec<String>);
 
 impl Question {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let answer = self.answer();
-        if matches!(answer, Err(Error::Limit(_))) {
-            writeln!(out, "unknown")?;
-        }
-        let (holds, evidence) = answer?;
+        let (holds, evidence) = or_unknown(self.answer(), out)?;
         writeln!(out, "{}", if holds { "yes" } else { "no" })?;
         evidence.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
         Ok(if holds { Outcome::Success } else { Outcome::Failure })

@@ -1,0 +1,302 @@
+//! Formulas as a graph in which those that differ only in the names of their variables share a node.
+//!
+//! A node numbers its free variables from 0, in the order in which they were made, and a formula is a
+//! node with variables for those. So renaming takes one step, and a node is compiled once.
+
+mod quantify;
+mod terms;
+
+use std::ops::{Not, Range};
+
+use pleach_automata::{Alphabet, id};
+use smallvec::SmallVec;
+
+pub use self::terms::{Position, Set, Step};
+use crate::{FxIndexSet, machine::Shape};
+
+/// What the positions are.
+#[derive(Clone, Debug)]
+pub enum Domain {
+    /// The natural numbers: WS1S.
+    Words,
+    /// The nodes of the infinite binary tree: WS2S.
+    Trees,
+    /// The positions of a term. Underneath is a binary tree, with a first child to the left of a node
+    /// and its next sibling to the right.
+    Terms(Alphabet),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Boolean,
+    Position,
+    Set,
+}
+
+/// A number, with the order in its two lowest bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Variable(u32);
+
+/// An instance of a node, and in the lowest bit whether it is negated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Formula(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NodeId(u32);
+
+pub(crate) type Variables = SmallVec<[Variable; 4]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Atom(Atom, Variables),
+    And(Box<[Formula]>),
+    Iff(Formula, Formula),
+    /// The free variables after this one have numbers one too high in the body.
+    Exists(Variable, Formula),
+}
+
+/// Of `x`, or of `x` and `y`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    IsTrue,
+    /// The track of `x` stands for a position.
+    IsPosition,
+    /// `x` is this number. In a tree, 0 is the root.
+    At(usize),
+    In,
+    Equal,
+    SameSet,
+    /// `x` is less than `y`, or above it.
+    Before,
+    /// `y` is `x` plus this, which is not 0.
+    Offset(usize),
+    Child(usize),
+    /// The variables are the bits of labels that spell a term, with symbols of these arities.
+    Term(Box<[usize]>),
+}
+
+struct Facts {
+    /// Atoms, if nothing were shared.
+    weight: u32,
+    origin: Range<usize>,
+}
+
+pub struct Formulas {
+    pub(crate) domain: Domain,
+    /// The bits of a position's label: 0 outside the term, and otherwise 1 more than a symbol's index.
+    pub(crate) label_bits: Vec<Variable>,
+    nodes: FxIndexSet<Node>,
+    facts: Vec<Facts>,
+    instances: FxIndexSet<(NodeId, Variables)>,
+    variable_count: usize,
+    origin: Range<usize>,
+    /// Variables looked at so far, which bounds both time and memory.
+    work: usize,
+}
+
+impl Variable {
+    fn new(index: usize, order: Order) -> Self {
+        Self(id(index << 2 | order as usize))
+    }
+
+    pub fn order(self) -> Order {
+        [Order::Boolean, Order::Position, Order::Set][self.0 as usize & 3]
+    }
+
+    pub(crate) fn track(self) -> u32 {
+        self.0 >> 2
+    }
+
+    fn index(self) -> usize {
+        self.track() as usize
+    }
+}
+
+impl Formula {
+    pub const TRUE: Self = Self(0);
+    pub const FALSE: Self = Self(1);
+
+    pub(crate) fn is_negated(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    fn negated_if(self, is_negated: bool) -> Self {
+        Self(self.0 ^ u32::from(is_negated))
+    }
+}
+
+impl Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.negated_if(true)
+    }
+}
+
+impl Formulas {
+    pub fn new(domain: Domain) -> Self {
+        let symbols = if let Domain::Terms(it) = &domain { it.symbols().len() } else { 0 };
+        let mut formulas = Self {
+            domain,
+            label_bits: Vec::new(),
+            nodes: FxIndexSet::default(),
+            facts: Vec::new(),
+            instances: FxIndexSet::default(),
+            variable_count: 0,
+            origin: 0..0,
+            work: 0,
+        };
+        let truth = formulas.add(Node::And([].into()), Variables::new());
+        debug_assert_eq!(truth, Formula::TRUE);
+        let bits = usize::BITS - symbols.leading_zeros();
+        formulas.label_bits = (0..bits).map(|_| formulas.variable(Order::Set)).collect();
+        formulas
+    }
+
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// Grows with the time and memory taken so far.
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    /// Says where the formulas that are made from now on were written.
+    pub fn set_origin(&mut self, origin: Range<usize>) {
+        self.origin = origin;
+    }
+
+    pub fn variable(&mut self, order: Order) -> Variable {
+        self.variable_count += 1;
+        Variable::new(self.variable_count - 1, order)
+    }
+
+    /// The formula that a Boolean variable is.
+    pub fn boolean(&mut self, variable: Variable) -> Formula {
+        self.atom(Atom::IsTrue, &[variable])
+    }
+
+    pub fn and(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        let parts: FxIndexSet<_> = parts.into_iter().filter(|&it| it != Formula::TRUE).collect();
+        if parts.iter().any(|&part| part == Formula::FALSE || parts.contains(&!part)) {
+            return Formula::FALSE;
+        }
+        if parts.len() <= 1 {
+            return parts.first().copied().unwrap_or(Formula::TRUE);
+        }
+        let (parts, free) = self.localise(parts.into_iter().collect());
+        self.add(Node::And(parts.into()), free)
+    }
+
+    pub fn or(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        !self.and(parts.into_iter().map(Not::not))
+    }
+
+    pub fn implies(&mut self, premise: Formula, conclusion: Formula) -> Formula {
+        self.or([!premise, conclusion])
+    }
+
+    pub fn iff(&mut self, a: Formula, b: Formula) -> Formula {
+        let is_negated = a.is_negated() != b.is_negated();
+        let result = match [a, b].map(|it| it.negated_if(it.is_negated())) {
+            [a, b] if a == b => Formula::TRUE,
+            [Formula::TRUE, other] | [other, Formula::TRUE] => other,
+            sides => {
+                let (sides, free) = self.localise(sides.into());
+                self.add(Node::Iff(sides[0], sides[1]), free)
+            }
+        };
+        result.negated_if(is_negated)
+    }
+
+    pub fn mentions(&self, formula: Formula, variable: Variable) -> bool {
+        self.arguments(formula).contains(&variable)
+    }
+
+    /// Replaces free variables by others of the same order.
+    pub fn rename(&mut self, formula: Formula, renaming: impl Fn(Variable) -> Variable) -> Formula {
+        let arguments = self.arguments(formula).iter().map(|&it| renaming(it)).collect();
+        self.instance(self.node_id(formula), arguments).negated_if(formula.is_negated())
+    }
+
+    pub(crate) fn atom(&mut self, atom: Atom, arguments: &[Variable]) -> Formula {
+        let local = arguments.iter().enumerate().map(|(at, it)| Variable::new(at, it.order()));
+        self.add(Node::Atom(atom, local.collect()), arguments.into())
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        if matches!(self.domain, Domain::Words) { Shape::Word } else { Shape::Tree }
+    }
+
+    pub(crate) fn node_id(&self, formula: Formula) -> NodeId {
+        self.instances[formula.0 as usize >> 1].0
+    }
+
+    pub(crate) fn node(&self, formula: Formula) -> &Node {
+        &self.nodes[self.node_id(formula).0 as usize]
+    }
+
+    /// What stands for each of the node's free variables.
+    pub(crate) fn arguments(&self, formula: Formula) -> &[Variable] {
+        &self.instances[formula.0 as usize >> 1].1
+    }
+
+    pub(crate) fn weight(&self, formula: Formula) -> u32 {
+        self.facts[self.node_id(formula).0 as usize].weight
+    }
+
+    pub(crate) fn origin(&self, formula: Formula) -> Range<usize> {
+        self.facts[self.node_id(formula).0 as usize].origin.clone()
+    }
+
+    /// The free variables of some formulas, in order.
+    pub(crate) fn free(&self, formulas: &[Formula]) -> Variables {
+        let mut free: Variables =
+            formulas.iter().flat_map(|&it| self.arguments(it)).copied().collect();
+        free.sort_unstable();
+        free.dedup();
+        free
+    }
+
+    /// The formulas with their variables numbered from 0, and those variables.
+    fn localise(&mut self, mut formulas: Vec<Formula>) -> (Vec<Formula>, Variables) {
+        let free = self.free(&formulas);
+        let local =
+            |it: Variable| Variable::new(free.partition_point(|&other| other < it), it.order());
+        formulas.iter_mut().for_each(|formula| *formula = self.rename(*formula, local));
+        (formulas, free)
+    }
+
+    /// The parts of a conjunction or an equivalence, over its own variables and without its sign.
+    fn parts(&mut self, formula: Formula) -> Vec<Formula> {
+        let parts = match self.node(formula) {
+            Node::And(parts) => parts.to_vec(),
+            Node::Iff(a, b) => vec![*a, *b],
+            Node::Atom(..) | Node::Exists(..) => Vec::new(),
+        };
+        let arguments = Variables::from(self.arguments(formula));
+        parts.into_iter().map(|part| self.rename(part, |it| arguments[it.index()])).collect()
+    }
+
+    fn add(&mut self, node: Node, arguments: Variables) -> Formula {
+        let weight = match &node {
+            Node::Atom(..) => 1,
+            Node::And(parts) => {
+                parts.iter().fold(0, |sum, &it| self.weight(it).saturating_add(sum))
+            }
+            Node::Iff(a, b) => self.weight(*a).saturating_add(self.weight(*b)),
+            Node::Exists(_, body) => self.weight(*body),
+        };
+        let (node, is_new) = self.nodes.insert_full(node);
+        if is_new {
+            self.facts.push(Facts { weight, origin: self.origin.clone() });
+        }
+        self.instance(NodeId(id(node)), arguments)
+    }
+
+    fn instance(&mut self, node: NodeId, arguments: Variables) -> Formula {
+        self.work += 8 + arguments.len();
+        Formula(id(self.instances.insert_full((node, arguments)).0 << 1))
+    }
+}

@@ -1,0 +1,23 @@
+//! Decides weak monadic second-order logic on words, trees and terms.
+//!
+//! [`Formulas`] builds formulas, and simplifies them as it goes. A [`Problem`] compiles them to minimal
+//! automata over tracks of bits, one track for each variable, and reads the answer off those.
+//!
+//! This crate is internal to the `pleach` command. The formats are stable; these items are not.
+
+#![doc(hidden)]
+
+mod compile;
+mod example;
+mod explicit;
+mod formula;
+mod limits;
+mod machine;
+mod problem;
+
+pub use example::{Example, Place, Value};
+pub use formula::{Domain, Formula, Formulas, Order, Position, Set, Step, Variable};
+pub use limits::{Cause, Limits, Overrun};
+pub use problem::{Answer, Problem, Verdict};
+
+type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,78 @@
+//! Numbered sets of numbers. Each remembers two smaller ones that it is the union of, so whatever
+//! distributes over unions takes one step for a set, not one for each member.
+
+use std::{hash::BuildHasher, ops::Range};
+
+use hashbrown::HashTable;
+use pleach_automata::id;
+use rustc_hash::FxBuildHasher;
+
+use crate::limits::{Bounded, Limits};
+
+pub(super) struct Subsets {
+    /// Of one set after another, each in order.
+    members: Vec<u32>,
+    sets: Vec<Subset>,
+    index: HashTable<u32>,
+}
+
+struct Subset {
+    members: Range<usize>,
+    parts: Option<[u32; 2]>,
+    hash: u64,
+}
+
+impl Subsets {
+    /// A set with one member has that member's number.
+    pub(super) fn singletons(count: usize) -> Self {
+        let singleton = |member| Subset { members: member..member + 1, parts: None, hash: 0 };
+        Self {
+            members: (0..id(count)).collect(),
+            sets: (0..count).map(singleton).collect(),
+            index: HashTable::new(),
+        }
+    }
+
+    pub(super) fn members(&self, set: u32) -> &[u32] {
+        &self.members[self.sets[set as usize].members.clone()]
+    }
+
+    pub(super) fn parts(&self, set: u32) -> Option<[u32; 2]> {
+        self.sets[set as usize].parts
+    }
+
+    pub(super) fn union(&mut self, a: u32, b: u32, limits: &mut Limits) -> Bounded<u32> {
+        if a == b {
+            return Ok(a);
+        }
+        let start = self.members.len();
+        self.append_union(a, b);
+        let union = &self.members[start..];
+        limits.budget.spend(union.len())?;
+        let hash = FxBuildHasher.hash_one(union);
+        let known = [a, b].into_iter().find(|&part| self.members(part).len() == union.len());
+        let known =
+            known.or_else(|| self.index.find(hash, |&it| self.members(it) == union).copied());
+        if let Some(set) = known {
+            self.members.truncate(start);
+            return Ok(set);
+        }
+        limits.allocate(2 * (size_of_val(union) + size_of::<Subset>()))?;
+        let set = id(self.sets.len());
+        self.sets.push(Subset { members: start..self.members.len(), parts: Some([a, b]), hash });
+        self.index.insert_unique(hash, set, |&it| self.sets[it as usize].hash);
+        Ok(set)
+    }
+
+    fn append_union(&mut self, a: u32, b: u32) {
+        let [mut a, mut b] = [a, b].map(|set| self.sets[set as usize].members.clone());
+        while !a.is_empty() && !b.is_empty() {
+            let (from_a, from_b) = (self.members[a.start], self.members[b.start]);
+            self.members.push(from_a.min(from_b));
+            a.start += usize::from(from_a <= from_b);
+            b.start += usize::from(from_b <= from_a);
+        }
+        self.members.extend_from_within(a);
+        self.members.extend_from_within(b);
+    }
+}

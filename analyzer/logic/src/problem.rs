@@ -1,0 +1,93 @@
+//! A formula with its free variables, and the questions to ask of it.
+
+use pleach_automata::Automaton;
+
+use crate::{
+    Domain, Example, Formula, Formulas, Limits, Order, Overrun, Variable,
+    compile::Compiler,
+    explicit,
+    formula::Atom,
+    machine::{Connective, Machine},
+};
+
+pub struct Problem {
+    pub formulas: Formulas,
+    /// The free variables, with their names.
+    pub variables: Vec<(String, Variable)>,
+    /// Values for which this is false are neither examples nor counterexamples.
+    pub assumption: Formula,
+    pub claim: Formula,
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub example: Option<Example>,
+    pub counterexample: Option<Example>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Valid,
+    Satisfiable,
+    Unsatisfiable,
+}
+
+impl Answer {
+    /// Where the assumption cannot hold, the claim is unsatisfiable and not valid.
+    pub fn verdict(&self) -> Verdict {
+        match (&self.example, &self.counterexample) {
+            (None, _) => Verdict::Unsatisfiable,
+            (Some(_), None) => Verdict::Valid,
+            (Some(_), Some(_)) => Verdict::Satisfiable,
+        }
+    }
+}
+
+impl Problem {
+    pub fn decide(&mut self, limits: &mut Limits) -> Result<Answer, Overrun> {
+        let assumption = self.whole_assumption();
+        let mut compiler = Compiler::new(&self.formulas, limits);
+        let (assumed, claimed) = (compiler.compile(assumption)?, compiler.compile(self.claim)?);
+        let free = self.formulas.free(&[assumption, self.claim]);
+        // Booleans and labels take up no position.
+        let weight = |track| {
+            let is_on_track =
+                |(_, it): &(_, Variable)| it.track() == track && it.order() != Order::Boolean;
+            if self.variables.iter().any(is_on_track) { 1 << 16 } else { 1 }
+        };
+        let mut least = |claimed: &Machine| -> Result<_, Overrun> {
+            let machine = claimed.product(Connective::And, &assumed, compiler.limits)?;
+            let tracks = free.iter().map(|it| (it.track(), it.order()));
+            let machine = compiler.with_positions(machine, tracks)?;
+            Ok(machine.least(weight, compiler.limits)?.map(|letters| Example::read(self, &letters)))
+        };
+        Ok(Answer { example: least(&claimed)?, counterexample: least(&claimed.complement())? })
+    }
+
+    /// The minimal automaton of the examples. Over terms, it accepts those for which the free variables
+    /// can be chosen. Otherwise its symbols spell out the bits of the free variables.
+    pub fn automaton(&mut self, limits: &mut Limits) -> Result<Automaton, Overrun> {
+        let variables: Vec<_> = self.variables.iter().map(|it| it.1).collect();
+        let assumption = self.whole_assumption();
+        let mut formula = self.formulas.and([assumption, self.claim]);
+        if matches!(self.formulas.domain, Domain::Terms(_)) {
+            formula = self.formulas.exists(&variables, formula);
+        }
+        let mut compiler = Compiler::new(&self.formulas, limits);
+        let machine = compiler.compile(formula)?;
+        Ok(if let Domain::Terms(alphabet) = &self.formulas.domain {
+            explicit::over_terms(&machine, alphabet, limits)?
+        } else {
+            let tracks = variables.iter().map(|it| (it.track(), it.order()));
+            let machine = compiler.with_positions(machine, tracks)?;
+            explicit::over_letters(&machine, self.formulas.shape(), &variables, limits)?
+        })
+    }
+
+    fn whole_assumption(&mut self) -> Formula {
+        let Domain::Terms(alphabet) = &self.formulas.domain else { return self.assumption };
+        let arities = alphabet.symbols().map(|symbol| alphabet.arity(symbol)).collect();
+        let is_term = self.formulas.atom(Atom::Term(arities), &self.formulas.label_bits.clone());
+        self.formulas.and([is_term, self.assumption])
+    }
+}

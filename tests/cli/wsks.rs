@@ -1,0 +1,146 @@
+//! `pleach wsks`, and formulas where automata are expected.
+
+use crate::{
+    harness::{Output, Project, piped, pleach},
+    public_data,
+};
+
+fn wsks(text: &str) -> Output {
+    piped("wsks", text, &[])
+}
+
+#[track_caller]
+fn all_are(verdict: &str, formulas: &[&str]) {
+    for formula in formulas {
+        assert_eq!(wsks(formula).exits(0).stdout.lines().next(), Some(verdict), "{formula}");
+    }
+}
+
+#[test]
+fn examples_are_least() {
+    wsks("var0 b; var1 x; var2 X; b & x > 1 & {x - 1, x} sub X;").prints(
+        "satisfiable\n\nA least example:\n  b = true\n  x = 2\n  X = {1, 2}\n\n\
+         A least counterexample:\n  b = false\n  x = 0\n  X = {}\n",
+    );
+    wsks("ws2s; var1 x; root.1 < x & x = x^.0;").mentions("example:\n  x = root.1.0\n");
+    wsks("terms f:3, a:0; var1 x; x = root.2 & x in f;")
+        .mentions("  f(a, a, f(a, a, a))\n  x = root.2\n");
+}
+
+#[test]
+fn terms_have_their_values() {
+    all_are(
+        "valid",
+        &[
+            "const c = 2 * 3 - 1; c / 2 = 2 & pconst(c) = {0, 2};",
+            "{0, 3} - 1 = {0, 2} & {1,...,3} + 1 = {2, 3, 4} & empty({3,...,1});",
+            "min {} = 0 & max {2, 5} = 5 & min {2, 5} = 2;",
+            "2 + 3 % 4 = 1 & 0 - 1 % 4 = 3 & 4 + 1 % 4 = 1 & 5 - 1 % 4 = 0;",
+            "ws2s; root^ = root & root.01 = root.0.1 & {root, root.0, root.1.1}^ = {root, root.1};",
+            "let0 a = false, b = true in ~a & b;",
+            "var1 x, y; let1 x = y, y = x in x <= y | y < x;",
+        ],
+    );
+    all_are(
+        "unsatisfiable",
+        &["let0 a = false in a;", "all2 X: 0 in X;", "ex2 X: all1 x: x in X;"],
+    );
+}
+
+#[test]
+fn restrictions_leave_a_formula_undefined() {
+    all_are(
+        "valid",
+        &[
+            "var1 x where x > 2; x > 1;",
+            "var1 x; assert x > 2; x > 1;",
+            "var1 x; defaultwhere1(p) = p < 3; x < 3;",
+            "var1 $; lastpos $; var1 x; x <= $ & ex1 y: y > $;",
+            "m2l-str; ex2 X: all1 x: x in X;",
+            "ex1 x where false: true;",
+            "pred p(var1 a where a > 2) = a = a; ~p(1);",
+        ],
+    );
+    wsks("~ex1 x where false: x = x;")
+        .mentions("unsatisfiable\n\nThere is no counterexample either");
+}
+
+#[test]
+fn bad_input_is_refused_at_its_place() {
+    for (text, code, complaint) in [
+        ("", 2, "-:1:1: expected a formula"),
+        ("var1 x;\nx in y;", 2, "-:2:6: `y` is not declared"),
+        ("var1 x; x sub x;", 2, "-:1:9: expected a set, but this is a position"),
+        ("var0 a; a = a;", 2, "`<=>`"),
+        ("var1 x, x;", 2, "-:1:9: `x` is already declared"),
+        ("pred p(var1 x) = p(x);", 2, "`p` is not declared"),
+        ("pred p(var1 x) = true; p;", 2, "`p` takes 1 argument, not 0"),
+        ("root = root;", 2, "needs the header `ws2s`"),
+        ("ws2s; root.2 = root;", 2, "expected `0` or `1`"),
+        ("1 - 2 = 0;", 2, "below 0"),
+        ("true /* open", 2, "-:1:6"),
+        ("ws2s; guide a->(a,a);", 3, "-:1:7: a guide (`guide`) is not supported"),
+        ("ws2s; universe u, v;", 3, "a universe"),
+        ("ws2s; type T = a;", 3, "a recursive type"),
+        ("99999999999999999999 = 0;", 3, "too large"),
+    ] {
+        wsks(text).exits(code).complains(complaint);
+    }
+}
+
+#[test]
+fn included_files_are_found_beside_their_includer() {
+    let project = Project::new(&[
+        ("main.mona", "include \"lib/next.mona\";\nnext(1, 2);"),
+        ("lib/next.mona", "include \"one.mona\";\npred next(var1 x, y) = y = x + one;"),
+        ("lib/one.mona", "const one = 1;"),
+        ("wrong.mona", "include \"lib/wrong.mona\";"),
+        ("lib/wrong.mona", "true;\n  oops;"),
+        ("loop.mona", "include \"./loop.mona\";"),
+    ]);
+    project.pleach(&["wsks", "main.mona"]).prints("valid\n");
+    project.pleach(&["wsks", "wrong.mona"]).exits(2).complains("lib/wrong.mona:2:3: `oops`");
+    project.pleach(&["wsks", "loop.mona"]).exits(2).complains("includes itself");
+}
+
+#[test]
+fn a_budget_names_the_subformula_that_grew() {
+    let text = "var2 X, Y;\n0 in X &\n  all1 x: x in X => x + 40 in Y;";
+    for (option, value, cause) in [("--memory", "20", "memory"), ("--timeout", "0.5", "time")] {
+        let complaint = format!("-:3:3: the {cause} ran out on `all1 x: x in X => x + 40 in Y`");
+        piped("wsks", text, &[option, value]).exits(3).prints("unknown\n").complains(&complaint);
+    }
+}
+
+#[test]
+fn formulas_serve_as_automata() {
+    let project = Project::new(&[
+        ("ab.mona", "terms a:1, b:1, c:0; all1 x: x in a => ex1 y: x < y & y in b;"),
+        ("ab.grammar", "S = c | B; B = b(S) | a(B)"),
+        (
+            "drop.tmb",
+            "Ops a:1 b:1 c:0 Vars x TRS R b(b(x)) -> b(x) b(a(x)) -> a(x) Set S b(a(b(b(c))))",
+        ),
+        ("bare.mona", "terms a:1, b:1, c:0; ex1 x: x in a & x.0 in c;"),
+    ]);
+    project.pleach(&["automata", "equivalent", "ab.mona", "ab.grammar"]).prints("yes\n");
+    for (args, file) in [
+        (&["wsks", "ab.mona", "--format", "timbuk"][..], "ab.tmb"),
+        (&["automata", "convert", "ab.tmb", "--format", "mona"], "back.mona"),
+    ] {
+        std::fs::write(project.path(file), &project.pleach(args).exits(0).stdout).unwrap();
+        project.pleach(&["automata", "equivalent", file, "ab.grammar"]).prints("yes\n");
+    }
+    project
+        .pleach(&["rewrite", "drop.tmb", "--target", "bare.mona", "--target", "ab.tmb"])
+        .mentions("bare.mona: unreachable\nab.tmb: reachable\n");
+}
+
+#[test]
+fn public_formulas_get_their_verdicts() {
+    for row in public_data::rows("mona/expected.tsv") {
+        let path = public_data::path("mona").join(&row[0]);
+        let output = pleach(&["wsks", path.to_str().unwrap(), "--timeout", "600"]);
+        assert_eq!(output.exits(0).stdout.lines().next(), Some(&*row[2]), "{}", row[0]);
+    }
+}
