@@ -39,12 +39,12 @@ pub struct StaticError {
 }
 
 impl StaticError {
-    pub const SYNTAX_ERROR: &'static str = "syntax-error";
+    pub(crate) const SYNTAX_ERROR: &'static str = "syntax-error";
     pub const ARITY_MISMATCH: &'static str = "arity-mismatch";
     pub const DUPLICATE_DEFINITION: &'static str = "duplicate-definition";
     pub const INVALID_TYPE: &'static str = "invalid-type";
-    pub const MISPLACED_JUMP: &'static str = "misplaced-jump";
-    pub const UNKNOWN_FUNCTION: &'static str = "unknown-function";
+    pub(crate) const MISPLACED_JUMP: &'static str = "misplaced-jump";
+    pub(crate) const UNKNOWN_FUNCTION: &'static str = "unknown-function";
     pub const LIMIT_EXCEEDED: &'static str = "limit-exceeded";
 
     pub fn new(code: &'static str, span: Span, message: impl Into<String>) -> Self {
@@ -55,7 +55,7 @@ impl StaticError {
         Self::new(Self::SYNTAX_ERROR, span, message)
     }
 
-    pub fn with_related(self, span: Span, label: impl Into<String>) -> Self {
+    pub(crate) fn with_related(self, span: Span, label: impl Into<String>) -> Self {
         Self { related: Some((span, label.into())), ..self }
     }
 

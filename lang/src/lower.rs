@@ -17,6 +17,9 @@ use crate::source_map::Origin;
 use crate::syntax::ast;
 use crate::{Parsed, SourceMap, Span, StaticError};
 
+/// Of a constructor, a function or a type.
+const MAX_ARITY: usize = 10_000;
+
 /// The functions and types in scope, with their numbers of parameters.
 pub trait Names {
     fn function_arity(&self, name: &str) -> Option<usize>;
@@ -124,6 +127,9 @@ impl Lowering<'_> {
         let mut seen = FxHashMap::default();
         let mut names = Vec::new();
         for span in spans {
+            if names.len() == MAX_ARITY {
+                self.refuse_arity(span);
+            }
             let name = self.parsed.name(span);
             self.output.errors.extend(define(&mut seen, "parameter", &name, span));
             self.output.source_map.params.push(span);
@@ -163,8 +169,17 @@ impl Lowering<'_> {
         given == arity
     }
 
-    /// Whether `name` is free to be a constructor.
-    fn check_constructor(&mut self, name: &str, span: Span) -> bool {
+    fn refuse_arity(&mut self, span: Span) {
+        let message = format!("there can be at most {MAX_ARITY} arguments");
+        self.error(StaticError::LIMIT_EXCEEDED, span, message);
+    }
+
+    /// Whether `name` is free to be a constructor with at least so many arguments.
+    fn check_constructor(&mut self, name: &str, arity: usize, span: Span) -> bool {
+        if arity > MAX_ARITY {
+            self.refuse_arity(span);
+            return false;
+        }
         // A type named like a built-in constructor is reported once, where it is defined.
         let is_type = BUILT_IN_TYPES.contains(&name)
             || fixed_arity(name).is_none() && self.names.type_arity(name).is_some();

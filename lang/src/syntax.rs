@@ -24,6 +24,9 @@ use self::problem::{Place, Problem};
 use crate::ir::Name;
 use crate::{Span, StaticError};
 
+/// In one chunk. Analysing a token can take 600 bytes.
+const MAX_TOKENS: usize = 4_000_000;
+
 thread_local! {
     // Building the combinators costs more than parsing a typical chunk.
     static CHUNK: BoxedRule<ast::Chunk> = grammar::chunk();
@@ -59,6 +62,8 @@ pub struct ItemHeader {
     pub name: Name,
     pub name_span: Span,
     pub arity: usize,
+    /// Whether it is a function with a set for a parameter or for its result.
+    pub declares_sets: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,12 +80,19 @@ impl Parsed {
 
     /// The function or type that the chunk defines, provided that it has a name.
     pub fn item(&self) -> Option<ItemHeader> {
-        let (kind, name_span, arity) = match self.chunk.item.as_ref()? {
+        let (kind, name_span, arity, declares_sets) = match self.chunk.item.as_ref()? {
             ast::Item::Import(_) => return None,
-            ast::Item::Type(def) => (ItemKind::Type, def.name, def.params.items.len()),
-            ast::Item::Function(def) => (ItemKind::Function, def.name, def.params.items.len()),
+            ast::Item::Type(def) => (ItemKind::Type, def.name, def.params.items.len(), false),
+            ast::Item::Function(ast::Function { name, params, result, .. }) => {
+                let declares = result.is_some() || params.items.iter().any(|it| it.set.is_some());
+                (ItemKind::Function, *name, params.items.len(), declares)
+            }
         };
-        Some(ItemHeader { kind, name: self.name(name_span), name_span, arity })
+        Some(ItemHeader { kind, name: self.name(name_span), name_span, arity, declares_sets })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     pub fn has_statements(&self) -> bool {
@@ -115,6 +127,12 @@ fn apply<T>(rule: &BoxedRule<T>, text: &str) -> (Option<T>, ast::Tree, Vec<Stati
     }
     let mut errors = Vec::new();
     let tokens = repair::significant_tokens(text, &mut errors);
+    if let Some(token) = tokens.get(MAX_TOKENS) {
+        let message = format!("by here there are {MAX_TOKENS} tokens in one piece");
+        let error = StaticError::new(StaticError::LIMIT_EXCEEDED, token.span, message)
+            .with_help("move some of it into functions");
+        return (None, ast::Tree::default(), vec![error]);
+    }
     let blocks::Balanced { tokens, too_deep } = blocks::balance(text, &tokens, &mut errors);
 
     let kinds: Vec<_> = tokens.iter().map(|token| token.kind).collect();

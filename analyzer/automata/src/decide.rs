@@ -105,6 +105,8 @@ impl Automaton {
     /// ```
     pub fn terms(&self, limit: usize, budget: &mut Budget) -> Result<Vec<Term>, Exhausted> {
         let (automaton, root) = self.trim().with_root();
+        // The lister would count up to the least size, which can be exponential.
+        budget.spend(self.example().map_or(0, |it| it.size().try_into().unwrap_or(usize::MAX)))?;
         let (terms, is_complete) = automaton.members(root, limit, &[], budget);
         if !is_complete && terms.len() < limit {
             budget.spend(0)?;

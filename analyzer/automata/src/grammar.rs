@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use crate::{Alphabet, Automaton, Budget, Builder, Pattern, StateId, deep};
 
 const MAX_NESTING: usize = 10_000;
+const MAX_ARITY: usize = 10_000;
 
 /// Text that is not a term, or not a grammar.
 ///
@@ -22,6 +23,8 @@ pub struct SyntaxError {
     pub message: String,
     /// Where, in bytes.
     pub span: Range<usize>,
+    /// Whether the text is only too large.
+    pub is_limit: bool,
 }
 
 impl Pattern {
@@ -77,6 +80,7 @@ impl FromStr for Automaton {
         builder.build(&mut Budget::steps(50_000_000)).map_err(|_| SyntaxError {
             message: "the grammar is too large without its chain rules".into(),
             span: 0..0,
+            is_limit: true,
         })
     }
 }
@@ -148,7 +152,9 @@ impl<'a> Reader<'a, '_> {
     fn term(&mut self, depth: usize, leaf: Leaf<'_>) -> Result<Pattern, SyntaxError> {
         let (name, mut args) = (self.name()?, Vec::new());
         if depth > MAX_NESTING {
-            return Err(self.expected(&format!("at most {MAX_NESTING} levels of nesting")));
+            return Err(
+                self.too_large(format!("this is nested more than {MAX_NESTING} levels deep"))
+            );
         }
         if !self.eat("(") {
             if let Some(pattern) = leaf(name, self.at, self.alphabet) {
@@ -156,6 +162,11 @@ impl<'a> Reader<'a, '_> {
             }
         } else if !self.eat(")") {
             while args.is_empty() || self.eat(",") {
+                if args.len() == MAX_ARITY {
+                    return Err(
+                        self.too_large(format!("a symbol has at most {MAX_ARITY} arguments"))
+                    );
+                }
                 args.push(deep(|| self.term(depth + 1, leaf))?);
             }
             if !self.eat(")") {
@@ -197,6 +208,14 @@ impl<'a> Reader<'a, '_> {
 
     fn expected(&mut self, what: &str) -> SyntaxError {
         let length = self.rest().chars().next().map_or(0, char::len_utf8);
-        SyntaxError { message: format!("expected {what}"), span: self.at..self.at + length }
+        SyntaxError {
+            message: format!("expected {what}"),
+            span: self.at..self.at + length,
+            is_limit: false,
+        }
+    }
+
+    fn too_large(&self, message: String) -> SyntaxError {
+        SyntaxError { message, span: self.at..self.at, is_limit: true }
     }
 }

@@ -154,7 +154,8 @@ impl<'a> Lister<'a> {
         }
         let mut tuples = Vec::new();
         for others_size in others.len()..if others.is_empty() { size.min(1) } else { size } {
-            self.budget.spend(1)?;
+            // Each turn looks in tables that are too large for the cache.
+            self.budget.spend(4)?;
             let starts = deep(|| self.tuples(others, others_size))?;
             if starts.is_empty() {
                 continue;

@@ -7,7 +7,7 @@ use std::{
 };
 
 use pleach_flow::Sources;
-use pleach_formats::{ErrorKind, ReadError};
+use pleach_formats::{ErrorKind, ReadError, text::normalise};
 
 use crate::{
     files::{Files, unreadable},
@@ -24,17 +24,17 @@ pub(crate) struct Input {
 impl Input {
     /// Reads a file, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let mut text = Files.read(path).map_err(|error| unreadable(path, &error))?;
-        // Otherwise a line comment would swallow the rest of a file whose lines end in CR.
-        if text.contains('\r') {
-            text = text.replace("\r\n", "\n").replace('\r', "\n").into();
-        }
-        Ok(Self { path: path.into(), text, line_starts: OnceCell::new() })
+        let text = Files.read(path).map_err(|error| unreadable(path, &error))?;
+        Ok(Self::new(path.into(), &text))
     }
 
     /// The value of an option, so that errors in it are reported like those in a file.
     pub(crate) fn option(name: &str, value: &str) -> Self {
-        Self { path: name.into(), text: value.into(), line_starts: OnceCell::new() }
+        Self::new(name.into(), value)
+    }
+
+    fn new(path: PathBuf, text: &str) -> Self {
+        Self { path, text: normalise(text).into(), line_starts: OnceCell::new() }
     }
 
     /// Runs a reader on the text, and gives its error a place.

@@ -1,17 +1,21 @@
 //! The salsa database of one program.
 //!
-//! The inputs are chunks of text, one for each item. What an edit costs follows from the queries:
+//! The inputs are parsed chunks of text, one for each item. What an edit costs follows from the queries:
 //!
 //! | query | runs again when |
 //! | --- | --- |
-//! | `parsed` | its chunk's text changes |
-//! | `lowered` | that, or the name or arity of any item changes |
+//! | `scope` | the header of any chunk changes |
+//! | `lowered` | that, or its own chunk changes |
 //! | `outline` | the lowered item changes; layout and comments never get this far |
 //! | `constructors`, `call_graph`, `recursive_types` | an outline or a type changes |
 //! | `template`, `plan` | the function changes, or a type or signature that it uses |
 //! | `summary` | its plan changes, or the result of a call that it makes |
 //!
 //! No query is cyclic: the functions of a recursive group are solved within one summary.
+//!
+//! After an edit, most of the time goes on confirming that the other results still hold, at about the
+//! same cost for each. So headers and types are durable inputs, which salsa passes over while only
+//! bodies change, and there is no query for what a header already says.
 
 use std::sync::{
     Arc, Mutex, MutexGuard, PoisonError,
@@ -19,6 +23,8 @@ use std::sync::{
 };
 
 use pleach_automata::{StateId, Store, Symbol};
+use pleach_lang::{ItemKind, Parsed, ir::Name};
+use salsa::{Durability, Setter};
 use smallvec::SmallVec;
 
 use crate::{Meter, Options};
@@ -27,8 +33,56 @@ use crate::{Meter, Options};
 /// stands for that item. The main program has a chunk of its own, without text.
 #[salsa::input(debug)]
 pub(crate) struct Chunk {
-    #[returns(deref)]
-    pub(crate) text: String,
+    pub(crate) parsed: Parsed,
+    pub(crate) header: Header,
+}
+
+/// What the whole program needs to know of a chunk. Most edits leave it as it was.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Header {
+    pub(crate) item: Option<(ItemKind, Name)>,
+    pub(crate) arity: usize,
+    pub(crate) declares_sets: bool,
+    pub(crate) has_statements: bool,
+    pub(crate) has_errors: bool,
+}
+
+impl Header {
+    fn of(parsed: &Parsed) -> Self {
+        let item = parsed.item();
+        Self {
+            arity: item.as_ref().map_or(0, |item| item.arity),
+            declares_sets: item.as_ref().is_some_and(|item| item.declares_sets),
+            item: item.map(|item| (item.kind, item.name)),
+            has_statements: parsed.has_statements(),
+            has_errors: !parsed.errors().is_empty(),
+        }
+    }
+
+    fn durability_of_text(&self) -> Durability {
+        let is_type = matches!(self.item, Some((ItemKind::Type, _)));
+        if is_type && !self.has_statements { Durability::HIGH } else { Durability::LOW }
+    }
+}
+
+impl Chunk {
+    pub(crate) fn create(db: &Database, parsed: Parsed) -> Self {
+        db.shared.chunks_made.fetch_add(1, Ordering::Relaxed);
+        let header = Header::of(&parsed);
+        let durability = header.durability_of_text();
+        Self::builder(parsed, header)
+            .durability(Durability::HIGH)
+            .parsed_durability(durability)
+            .new(db)
+    }
+
+    pub(crate) fn update(self, db: &mut Database, parsed: Parsed) {
+        let header = Header::of(&parsed);
+        self.set_parsed(db).with_durability(header.durability_of_text()).to(parsed);
+        if *self.header(db) != header {
+            self.set_header(db).to(header);
+        }
+    }
 }
 
 pub(crate) type Item = Chunk;

@@ -10,7 +10,7 @@ use pleach_formats::text::{Decoded, decode};
 
 use crate::Sources;
 
-const LARGEST_FILE: u64 = 256 << 20;
+const LARGEST_FILE: u64 = 64 << 20;
 
 pub struct Disk;
 
@@ -26,7 +26,7 @@ impl Disk {
         if expected_bytes > LARGEST_FILE
             || stream.take(LARGEST_FILE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_FILE
         {
-            return Err(io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than 256 MiB"));
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than 64 MiB"));
         }
         decode(bytes).map_err(io::Error::other)
     }

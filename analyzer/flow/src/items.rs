@@ -1,43 +1,18 @@
-//! Queries on single items: their syntax, their resolved form, and what others need to know.
+//! Queries on single items: their resolved form, and what others need to know.
 
 use std::sync::Arc;
 
 use la_arena::Arena;
 use pleach_lang::{
-    ConstructorUse, ItemKind, Lowered, Names, Parsed, SourceMap, StaticError,
+    ConstructorUse, ItemKind, Lowered, Names, SourceMap, StaticError,
     ir::{Expr, Function, Name, Pattern, Set, TypeDef},
 };
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Count, Stage,
-    db::{Chunk, Db, Item, Program, Untracked},
+    Stage,
+    db::{Chunk, Db, Header, Item, Program, Untracked},
 };
-
-#[salsa::tracked(no_eq)]
-pub(crate) fn parsed(db: &dyn Db, chunk: Chunk) -> Parsed {
-    db.meter().add(Count::ChunksParsed, 1);
-    db.meter().during(Stage::Parse, || pleach_lang::parse(chunk.text(db)))
-}
-
-/// What the whole program needs to know of a chunk. Most edits leave it as it was.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Header {
-    item: Option<(ItemKind, Name, usize)>,
-    has_statements: bool,
-    has_errors: bool,
-}
-
-#[salsa::tracked]
-pub(crate) fn header(db: &dyn Db, chunk: Chunk) -> Header {
-    let parsed = parsed(db, chunk);
-    let item = parsed.item().map(|item| (item.kind, item.name, item.arity));
-    Header {
-        item,
-        has_statements: parsed.has_statements(),
-        has_errors: !parsed.errors().is_empty(),
-    }
-}
 
 #[salsa::tracked]
 pub(crate) fn with_syntax_errors(db: &dyn Db) -> Vec<Chunk> {
@@ -45,7 +20,7 @@ pub(crate) fn with_syntax_errors(db: &dyn Db) -> Vec<Chunk> {
         .chunks(db)
         .iter()
         .copied()
-        .filter(|&chunk| header(db, chunk).has_errors)
+        .filter(|&chunk| chunk.header(db).has_errors)
         .collect()
 }
 
@@ -94,7 +69,8 @@ pub(crate) fn scope(db: &dyn Db) -> Scope {
     let program = Program::get(db);
     let mut scope = Scope { functions: vec![program.main(db)], ..Scope::default() };
     for &chunk in program.chunks(db) {
-        let Some((kind, name, arity)) = header(db, chunk).item.clone() else { continue };
+        let &Header { ref item, arity, .. } = chunk.header(db);
+        let Some((kind, name)) = item.clone() else { continue };
         let &mut (first, _) = scope.by_name[kind as usize].entry(name).or_insert((chunk, arity));
         match kind {
             _ if first != chunk => scope.duplicates.push((chunk, first)),
@@ -110,7 +86,7 @@ pub(crate) fn scope(db: &dyn Db) -> Scope {
 pub(crate) fn main_chunks(db: &dyn Db) -> Vec<Chunk> {
     let program = Program::get(db);
     let root = &program.chunks(db)[..program.root_chunks(db)];
-    root.iter().copied().filter(|&chunk| header(db, chunk).has_statements).collect()
+    root.iter().copied().filter(|&chunk| chunk.header(db).has_statements).collect()
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -139,10 +115,10 @@ fn lower(db: &dyn Db, item: Item) -> LoweredItem {
     }
     let scope = scope(db);
     if item == scope.functions[0] {
-        let chunks: Vec<_> = main_chunks(db).iter().map(|&chunk| parsed(db, chunk)).collect();
+        let chunks: Vec<_> = main_chunks(db).iter().map(|&chunk| chunk.parsed(db)).collect();
         return wrap(pleach_lang::lower_main(&chunks, scope), Definition::Function);
     }
-    let parsed = parsed(db, item);
+    let parsed = item.parsed(db);
     pleach_lang::lower_function(parsed, scope)
         .map(|function| wrap(function, Definition::Function))
         .or_else(|| Some(wrap(pleach_lang::lower_type(parsed, scope)?, Definition::Type)))
@@ -224,7 +200,11 @@ pub(crate) struct Roles {
 }
 
 #[salsa::tracked]
-pub(crate) fn outline(db: &dyn Db, item: Item) -> Outline {
+pub(crate) fn outline(db: &dyn Db, item: Item) -> Arc<Outline> {
+    Arc::new(new_outline(db, item))
+}
+
+fn new_outline(db: &dyn Db, item: Item) -> Outline {
     let function = match &lowered(db, item).definition {
         Definition::Function(function) => function,
         Definition::Type(def) => {

@@ -17,7 +17,7 @@ use crate::{
     Count, Stage,
     db::{Db, Item},
     generate::{Template, template},
-    program::{call_graph, call_group, is_heavy},
+    program::{call_graph, is_heavy, share_group},
     types::{Signature, signature},
 };
 
@@ -170,9 +170,8 @@ struct Linker<'db> {
 impl<'db> Linker<'db> {
     fn link(db: &'db dyn Db, item: Item, sharing: Sharing, cyclic: &FxHashSet<CallId>) -> Plan {
         let (clauses, instances, questions) = Default::default();
-        let group = call_group(db, item);
         let is_recursive =
-            template(db, item).calls.iter().any(|call| call_group(db, call.callee) == group);
+            template(db, item).calls.iter().any(|call| share_group(db, item, call.callee));
         let families = vec![Family::default()];
         let mut linker = Self {
             db,
@@ -187,7 +186,7 @@ impl<'db> Linker<'db> {
         linker.start(item, None);
         if sharing == Sharing::All {
             for &entry in &call_graph(db).entries[1..] {
-                linker.start(entry, Some(signature(db, entry)));
+                linker.start(entry, Some(&signature(db, entry)));
             }
         }
         // The shared instances come first, so that they have the same positions in every round.
@@ -256,16 +255,15 @@ impl<'db> Linker<'db> {
     }
 
     fn shared(&mut self, root: Item, callee: Item) -> Option<usize> {
-        let is_shared = callee == root
-            || self.sharing == Sharing::All
-            || call_group(self.db, callee) == call_group(self.db, root)
+        let is_shared = self.sharing == Sharing::All
+            || share_group(self.db, root, callee)
             || self.sharing == Sharing::Heavy && is_heavy(self.db, callee);
         is_shared.then(|| self.member(0, callee))
     }
 
     fn copy(&mut self, (caller, _): CallId, callee: Item, overflow: &mut Option<usize>) -> usize {
         let (instance, _, family) = self.instances[caller];
-        if call_group(self.db, callee) == call_group(self.db, instance.item) {
+        if share_group(self.db, instance.item, callee) {
             return self.member(family, callee);
         }
         let fresh = self.families.len();

@@ -1,13 +1,15 @@
 //! Queries on the whole program. Each has a per-item query in front of it, so that a change to the
 //! whole reaches only the items whose own answer changes.
 
+use std::sync::Arc;
+
 use pleach_automata::graph::Graph;
 use pleach_lang::{ConstructorReport, TypeReport, Usage, ir::Name};
 use rustc_hash::FxHashMap;
 
 use crate::{
     db::{Db, Item},
-    items::{outline, scope, type_def},
+    items::{Outline, outline, scope, type_def},
 };
 
 /// The items in the order in which [`constructors`] numbers them: that of the source.
@@ -17,10 +19,16 @@ pub(crate) fn constructor_users(db: &dyn Db) -> Vec<Item> {
     scope.types.iter().chain(&scope.functions[1..]).chain(&scope.functions[..1]).copied().collect()
 }
 
+/// For each of [`constructor_users`]. Through this, the outlines are confirmed once after an edit, not
+/// once for each query that reads them all.
+#[salsa::tracked(no_eq)]
+pub(crate) fn outlines(db: &dyn Db) -> Vec<Arc<Outline>> {
+    constructor_users(db).iter().map(|&item| Arc::clone(outline(db, item))).collect()
+}
+
 #[salsa::tracked]
 pub(crate) fn constructors(db: &dyn Db) -> ConstructorReport {
-    let uses: Vec<_> =
-        constructor_users(db).iter().map(|&item| &outline(db, item).constructors[..]).collect();
+    let uses: Vec<_> = outlines(db).iter().map(|outline| &outline.constructors[..]).collect();
     pleach_lang::check_constructors(&uses)
 }
 
@@ -69,7 +77,8 @@ pub(crate) struct CallGraph {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct CallRole {
     /// The same for functions that are mutually recursive, not counting calls through contracts.
-    pub(crate) group: Item,
+    /// A function with no such partner has none.
+    pub(crate) group: Option<Item>,
     /// Whether unfolding all its calls would take more than [`LIGHT_CALLS`] copies.
     pub(crate) is_heavy: bool,
 }
@@ -80,7 +89,9 @@ const LIGHT_CALLS: usize = 64;
 pub(crate) fn call_graph(db: &dyn Db) -> CallGraph {
     let functions = &scope(db).functions;
     let positions: FxHashMap<Item, usize> = functions.iter().copied().zip(0..).collect();
-    let outlines: Vec<_> = functions.iter().map(|&item| outline(db, item)).collect();
+    // The main program is first among the functions, but last among the outlines.
+    let mut outlines = Vec::from_iter(&outlines(db)[scope(db).types.len()..]);
+    outlines.rotate_right(1);
     let graph = Graph::new(functions.len(), |caller| {
         let callees = outlines[caller].calls.iter().map(|callee| positions[callee]);
         callees.filter(|&callee| !outlines[callee].has_contract)
@@ -96,7 +107,8 @@ pub(crate) fn call_graph(db: &dyn Db) -> CallGraph {
         let callees = component.members().flat_map(|member| graph.successors(member));
         let weight =
             callees.fold(1, |weight: usize, callee| weight.saturating_add(weights[callee]));
-        let group = functions[component.members().fold(usize::MAX, usize::min)];
+        let first = component.members().min().filter(|_| component.members().len() > 1);
+        let group = first.map(|first| functions[first]);
         for member in component.members() {
             weights[member] = weight;
             roles.insert(functions[member], CallRole { group, is_heavy: weight > LIGHT_CALLS });
@@ -115,9 +127,14 @@ pub(crate) fn call_graph(db: &dyn Db) -> CallGraph {
     }
 }
 
+/// Whether two functions are one, or mutually recursive.
+pub(crate) fn share_group(db: &dyn Db, a: Item, b: Item) -> bool {
+    a == b || call_group(db, a).is_some_and(|group| call_group(db, b) == Some(group))
+}
+
 #[salsa::tracked(returns(copy))]
-pub(crate) fn call_group(db: &dyn Db, item: Item) -> Item {
-    call_graph(db).roles.get(&item).map_or(item, |role| role.group)
+fn call_group(db: &dyn Db, item: Item) -> Option<Item> {
+    call_graph(db).roles.get(&item)?.group
 }
 
 #[salsa::tracked(returns(copy))]

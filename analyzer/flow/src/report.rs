@@ -9,7 +9,7 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::Store;
 use pleach_formats::SetPrinter;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::{
@@ -31,6 +31,8 @@ pub struct Report<'a> {
     pub(crate) contexts: IndexMap<Context<'a>, Option<(usize, u32)>, FxBuildHasher>,
     functions: FxHashMap<Item, Reached<'a>>,
     never_called: Reached<'a>,
+    /// Those with a visit that is not plain.
+    notable: FxHashSet<Item>,
     /// Whether there were too many different calls to keep all apart.
     pub(crate) merged: bool,
     /// The functions for which a budget ran out.
@@ -122,25 +124,35 @@ impl<'a> Report<'a> {
         self.functions.get(&item).unwrap_or(&self.never_called)
     }
 
+    /// The functions about which there may be something to say, in source order.
+    pub(crate) fn notable(&self) -> impl Iterator<Item = (Item, &Reached<'a>)> {
+        let notable = scope(self.db).functions.iter().filter(|item| self.notable.contains(item));
+        notable.map(|&item| (item, self.reached(item)))
+    }
+
     pub(crate) fn context(&self, position: usize) -> Context<'a> {
         *self.contexts.get_index(position).expect("a position of this report").0
     }
 
     fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
         let db: &dyn Db = &analysis.db;
-        let (contexts, functions, never_called, imprecise, printer) = Default::default();
+        let (contexts, functions, never_called, notable, imprecise, printer) = Default::default();
         let mut report = Self {
             analysis,
             db,
             contexts,
             functions,
             never_called,
+            notable,
             merged: false,
             imprecise,
             printer,
         };
+        report.contexts.reserve(call_graph(db).call_sites);
+        report.functions.reserve(scope(db).functions.len());
         let root = |item: Item, sharing: Sharing| {
-            let declared = signature(db, item).params.iter().map(|set| set.unwrap_or(Store::ANY));
+            let declared =
+                signature(db, item).params.into_iter().map(|set| set.unwrap_or(Store::ANY));
             Context::new(db, item, declared.collect::<SmallVec<_>>(), sharing)
         };
         let entries = &call_graph(db).entries;
@@ -155,9 +167,7 @@ impl<'a> Report<'a> {
             if findings.imprecise {
                 report.imprecise.insert(report.context(position).item(db));
             }
-            for visit in &findings.visits {
-                report.functions.entry(visit.item).or_default().visits.push((position, visit));
-            }
+            findings.visits.iter().for_each(|visit| report.add(position, visit));
             for &(key, callee) in &findings.calls {
                 report.contexts.entry(callee).or_insert(Some((position, key)));
             }
@@ -165,15 +175,23 @@ impl<'a> Report<'a> {
         }
         // What these call is not followed: nothing says that such calls are ever made.
         for &item in &call_graph(db).unused {
-            report.functions.entry(item).or_insert_with(|| {
-                let context = root(item, sharing);
-                let position = report.contexts.insert_full(context, None).0;
-                report.imprecise.extend(context.findings(db).imprecise.then_some(item));
-                let visits =
-                    context.findings(db).visits.iter().take(1).map(|visit| (position, visit));
-                Reached { visits: visits.collect(), is_speculative: true }
-            });
+            if report.functions.contains_key(&item) {
+                continue;
+            }
+            let context = root(item, sharing);
+            let (position, findings) =
+                (report.contexts.insert_full(context, None).0, context.findings(db));
+            report.imprecise.extend(findings.imprecise.then_some(item));
+            report.functions.insert(item, Reached { is_speculative: true, ..Reached::default() });
+            findings.visits.iter().take(1).for_each(|visit| report.add(position, visit));
         }
         report
+    }
+
+    fn add(&mut self, context: usize, visit: &'a Visit) {
+        self.functions.entry(visit.item).or_default().visits.push((context, visit));
+        if !visit.is_plain() {
+            self.notable.insert(visit.item);
+        }
     }
 }

@@ -67,7 +67,7 @@ impl Place {
     }
 }
 
-/// Counted from 1, the column in characters.
+/// Counted from 1, the column in characters. A letter with its accents is one, however it is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
     pub line: usize,
@@ -88,10 +88,8 @@ impl SourceFile {
 
     pub fn position(&self, offset: usize) -> Position {
         let line = self.line_of(offset);
-        Position {
-            line,
-            column: 1 + self.text[self.line_starts()[line - 1]..offset].chars().count(),
-        }
+        let before = &self.text[self.line_starts()[line - 1]..offset];
+        Position { line, column: 1 + pleach_lang::normalize(before).chars().count() }
     }
 
     pub fn line_of(&self, offset: usize) -> usize {

@@ -25,6 +25,9 @@ pub(crate) struct Context<'db> {
     pub(crate) sharing: Sharing,
 }
 
+/// Inline, since a report reads those of every context after each edit.
+type Calls<'db> = SmallVec<[(u32, Context<'db>); 4]>;
+
 /// What [`summary`] unwinds with when keeping calls apart has taken too many contexts.
 pub(crate) struct TooManyContexts;
 
@@ -39,7 +42,7 @@ pub(crate) struct Findings<'db> {
     /// The instances of the plan that some run enters.
     pub(crate) visits: SmallVec<[Visit; 1]>,
     /// The calls that some run makes, each with the key of its question.
-    pub(crate) calls: Vec<(u32, Context<'db>)>,
+    pub(crate) calls: Calls<'db>,
     /// Whether a budget made some set larger than it had to be.
     pub(crate) imprecise: bool,
 }
@@ -50,10 +53,21 @@ pub(crate) struct Visit {
     pub(crate) instance: u32,
     /// The positions of the probes that no run reaches.
     pub(crate) unreached: Box<[u32]>,
-    /// The template's flag, copied so that a report need not look at every template.
+    /// Copied from the template, so that a report need not look at every template.
     pub(crate) has_gaps: bool,
+    pub(crate) is_too_complex: bool,
     /// The positions of the checks that may fail, with their offending sets.
     pub(crate) alarms: Box<[(u32, StateId)]>,
+}
+
+impl Visit {
+    /// Whether it gives no reason for a diagnostic.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.unreached.is_empty()
+            && self.alarms.is_empty()
+            && !self.has_gaps
+            && !self.is_too_complex
+    }
 }
 
 #[salsa::tracked]
@@ -70,7 +84,7 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
     db.meter().add(Count::Contexts, 1);
     db.meter().add(Count::CollapsedCycles, solution.collapsed_cycles());
 
-    calls.retain(|&(key, _)| {
+    calls.retain(|&mut (key, _)| {
         matches!(plan.questions[key as usize], Question::Call { reach, .. } if solution[reach] != Store::EMPTY)
     });
     let (mut visits, mut result) = (SmallVec::new(), Store::EMPTY);
@@ -95,6 +109,7 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
             item: instance.item,
             instance: id(position),
             has_gaps: template.has_gaps,
+            is_too_complex: template.too_complex.is_some(),
             unreached,
             alarms,
         });
@@ -130,9 +145,9 @@ fn solve<'db>(
     context: Context<'db>,
     normaliser: &Normaliser,
     memory: &mut Memory,
-) -> (Solution, Vec<(u32, Context<'db>)>) {
+) -> (Solution, Calls<'db>) {
     let (plan, args, sharing) = (context.plan(db), context.args(db), context.sharing(db));
-    let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls: Vec::new() };
+    let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls: Calls::new() };
     (db.meter().during(Stage::Solve, || normaliser.solve_again(&mut caller, memory)), caller.calls)
 }
 
@@ -141,7 +156,7 @@ struct Caller<'db> {
     plan: &'db Plan,
     args: &'db [StateId],
     sharing: Sharing,
-    calls: Vec<(u32, Context<'db>)>,
+    calls: Calls<'db>,
 }
 
 impl Host for Caller<'_> {

@@ -10,6 +10,7 @@ use pleach_lang::{
 };
 use pleach_solver::{Clauses, Constraints, Expr, Host, Normaliser, SetId};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::{
     db::{Db, Item, Sets},
@@ -33,7 +34,7 @@ pub(crate) fn written_set(
 /// The sets that a function declares.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Signature {
-    pub(crate) params: Vec<Option<StateId>>,
+    pub(crate) params: SmallVec<[Option<StateId>; 4]>,
     pub(crate) result: Option<StateId>,
     /// Whether callers rely on `result` alone.
     pub(crate) is_contract: bool,
@@ -41,8 +42,16 @@ pub(crate) struct Signature {
     pub(crate) too_complex: Option<ir::SetId>,
 }
 
-#[salsa::tracked]
 pub(crate) fn signature(db: &dyn Db, item: Item) -> Signature {
+    let header = item.header(db);
+    if header.declares_sets {
+        return declared_signature(db, item).clone();
+    }
+    Signature { params: smallvec![None; header.arity], ..Signature::default() }
+}
+
+#[salsa::tracked]
+fn declared_signature(db: &dyn Db, item: Item) -> Signature {
     let function = function(db, item);
     let (mut sets, mut too_complex) = (Sets::new(db), None);
     let mut declared = |set: Option<ir::SetId>| {

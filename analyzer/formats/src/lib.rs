@@ -22,6 +22,6 @@ pub mod timbuk;
 mod uri;
 
 pub use listing::Listing;
-pub use set_text::{NamedSet, Scope, SetPrinter, SetText, range_text, shorten};
+pub use set_text::{NamedSet, Scope, SetPrinter, SetText, shorten};
 pub use syntax::{ErrorKind, MAX_NESTING, ReadError};
 pub use uri::uri_of;

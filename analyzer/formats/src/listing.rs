@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use pleach_automata::{Automaton, Interval, State, StateId, Store};
 use rustc_hash::FxBuildHasher;
 
-use crate::range_text;
+use crate::set_text::range_text;
 
 /// A self-contained automaton with names for symbols and positions for states.
 #[derive(Clone, Debug, Default)]

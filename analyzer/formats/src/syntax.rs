@@ -4,6 +4,8 @@ use std::ops::Range;
 
 /// Terms may nest this deeply in the formats other than `.imp`.
 pub const MAX_NESTING: usize = 10_000;
+/// Unifying two terms takes time quadratic in this.
+const MAX_ARITY: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {
@@ -44,6 +46,13 @@ impl ReadError {
 }
 
 pub(crate) type Read<T> = Result<T, ReadError>;
+
+pub(crate) fn check_arity(arity: usize, span: Range<usize>) -> Read<()> {
+    if arity > MAX_ARITY {
+        return Err(ReadError::limit(span, format!("a symbol has at most {MAX_ARITY} arguments")));
+    }
+    Ok(())
+}
 
 /// One token of lookahead. The kind is `None` at the end, and for text that is no token.
 pub(crate) struct Tokens<'a, T: logos::Logos<'a>> {
@@ -111,10 +120,32 @@ impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Toke
                 format!("expected {what}, but the file ends"),
             );
         }
-        ReadError::malformed(
-            self.span(),
-            format!("expected {what}, but found `{}`", crate::shorten(self.text(), 40)),
-        )
+        let text = self.text();
+        let found = match text.chars().next().unwrap_or_default() {
+            '“' | '”' | '‘' | '’' => "a curly quote; write a straight one".into(),
+            first
+                if self.kind.is_none() && !first.is_ascii_graphic() && !first.is_alphanumeric() =>
+            {
+                format!("the character U+{:04X}", u32::from(first))
+            }
+            _ => format!("`{}`", crate::shorten(text, 40)),
+        };
+        ReadError::malformed(self.span(), format!("expected {what}, but found {found}"))
+    }
+
+    /// Takes a number that is an arity, or the position of an argument.
+    pub(crate) fn arity(&mut self, what: &str) -> Read<usize> {
+        if self.is_at_end() || !self.text().bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(self.expected(what));
+        }
+        let (span, arity) = (self.span(), self.advance().parse().unwrap_or(usize::MAX));
+        check_arity(arity, span).map(|()| arity)
+    }
+
+    /// Whether a list of arguments goes on. Takes the comma, which the first does not have.
+    pub(crate) fn has_argument(&mut self, so_far: usize) -> Read<bool> {
+        let has_more = so_far == 0 || self.eat(",");
+        check_arity(so_far + usize::from(has_more), self.span()).map(|()| has_more)
     }
 
     /// To be paired with [`Tokens::leave`] around each level of recursion.

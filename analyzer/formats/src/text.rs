@@ -1,6 +1,9 @@
 //! Turns the bytes of a file into text, for every reader, and back.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decoded {
@@ -27,6 +30,15 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
             Decoded { text, guessed: Some("Windows-1252") }
         }
     })
+}
+
+/// The text as this crate's readers expect it: lines end in LF, and accents are composed. Lines and
+/// columns are then those of a file that was saved so.
+pub fn normalise(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() && !text.contains('\r') {
+        return text.into();
+    }
+    text.replace("\r\n", "\n").replace('\r', "\n").nfc().collect()
 }
 
 /// The text in the encoding of `original`, with its byte-order mark if it has one. `None` if

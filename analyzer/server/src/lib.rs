@@ -1,6 +1,6 @@
 //! The language server. This crate is internal to the `pleach` command.
 //!
-//! The main loop only keeps the text of documents, so it is always ready for the next edit. Each
+//! The main loop only keeps documents and parses their changes, so it is ready for the next edit. Each
 //! version of a document gets a [`session`]: a thread that solves it, reports, and answers requests
 //! until an edit cancels it.
 

@@ -157,14 +157,6 @@ pub(crate) fn internal_error() -> Diagnostic {
 fn convert(analysis: &Analysis, context: &Context, diagnostic: &Diagnostic) -> Value {
     const MOST_STEPS: usize = 12;
     const UNNECESSARY: u8 = 1;
-    let command =
-        diagnostic.run.iter().map(|run| format!("to see it fail: {}", run.command(analysis)));
-    let lines = [&diagnostic.message]
-        .into_iter()
-        .chain(&diagnostic.notes)
-        .chain(&diagnostic.help)
-        .cloned()
-        .chain(command);
     // The path starts where the first related place is.
     let steps = diagnostic
         .path
@@ -183,7 +175,7 @@ fn convert(analysis: &Analysis, context: &Context, diagnostic: &Diagnostic) -> V
         "severity": match diagnostic.severity { Severity::Error => 1, Severity::Warning => 2, Severity::Note => 3 },
         "code": diagnostic.code,
         "source": "pleach",
-        "message": lines.collect::<Vec<_>>().join("\n"),
+        "message": diagnostic.full_message(analysis),
         "relatedInformation": related.collect::<Vec<_>>(),
         "tags": is_dead.then_some(UNNECESSARY).as_slice(),
     })

@@ -34,7 +34,7 @@ impl Lowering<'_> {
             self.error_with_help(StaticError::ARITY_MISMATCH, digits, message, help);
         }
         match position.and_then(|position| usize::try_from(position - 1).ok()) {
-            Some(index) if self.check_constructor(&name, name_span) => {
+            Some(index) if self.check_constructor(&name, index + 1, name_span) => {
                 Expr::Project { name, index, operand }
             }
             _ => Expr::Missing,

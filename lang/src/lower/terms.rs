@@ -62,7 +62,7 @@ impl Lowering<'_> {
         args: &ast::List<SourceId<N>>,
     ) -> N {
         let lowered = self.lower_all(&args.items);
-        let is_valid = self.check_constructor(&name, name_span) && !args.is_broken;
+        let is_valid = self.check_constructor(&name, lowered.len(), name_span) && !args.is_broken;
         if is_valid { N::construct(name, lowered) } else { N::MISSING }
     }
 

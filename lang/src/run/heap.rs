@@ -83,7 +83,7 @@ impl Default for Heap {
 
 impl Heap {
     /// About eight million list cells, in well under 1 GB.
-    pub const DEFAULT_MAX_CELLS: usize = 24_000_000;
+    const DEFAULT_MAX_CELLS: usize = 24_000_000;
 
     pub fn new() -> Self {
         Self::with_max_cells(Self::DEFAULT_MAX_CELLS)

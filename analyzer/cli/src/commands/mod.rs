@@ -8,6 +8,7 @@ mod constraints;
 mod explain;
 mod fmt;
 mod lsp;
+mod reference;
 mod report;
 mod rewrite;
 mod run;
@@ -50,6 +51,8 @@ pub(crate) enum Command {
     Wsks(wsks::Wsks),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
+    Completions(reference::Completions),
+    Man(reference::Man),
 }
 
 impl Command {
@@ -69,6 +72,8 @@ impl Command {
             Self::Wsks(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
             Self::Lsp(command) => Ok(command.run()),
+            Self::Completions(command) => command.run(out),
+            Self::Man(_) => reference::Man::run(out),
         }
     }
 }

@@ -11,7 +11,7 @@ use pleach_formats::timbuk::{read_specification, write_transducer};
 use pleach_rewrite::{System, Transducer};
 
 use super::{
-    automata::{Format, Limits, malformed, open},
+    automata::{Format, Limits, open, read_error},
     or_unknown,
 };
 use crate::{
@@ -49,14 +49,21 @@ struct Printed {
 #[derive(Subcommand)]
 enum Operation {
     /// Every output for a term
+    #[command(
+        after_help = "Example:\n  pleach transducer run examples/rewrite/token.tmb 'idle(token, leaf)'"
+    )]
     Run {
         #[command(flatten)]
         source: Source,
         term: String,
     },
     /// The terms that have an output
+    #[command(after_help = "Example:\n  pleach transducer domain examples/rewrite/token.tmb")]
     Domain(Printed),
     /// The outputs for the terms of an automaton
+    #[command(
+        after_help = "Example:\n  pleach transducer image examples/rewrite/token.tmb examples/rewrite/token.tmb#OneToken"
+    )]
     Image {
         #[command(flatten)]
         printed: Printed,
@@ -66,18 +73,27 @@ enum Operation {
         approximate: bool,
     },
     /// The terms that have an output in an automaton
+    #[command(
+        after_help = "Example:\n  pleach transducer inverse-image examples/rewrite/token.tmb examples/rewrite/token.tmb#OneToken"
+    )]
     InverseImage {
         #[command(flatten)]
         printed: Printed,
         automaton: PathBuf,
     },
     /// One transducer that does the first, then the second
+    #[command(
+        after_help = "Example:\n  pleach transducer compose examples/rewrite/token.tmb examples/rewrite/token.tmb"
+    )]
     Compose {
         #[command(flatten)]
         source: Source,
         second: PathBuf,
     },
     /// Is every output for the first automaton's terms in the second automaton?
+    #[command(
+        after_help = "Example:\n  pleach transducer typecheck examples/rewrite/token.tmb examples/rewrite/token.tmb#OneToken examples/rewrite/token.tmb#OneToken"
+    )]
     Typecheck {
         #[command(flatten)]
         source: Source,
@@ -134,8 +150,8 @@ impl Source {
 
     fn run(&self, term: &str, out: &mut dyn Write) -> Result {
         let (input, mut alphabet) = (Input::option("TERM", term), Alphabet::default());
-        let term =
-            input.parse(|it| Pattern::parse(it, &mut alphabet, |_, _| false).map_err(malformed))?;
+        let term = input
+            .parse(|it| Pattern::parse(it, &mut alphabet, |_, _| false).map_err(read_error))?;
         let transducer = read(&self.transducer, &alphabet)?;
         let outputs = transducer.run(&term, &mut self.limits.budget())?;
         outputs

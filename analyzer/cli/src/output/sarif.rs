@@ -5,7 +5,7 @@ use std::{
     io::{self, Write},
 };
 
-use pleach_flow::{Analysis, Diagnostic, Place};
+use pleach_flow::{Analysis, Diagnostic, Place, Position};
 use serde_json::{Value, json};
 
 use crate::codes;
@@ -22,14 +22,6 @@ pub(crate) struct Finding {
 impl Finding {
     pub(crate) fn new(analysis: &Analysis, diagnostic: &Diagnostic) -> Self {
         let labelled = |place: Place, text: &str| json!({ "physicalLocation": location(analysis, place), "message": message(text) });
-        let command =
-            diagnostic.run.iter().map(|run| format!("to see it fail: {}", run.command(analysis)));
-        let lines = [&diagnostic.message]
-            .into_iter()
-            .chain(&diagnostic.notes)
-            .chain(&diagnostic.help)
-            .cloned()
-            .chain(command);
         let related = diagnostic.related.iter().enumerate().map(|(id, (place, label))| {
             let mut location = labelled(*place, label);
             location["id"] = id.into();
@@ -38,7 +30,7 @@ impl Finding {
         let mut result = json!({
             "ruleId": diagnostic.code,
             "level": diagnostic.severity.name(),
-            "message": message(&lines.collect::<Vec<_>>().join("\n")),
+            "message": message(&diagnostic.full_message(analysis)),
             "locations": [{ "physicalLocation": location(analysis, diagnostic.place) }],
             "relatedLocations": related.collect::<Vec<_>>(),
             "properties": {
@@ -89,7 +81,12 @@ fn message(text: &str) -> Value {
 
 fn location(analysis: &Analysis, place: Place) -> Value {
     let file = analysis.file(place.file);
-    let (start, end) = (file.position(place.start), file.position(place.end));
+    // SARIF counts code points, even those of one accented letter.
+    let [start, end] = [place.start, place.end].map(|offset| {
+        let line = file.line_of(offset);
+        let start = file.line_range(line).map_or(offset, |range| range.start);
+        Position { line, column: 1 + file.text[start..offset].chars().count() }
+    });
     json!({
         "artifactLocation": { "uri": pleach_formats::uri_of(&file.path) },
         "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },

@@ -89,9 +89,9 @@ impl<'a> Terminal<'a> {
             .with_config(config)
             .with_message(printable(drawing.message));
         let mut labels = labels.to_vec();
-        let main_file = labels[0].0.file;
-        labels.sort_by_key(|label| (label.0.file != main_file, label.0));
-        for (place, text, colour) in labels {
+        let main = labels[0].0;
+        labels.sort_by_key(|label| (label.0.file != main.file, label.0));
+        for &(place, text, colour) in &labels {
             report.add_label(
                 Label::new(span(place)).with_message(printable(text)).with_color(colour),
             );
@@ -104,7 +104,20 @@ impl<'a> Terminal<'a> {
             .write(Excerpts { analysis: self.analysis, excerpts: &excerpts }, &mut text)?;
         let text = String::from_utf8_lossy(&text);
         let text = if self.colour { text.into_owned() } else { without_colour(&text) };
-        text.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+        let others = labels.chunk_by(|a, b| a.0.file == b.0.file).skip(1).map(|it| it[0].0);
+        let mut headed = [main].into_iter().chain(others);
+        text.lines().try_for_each(|line| {
+            let heading =
+                is_heading(line).then(|| self.with_column(line, headed.next()?)).flatten();
+            writeln!(out, "{}", heading.as_deref().unwrap_or(line).trim_end())
+        })
+    }
+
+    /// ariadne counts the column in the excerpt, which may lack the start of the line.
+    fn with_column(&self, heading: &str, place: Place) -> Option<String> {
+        let (start, rest) = heading.rsplit_once(':')?;
+        let column = self.analysis.file(place.file).position(place.start).column;
+        Some(format!("{start}:{column}{}", rest.trim_start_matches(|c: char| c.is_ascii_digit())))
     }
 
     fn excerpt(&self, id: FileId, places: &[Place]) -> Rc<Excerpt> {
@@ -204,6 +217,11 @@ impl ariadne::Cache<FileId> for Excerpts<'_> {
     fn display<'a>(&self, file: &'a FileId) -> Option<impl std::fmt::Display + 'a> {
         Some(printable(&self.analysis.file(*file).path.display().to_string()))
     }
+}
+
+/// Whether this is the line that names a file and a place in it.
+fn is_heading(line: &str) -> bool {
+    ["╭─[", "├─["].iter().any(|mark| without_colour(line).trim_start().starts_with(mark))
 }
 
 fn wants_colour(stream: &impl IsTerminal) -> bool {

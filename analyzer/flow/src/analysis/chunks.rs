@@ -1,9 +1,14 @@
 //! Keeps a file's chunks in step with its text, changing as few of them as it can.
 
+use pleach_lang::Parsed;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use salsa::Setter;
 
-use crate::db::{Chunk, Database, Db};
+use super::MANY_CHUNKS;
+use crate::{
+    Count, Meter, Stage,
+    db::{Chunk, Database, Db},
+};
 
 /// Each chunk with the offset at which it starts.
 #[derive(Clone, Default)]
@@ -50,9 +55,9 @@ impl Chunks {
         let keys: [fn(&str) -> &str; 3] = [|text| text, heading, |_| ""];
         for key in keys {
             let mut by_key: FxHashMap<&str, Vec<Chunk>> = FxHashMap::default();
-            free.iter()
-                .rev()
-                .for_each(|&chunk| by_key.entry(key(chunk.text(db))).or_default().push(chunk));
+            free.iter().rev().for_each(|&chunk| {
+                by_key.entry(key(chunk.parsed(db).text())).or_default().push(chunk)
+            });
             for (piece, chunk) in pieces
                 .iter()
                 .zip(&mut taken)
@@ -63,19 +68,37 @@ impl Chunks {
             let left: rustc_hash::FxHashSet<Chunk> = by_key.into_values().flatten().collect();
             free.retain(|chunk| left.contains(chunk));
         }
-        let revised = pieces.iter().zip(taken).map(|(piece, chunk)| {
-            let chunk = chunk.unwrap_or_else(|| {
-                db.shared().chunks_made.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
-                Chunk::new(db, text(piece).to_owned())
-            });
-            if chunk.text(db) != text(piece) {
-                chunk.set_text(db).to(text(piece).to_owned());
-            }
-            (chunk, start + piece.start)
+        let changed = pieces.iter().zip(&taken).map(|(piece, chunk)| {
+            Some(text(piece)).filter(|&text| chunk.is_none_or(|it| it.parsed(db).text() != text))
         });
+        let parsed = parse_all(&Vec::from_iter(changed), db.meter());
+        let revised =
+            pieces.iter().zip(taken).zip(parsed).filter_map(|((piece, chunk), parsed)| {
+                match (chunk, parsed) {
+                    (None, parsed) => {
+                        return Some((Chunk::create(db, parsed?), start + piece.start));
+                    }
+                    (Some(chunk), Some(parsed)) => chunk.update(db, parsed),
+                    (Some(_), None) => {}
+                }
+                Some((chunk?, start + piece.start))
+            });
         let revised: Vec<_> = revised.collect();
         self.0[last..].iter_mut().for_each(|chunk| chunk.1 = chunk.1 + new.len() - old.len());
         self.0.splice(first..last, revised);
+    }
+}
+
+fn parse_all(texts: &[Option<&str>], meter: &Meter) -> Vec<Option<Parsed>> {
+    let parse = |text: &Option<&str>| {
+        let text = (*text)?;
+        meter.add(Count::ChunksParsed, 1);
+        Some(meter.during(Stage::Parse, || pleach_lang::parse(text)))
+    };
+    if texts.len() < MANY_CHUNKS {
+        texts.iter().map(parse).collect()
+    } else {
+        texts.par_iter().map(parse).collect()
     }
 }
 

@@ -12,13 +12,14 @@ use std::{
 use pleach_lang::{Span, StaticError};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use salsa::Setter;
+use salsa::{Durability, Setter};
 
 use self::chunks::Chunks;
 use crate::{
     FileId, Meter, Place, SourceFile, Sources, Stage,
     db::{Chunk, Database, Db, Item, Program},
-    items::{header, main_chunks, outline, parsed, scope},
+    items::{lowered, main_chunks, outline},
+    program::constructor_users,
     source::tidy,
 };
 
@@ -57,6 +58,9 @@ impl Options {
     }
 }
 
+/// So many are worth starting threads for.
+const MANY_CHUNKS: usize = 256;
+
 /// The stack for a thread that analyses. Checking a remembered result follows a chain of calls to
 /// its end, with no chance to grow the stack on the way. Pages that are never touched cost nothing.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -90,7 +94,8 @@ impl Analysis {
     /// Fails only if the file itself cannot be read. A missing import is a static error.
     pub fn open(path: &Path, sources: &dyn Sources, options: Options) -> io::Result<Self> {
         let db = Database::new(options);
-        let _ = Program::new(&db, Chunk::new(&db, String::new()), Vec::new(), 0);
+        let main = Chunk::create(&db, pleach_lang::parse(""));
+        let _ = Program::builder(main, Vec::new(), 0).durability(Durability::HIGH).new(&db);
         let mut analysis = Self {
             db,
             files: Vec::new(),
@@ -155,7 +160,8 @@ impl Analysis {
     /// The file that is imported at an offset of the root file.
     pub fn import_at(&self, offset: usize, sources: &dyn Sources) -> Option<FileId> {
         let (chunk, start) = self.chunks_in(offset..offset).last()?;
-        let import = parsed(&self.db, chunk)
+        let import = chunk
+            .parsed(&self.db)
             .import()
             .filter(|import| offset - start <= import.span.end as usize)?;
         let identity = sources.identify(&self.file(FileId::ROOT).path.parent()?.join(import.path));
@@ -233,7 +239,7 @@ impl Analysis {
                 if !file.source.text[start..].starts_with("import") {
                     continue;
                 }
-                let Some(import) = parsed(&self.db, chunk).import() else { continue };
+                let Some(import) = chunk.parsed(&self.db).import() else { continue };
                 let path = file.source.path.parent().unwrap_or(Path::new("")).join(&import.path);
                 let identity = sources.identify(&path);
                 if seen.contains(&identity) {
@@ -286,19 +292,25 @@ impl Analysis {
         File { source: SourceFile::new(path, text), identity, chunks }
     }
 
-    /// Whether the program is worth starting threads for.
     pub(crate) fn is_large(&self) -> bool {
-        Program::get(&self.db).chunks(&self.db).len() >= 256
+        Program::get(&self.db).chunks(&self.db).len() >= MANY_CHUNKS
     }
 
-    /// Parses and lowers the items of a large program on all cores.
-    pub(crate) fn prepare(&self) {
-        let chunks = Program::get(&self.db).chunks(&self.db);
+    /// The items with an error in lowering. Those of a large program are lowered on all cores.
+    pub(crate) fn ill_formed_items(&self) -> Vec<Item> {
+        let ill_formed = |db: &Database, item: Item| {
+            outline(db, item);
+            (!lowered(db, item).source.0.1.is_empty()).then_some(item)
+        };
+        let items = constructor_users(&self.db);
         if self.is_large() {
-            chunks.par_iter().for_each_with(self.db.clone(), |db, &chunk| _ = header(db, chunk));
-            let scope = scope(&self.db);
-            let items = scope.functions.par_iter().chain(&scope.types);
-            items.for_each_with(self.db.clone(), |db, &item| _ = outline(db, item));
+            items
+                .par_iter()
+                .map_with(self.db.clone(), |db, &item| ill_formed(db, item))
+                .flatten()
+                .collect()
+        } else {
+            items.iter().filter_map(|&item| ill_formed(&self.db, item)).collect()
         }
     }
 }

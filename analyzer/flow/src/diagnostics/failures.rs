@@ -13,7 +13,7 @@ use crate::{
     Place, Replay, Report, Runner,
     db::{Item, Sets},
     generate::{Check, Role, template},
-    items::{function, scope, source_map},
+    items::{function, source_map},
     naming::{spare_names, to_set, to_value},
     summary::{Visit, full_solution},
     verdict::Counterexample,
@@ -64,8 +64,7 @@ struct Witness<'a> {
 impl<'a> Report<'a> {
     pub(crate) fn alarms(&self) -> Vec<Alarm<'a>> {
         let mut alarms = IndexMap::<_, Vec<_>>::new();
-        for &item in &scope(self.db).functions {
-            let reached = self.reached(item);
+        for (item, reached) in self.notable() {
             for &(context, visit) in &reached.visits {
                 for &(position, offending) in &visit.alarms {
                     let check = &template(self.db, item).checks[position as usize];

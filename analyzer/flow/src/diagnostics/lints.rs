@@ -20,9 +20,8 @@ impl Report<'_> {
     pub(super) fn lint(&self, failures: &[Place], out: &mut Vec<Diagnostic>) {
         let mut failures = failures.to_vec();
         failures.sort_unstable();
-        let functions = &scope(self.db).functions;
-        for &item in functions {
-            let visits = &self.reached(item).visits;
+        for (item, reached) in self.notable() {
+            let visits = &reached.visits;
             let Some(&(_, first)) = visits.first() else { continue };
             let mut unreached = first.unreached.to_vec();
             for (_, visit) in visits.iter().take_while(|_| !first.unreached.is_empty()) {
@@ -47,7 +46,7 @@ impl Report<'_> {
                 .lint();
         }
         // A file without a main program is a library.
-        if !function(self.db, functions[0]).body.is_empty() {
+        if !function(self.db, scope(self.db).functions[0]).body.is_empty() {
             let unused = call_graph(self.db)
                 .unused
                 .iter()

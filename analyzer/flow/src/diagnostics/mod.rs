@@ -14,7 +14,7 @@ pub(crate) use self::{
     wording::Wording,
 };
 use crate::{
-    PathStep, Place, Replay, Report, Stage,
+    Analysis, PathStep, Place, Replay, Report, Stage,
     db::Item,
     generate::template,
     items::{function, scope, source_map},
@@ -99,6 +99,14 @@ impl Diagnostic {
 
     pub fn is_failure(&self) -> bool {
         Failure::ALL.iter().any(|failure| failure.code() == self.code)
+    }
+
+    /// The message with all that goes with it, a line for each, for where there is room only for text.
+    pub fn full_message(&self, analysis: &Analysis) -> String {
+        let command =
+            self.run.iter().map(|run| format!("to see it fail: {}", run.command(analysis)));
+        let lines = [&self.message].into_iter().chain(&self.notes).chain(&self.help);
+        Vec::from_iter(lines.cloned().chain(command)).join("\n")
     }
 
     pub(crate) fn with_label(self, label: impl Into<String>) -> Self {

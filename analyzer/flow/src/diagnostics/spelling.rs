@@ -10,8 +10,8 @@ use super::{Diagnostic, Severity};
 use crate::{
     FileId, Report,
     db::Db,
-    items::{Roles, outline, scope},
-    program::constructor_users,
+    items::{Roles, scope},
+    program::outlines,
 };
 
 impl Report<'_> {
@@ -46,7 +46,7 @@ struct Misspelling {
 /// built, or only ever written in sets. A real one is sooner or later used in two ways.
 #[salsa::tracked]
 fn misspellings(db: &dyn Db) -> Vec<Misspelling> {
-    let outlines: Vec<_> = constructor_users(db).iter().map(|&item| outline(db, item)).collect();
+    let outlines = outlines(db);
     let mut roles: FxHashMap<&Name, Roles> = FxHashMap::default();
     for (used, here) in
         outlines.iter().flat_map(|outline| outline.constructors.iter().zip(&outline.roles))

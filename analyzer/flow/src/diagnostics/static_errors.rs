@@ -7,7 +7,7 @@ use crate::{
     Analysis, Place, Report,
     db::Item,
     generate::template,
-    items::{Definition, lowered, parsed, scope, source_map, with_syntax_errors},
+    items::{Definition, lowered, scope, source_map, with_syntax_errors},
     program::{constructor_users, constructors, recursive_types},
 };
 
@@ -24,24 +24,23 @@ impl Analysis {
 
     /// In source order. A program that has any has no meaning, and cannot be run.
     pub fn static_errors(&self) -> Vec<Diagnostic> {
-        self.prepare();
         let (db, scope) = (&self.db, scope(&self.db));
         let mut errors = Vec::new();
         for &chunk in with_syntax_errors(db) {
             errors.extend(
-                parsed(db, chunk).errors().iter().map(|error| self.static_error(chunk, error)),
+                chunk.parsed(db).errors().iter().map(|error| self.static_error(chunk, error)),
             );
         }
         errors.extend(
             self.import_errors.iter().map(|(chunk, error)| self.static_error(*chunk, error)),
         );
-        for &item in scope.functions.iter().chain(&scope.types) {
+        for item in self.ill_formed_items() {
             errors.extend(
                 lowered(db, item).source.0.1.iter().map(|error| self.static_error(item, error)),
             );
         }
         for &(again, first) in &scope.duplicates {
-            let Some((header, earlier)) = parsed(db, again).item().zip(parsed(db, first).item())
+            let Some((header, earlier)) = again.parsed(db).item().zip(first.parsed(db).item())
             else {
                 continue;
             };
@@ -98,8 +97,9 @@ impl Report<'_> {
     /// The written sets that were too costly to work out. If there is one, nothing else in this
     /// report can be relied on.
     pub fn limit_errors(&self) -> Vec<Diagnostic> {
+        let flagged = self.notable().filter(|it| it.1.visits.iter().any(|it| it.1.is_too_complex));
         let too_complex =
-            scope(self.db).functions.iter().filter_map(|&item| {
+            flagged.filter_map(|(item, _)| {
                 let span = source_map(self.db, item).set(template(self.db, item).too_complex?);
                 let error = error(
                     StaticError::LIMIT_EXCEEDED,

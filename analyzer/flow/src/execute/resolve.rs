@@ -11,10 +11,7 @@ use pleach_lang::{
 };
 
 use super::Runner;
-use crate::{
-    items::outline,
-    program::{constructor_users, constructors},
-};
+use crate::program::{constructors, outlines};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Resolved {
@@ -77,8 +74,7 @@ impl Runner<'_> {
     pub(super) fn arity(&self, name: &Name) -> usize {
         let db = &self.analysis.db;
         constructors(db).arities.get(name).copied().unwrap_or_else(|| {
-            let uses =
-                constructor_users(db).iter().flat_map(|&item| &outline(db, item).constructors);
+            let uses = outlines(db).iter().flat_map(|outline| &outline.constructors);
             let arity = |usage| if let Usage::Projected(index) = usage { index + 1 } else { 0 };
             uses.filter(|used| used.name == *name).map(|used| arity(used.usage)).max().unwrap_or(0)
         })

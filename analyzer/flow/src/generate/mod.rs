@@ -47,8 +47,7 @@ struct Generator<'db> {
     sets: Sets<'db>,
     item: Item,
     function: &'db Function,
-    signature: &'db Signature,
-
+    signature: Signature,
     classic: bool,
     out: Template,
     /// For each set, a superset that is plain from the code. It spares most checks.
@@ -122,7 +121,7 @@ impl<'db> Generator<'db> {
 
     fn function(mut self) -> Template {
         self.fold_constants();
-        for (param, declared) in self.function.params.iter().zip(&self.signature.params) {
+        for (param, declared) in self.function.params.iter().zip(self.signature.params.clone()) {
             let set =
                 self.add(Expr::Variable, Role::Param(param.local), declared.unwrap_or(Store::ANY));
             self.out.params.push(set);

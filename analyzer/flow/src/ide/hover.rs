@@ -234,8 +234,7 @@ impl Report<'_> {
     /// A call from outside the function's recursion that leads to one of its visits.
     fn caller(&self, item: Item, visit: usize) -> Option<Place> {
         let (mut context, visit) = self.reached(item).visits[visit];
-        let (mut instance, group) =
-            (visit.instance as usize, crate::program::call_group(self.db, item));
+        let mut instance = visit.instance as usize;
         loop {
             let plan = self.context(context).plan(self.db);
             let (caller, call) = match plan.instances[instance].called_from {
@@ -252,7 +251,7 @@ impl Report<'_> {
                 }
             };
             let calling = self.context(context).plan(self.db).instances[caller].item;
-            if crate::program::call_group(self.db, calling) != group {
+            if !crate::program::share_group(self.db, item, calling) {
                 return Some(self.analysis.place(
                     calling,
                     source_map(self.db, calling).expr(template(self.db, calling).calls[call].expr),

@@ -25,7 +25,7 @@ impl Analysis {
     fn items_in(&self, range: std::ops::Range<usize>) -> Vec<Item> {
         let (scope, mut items, mut has_main) = (scope(&self.db), Vec::new(), false);
         for (chunk, _) in self.chunks_in(range) {
-            let parsed = crate::items::parsed(&self.db, chunk);
+            let parsed = chunk.parsed(&self.db);
             let is_first =
                 |name: &str| [scope.function(name), scope.type_named(name)].contains(&Some(chunk));
             items.extend(parsed.item().filter(|header| is_first(&header.name)).map(|_| chunk));

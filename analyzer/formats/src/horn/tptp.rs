@@ -215,7 +215,7 @@ impl Reader<'_> {
         let mut args = Vec::new();
         if self.tokens.eat("(") {
             self.tokens.enter()?;
-            while args.is_empty() || self.tokens.eat(",") {
+            while self.tokens.has_argument(args.len())? {
                 args.push(deep(|| self.term())?);
             }
             self.tokens.leave();

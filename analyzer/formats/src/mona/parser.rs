@@ -18,7 +18,6 @@ use crate::{
 };
 
 const MOST_INCLUDES: usize = 1_000;
-const MOST_ARGUMENTS: usize = 1_000;
 
 const KEYWORDS: [&str; 35] = [
     "all0",
@@ -124,7 +123,7 @@ impl<'a> Parser<'a> {
                 _ => self.quoted("a symbol and its arity, such as `cons:2`")?,
             };
             self.tokens.expect(":")?;
-            alphabet.symbol(name, self.argument_count("an arity")?);
+            alphabet.symbol(name, self.tokens.arity("an arity")?);
             self.tokens.eat(",");
         }
         Ok(alphabet)
@@ -272,13 +271,6 @@ impl<'a> Parser<'a> {
 
     fn quoted(&mut self, what: &str) -> Read<&'a str> {
         Ok(self.tokens.take(Token::Quoted, what)?.trim_matches('"'))
-    }
-
-    fn argument_count(&mut self, what: &str) -> Read<usize> {
-        let (span, digits) = (self.tokens.span(), self.tokens.take(Token::Number, what)?);
-        let message = || format!("a symbol has at most {MOST_ARGUMENTS} arguments");
-        let count = digits.parse().ok().filter(|&count| count <= MOST_ARGUMENTS);
-        count.ok_or_else(|| ReadError::limit(span, message()))
     }
 }
 

@@ -48,8 +48,8 @@ pub struct Remark {
 }
 
 impl Remark {
-    pub const NEVER_SUCCEEDS: &str = "never-succeeds";
-    pub const UNREADABLE: &str = "unreadable-clause";
+    const NEVER_SUCCEEDS: &str = "never-succeeds";
+    const UNREADABLE: &str = "unreadable-clause";
     pub const NOT_FOLLOWED: &str = "not-followed";
 }
 

@@ -8,7 +8,7 @@ use super::{
     operators::Operators,
     term::{Form, Term},
 };
-use crate::syntax::{MAX_NESTING, Read, ReadError};
+use crate::syntax::{MAX_NESTING, Read, ReadError, check_arity};
 
 pub(super) struct Parser<'a> {
     text: &'a str,
@@ -288,6 +288,7 @@ impl<'a> Parser<'a> {
                 self.close(')')?;
             }
         }
+        check_arity(args.len(), span.clone())?;
         Ok(Term::new(name, args, span))
     }
 }

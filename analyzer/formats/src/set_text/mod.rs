@@ -11,7 +11,7 @@ use std::fmt;
 
 use pleach_automata::{StateId, Store};
 
-pub use self::render::range_text;
+pub(crate) use self::render::range_text;
 use self::{forms::Forms, render::Names};
 
 /// Where a set is printed: its store, and the names that already mean something there.

@@ -249,7 +249,7 @@ impl Writer<'_> {
 }
 
 /// An interval in set syntax.
-pub fn range_text(Interval { low, high }: Interval) -> String {
+pub(crate) fn range_text(Interval { low, high }: Interval) -> String {
     match (low, high) {
         (Interval::BELOW, Interval::ABOVE) => "int".into(),
         // No literal is large enough to bound these.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet};
 use logos::Logos;
-use pleach_automata::deep;
+use pleach_automata::{deep, id};
 use pleach_solver::Operator;
 
 use crate::syntax::{MAX_NESTING, Read, ReadError, Tokens};
@@ -113,8 +113,8 @@ impl<'a> Parser<'a> {
         } else {
             let name = self.name()?;
             self.tokens.expect("/")?;
-            let arity = self.small("an arity", 0)?;
-            self.file.names.insert((name, arity as usize));
+            let arity = self.tokens.arity("an arity")?;
+            self.file.names.insert((name, arity));
         }
         Ok(())
     }
@@ -161,14 +161,6 @@ impl<'a> Parser<'a> {
             }
             _ => Err(self.tokens.expected("a name")),
         }
-    }
-
-    fn small(&mut self, what: &str, least: u32) -> Read<u32> {
-        let number = self.tokens.text().parse().ok().filter(|it| (least..=65_535).contains(it));
-        let number =
-            number.ok_or_else(|| self.tokens.expected(&format!("{what} from {least} to 65535")))?;
-        self.tokens.advance();
-        Ok(number)
     }
 
     /// A set whose operators bind at least this tightly.
@@ -248,14 +240,19 @@ impl<'a> Parser<'a> {
     fn application(&mut self) -> Read<(Form<'a>, Vec<Set<'a>>)> {
         let name = self.name().map_err(|_| self.tokens.expected("a set"))?;
         if self.tokens.eat(".") {
-            let position = self.small("a position", 1)?;
+            let (span, position) = (self.tokens.span(), self.tokens.arity("a position")?);
+            let index = id(position)
+                .checked_sub(1)
+                .ok_or(ReadError::malformed(span, "arguments are counted from 1"))?;
             self.tokens.expect("(")?;
             let of = self.set(0)?;
-            return self.tokens.expect(")").map(|()| (Form::Project(name, position - 1), vec![of]));
+            return self.tokens.expect(")").map(|()| (Form::Project(name, index), vec![of]));
         }
         let mut args = Vec::new();
         if self.tokens.eat("(") {
-            args = self.separated(|parser| parser.set(0))?;
+            while self.tokens.has_argument(args.len())? {
+                args.push(self.set(0)?);
+            }
             self.tokens.expect(")")?;
         }
         match (name, args.len()) {

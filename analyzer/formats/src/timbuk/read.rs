@@ -183,7 +183,7 @@ impl<'a> Reader<'a> {
             Section::Skipped => {}
             Section::Ops => {
                 self.tokens.expect(":")?;
-                let arity = self.arity()?;
+                let arity = self.tokens.arity("an arity")?;
                 self.declared.insert((name, arity));
             }
             Section::States | Section::Finals => {
@@ -192,7 +192,7 @@ impl<'a> Reader<'a> {
                     self.draft().finals.push(state);
                 }
                 if self.tokens.eat(":") && self.tokens.take(Token::Quoted, "").is_err() {
-                    self.arity()?;
+                    self.tokens.arity("an arity")?;
                 }
                 if self.tokens.kind == Some(Token::Arrow) {
                     return Err(ReadError::malformed(
@@ -210,13 +210,6 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
-    }
-
-    fn arity(&mut self) -> Read<usize> {
-        let arity = self.tokens.text().parse::<u16>();
-        let arity = arity.map_err(|_| self.tokens.expected("an arity from 0 to 65535"))?;
-        self.tokens.advance();
-        Ok(arity.into())
     }
 
     fn transition(&mut self, symbol: &'a str, is_prior: bool) -> Read<()> {
@@ -271,14 +264,13 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         self.tokens.enter()?;
-        loop {
+        let mut count = 0;
+        while self.tokens.has_argument(count)? {
             self.tokens.take(Token::Name, "a name").and_then(|name| item(self, name))?;
-            if self.tokens.eat(")") {
-                self.tokens.leave();
-                return Ok(());
-            }
-            self.tokens.take(Token::Comma, "`,` or `)`")?;
+            count += 1;
         }
+        self.tokens.leave();
+        self.tokens.take(Token::Close, "`,` or `)`").map(drop)
     }
 
     fn draft(&mut self) -> &mut Draft<'a> {

@@ -12,7 +12,7 @@ use crate::{
 #[logos(skip r"\s+")]
 #[logos(skip(r"%[^\n]*", allow_greedy = true))]
 enum Token {
-    #[regex(r"[^\s(),%|*.\[\]]+")]
+    #[regex(r#"([^\s(),:%"|*.\[\]-]|-[^>\s(),:%"|*.\[\]])+"#)]
     Name,
     #[regex(r"[(),|*.\[\]]")]
     Mark,
@@ -90,7 +90,7 @@ fn primary<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
     let (name, mut args) = (tokens.take(Token::Name, "a regular expression")?, Vec::new());
     // After a space, a parenthesis can only open a comment.
     if tokens.span().start == tokens.end && tokens.eat("(") && !tokens.eat(")") {
-        while args.is_empty() || tokens.eat(",") {
+        while tokens.has_argument(args.len())? {
             args.push(union(tokens)?);
         }
         tokens.expect(")")?;

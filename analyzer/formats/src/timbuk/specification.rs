@@ -148,7 +148,7 @@ impl TermReader<'_, '_> {
         let mut items = Vec::new();
         if self.tokens.eat("(") && !self.tokens.eat(")") {
             self.tokens.enter()?;
-            while items.is_empty() || self.tokens.eat(",") {
+            while self.tokens.has_argument(items.len())? {
                 items.push(item(self)?);
             }
             self.tokens.take(Token::Close, "`,` or `)`")?;

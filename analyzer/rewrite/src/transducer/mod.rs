@@ -39,7 +39,7 @@ impl Transducer {
         self.transitions.iter().all(|transition| is_linear(&transition.output))
     }
 
-    pub fn is_deterministic(&self) -> bool {
+    pub(crate) fn is_deterministic(&self) -> bool {
         let mut seen = HashSet::new();
         self.transitions.iter().all(|it| seen.insert((it.symbol, &it.args)))
     }

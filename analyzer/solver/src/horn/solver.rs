@@ -127,6 +127,21 @@ impl Solver {
     /// Adds set constraints, and gives the unary relation that stands for each of their sets.
     /// Arithmetic counts as any integer here, and [`Expr::Differs`](crate::Expr::Differs) as any
     /// value; a [`Normaliser`](crate::Normaliser) is sharper on those.
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// # use pleach_solver::*;
+    /// let (mut solver, mut constraints) = (Solver::new(Store::new()), Constraints::default());
+    /// let [a, b] = ["a", "b"].map(|name| solver.store().symbol(name, 0));
+    /// let (set, budget) = (constraints.construct(a, &[]), &mut Budget::unlimited());
+    /// let relation = solver.add_constraints(&constraints, budget)?(set);
+    /// let model = solver.solve(Budget::unlimited())?;
+    /// for (symbol, holds) in [(a, true), (b, false)] {
+    ///     let atom = Atom { relation, args: vec![Pattern::Apply(symbol, vec![])] };
+    ///     assert_eq!(model.satisfies(solver.store(), &[atom], budget)?, holds);
+    /// }
+    /// # Ok::<(), Exhausted>(())
+    /// ```
     pub fn add_constraints(
         &mut self,
         constraints: &Constraints,

@@ -12,29 +12,50 @@ use crate::outcome::{Outcome, Result};
 #[derive(Subcommand)]
 pub(super) enum Construction {
     /// The terms of any of the automata
+    #[command(
+        after_help = "Example:\n  pleach automata union examples/automata/bits.tmb examples/automata/swap.tmb"
+    )]
     Union(Printed<Several>),
     /// The terms of all of the automata
     #[command(alias = "intersect")]
+    #[command(
+        after_help = "Example:\n  pleach automata intersection examples/automata/bits.tmb examples/automata/sorted.grammar"
+    )]
     Intersection(Printed<Several>),
     /// The terms of the left automaton that are not in the right one
+    #[command(
+        after_help = "Example:\n  pleach automata difference examples/automata/bits.tmb examples/automata/sorted.grammar"
+    )]
     Difference(Printed<Two>),
     /// The other terms over the automaton's symbols
+    #[command(after_help = "Example:\n  pleach automata complement examples/automata/bits.tmb")]
     Complement(Printed<One>),
     /// The same automaton without ε-rules, in any format
+    #[command(
+        after_help = "Example:\n  pleach automata convert examples/automata/bits.tmb --format grammar"
+    )]
     Convert(Printed<One>),
     /// Without the states that no accepted term uses
+    #[command(after_help = "Example:\n  pleach automata trim examples/automata/bits.tmb")]
     Trim(Printed<One>),
     /// With a run for every term
+    #[command(after_help = "Example:\n  pleach automata complete examples/automata/bits.tmb")]
     Complete(Printed<One>),
     /// With at most one run for every term
     #[command(alias = "determinise")]
+    #[command(
+        after_help = "Example:\n  pleach automata determinize examples/automata/sorted.grammar"
+    )]
     Determinize(Printed<One>),
     /// The smallest deterministic automaton, in a canonical form
     #[command(alias = "minimise")]
+    #[command(after_help = "Example:\n  pleach automata minimize examples/automata/sorted.grammar")]
     Minimize(Printed<One>),
     /// With fewer states, by downward and upward simulation
+    #[command(after_help = "Example:\n  pleach automata reduce examples/automata/sorted.grammar")]
     Reduce(Printed<One>),
     /// The least larger language that has a deterministic top-down automaton
+    #[command(after_help = "Example:\n  pleach automata path-closure examples/automata/swap.tmb")]
     PathClosure(Printed<One>),
 }
 

@@ -11,6 +11,9 @@ use crate::outcome::{Outcome, Result};
 #[derive(Subcommand)]
 pub(super) enum Listing {
     /// The smallest accepted terms, by size
+    #[command(
+        after_help = "Example:\n  pleach automata enumerate examples/automata/sorted.grammar --limit 5"
+    )]
     Enumerate {
         #[command(flatten)]
         source: One,
@@ -19,6 +22,9 @@ pub(super) enum Listing {
         limit: u32,
     },
     /// The number of accepted terms of each size
+    #[command(
+        after_help = "Example:\n  pleach automata count examples/automata/sorted.grammar --size 9"
+    )]
     Count {
         #[command(flatten)]
         source: One,
@@ -27,6 +33,9 @@ pub(super) enum Listing {
         size: u16,
     },
     /// Random accepted terms
+    #[command(
+        after_help = "Example:\n  pleach automata sample examples/automata/bits.tmb --seed 1"
+    )]
     Sample {
         #[command(flatten)]
         source: One,
@@ -40,6 +49,7 @@ pub(super) enum Listing {
         seed: u64,
     },
     /// The numbers of symbols, states and transitions
+    #[command(after_help = "Example:\n  pleach automata stats examples/automata/bits.tmb")]
     Stats(One),
 }
 

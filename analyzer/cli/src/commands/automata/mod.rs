@@ -148,7 +148,7 @@ fn languages(path: &Path) -> Result<Vec<Language>> {
     }
     let input = Input::open(path)?;
     if is_grammar(&input.text) {
-        return Ok(only("grammar", input.parse(|text| text.parse().map_err(malformed))?));
+        return Ok(only("grammar", input.parse(|text| text.parse().map_err(read_error))?));
     }
     input.parse(pleach_formats::timbuk::read)
 }
@@ -160,8 +160,9 @@ fn is_grammar(text: &str) -> bool {
     after_name.starts_with("//") || after_name.trim_start().starts_with('=')
 }
 
-pub(super) fn malformed(error: SyntaxError) -> ReadError {
-    ReadError { kind: ErrorKind::Malformed, message: error.message, span: error.span }
+pub(super) fn read_error(error: SyntaxError) -> ReadError {
+    let kind = if error.is_limit { ErrorKind::Limit } else { ErrorKind::Malformed };
+    ReadError { kind, message: error.message, span: error.span }
 }
 
 fn text(term: &Term, automaton: &Automaton) -> String {

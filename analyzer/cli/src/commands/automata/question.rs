@@ -5,7 +5,7 @@ use std::{io::Write, path::Path};
 use clap::Subcommand;
 use pleach_automata::{Alphabet, Automaton, Pattern, Term};
 
-use super::{One, Several, Two, malformed, open, text};
+use super::{One, Several, Two, open, read_error, text};
 use crate::{
     commands::or_unknown,
     input::Input,
@@ -16,22 +16,39 @@ use crate::{
 #[derive(Subcommand)]
 pub(super) enum Question {
     /// Is every term of the left automaton in the right one?
+    #[command(
+        after_help = "Example:\n  pleach automata included examples/automata/sorted.grammar examples/automata/bits.tmb"
+    )]
     Included(Two),
     /// Do the two automata accept the same terms?
+    #[command(
+        after_help = "Example:\n  pleach automata equivalent examples/automata/sorted.grammar examples/automata/bits.tmb"
+    )]
     Equivalent(Two),
     /// Is the language empty? With several files, is their intersection?
+    #[command(
+        after_help = "Example:\n  pleach automata empty examples/automata/swap.tmb examples/automata/bits.tmb"
+    )]
     Empty(Several),
     /// Is the language finite? If not, shows a context that pumps
+    #[command(after_help = "Example:\n  pleach automata finite examples/automata/sorted.grammar")]
     Finite(One),
     /// Is every term over the automaton's symbols accepted?
+    #[command(after_help = "Example:\n  pleach automata universal examples/automata/bits.tmb")]
     Universal(One),
     /// Is the term accepted? If so, shows the run
+    #[command(
+        after_help = "Example:\n  pleach automata member examples/automata/bits.tmb 'cons(1, nil)'"
+    )]
     Member {
         #[command(flatten)]
         source: One,
         term: String,
     },
     /// Is some instance of the pattern accepted?
+    #[command(
+        after_help = "Example:\n  pleach automata instance examples/automata/sorted.grammar 'cons(X, cons(X, _))'"
+    )]
     Instance {
         #[command(flatten)]
         source: One,
@@ -39,6 +56,7 @@ pub(super) enum Question {
         pattern: String,
     },
     /// Can a deterministic top-down automaton accept this language?
+    #[command(after_help = "Example:\n  pleach automata path-closed examples/automata/swap.tmb")]
     PathClosed(One),
 }
 
@@ -136,6 +154,6 @@ fn parse(
 ) -> Result<(Pattern, Alphabet)> {
     let (input, mut alphabet) = (Input::option(name, text), automaton.alphabet().clone());
     let pattern =
-        input.parse(|it| Pattern::parse(it, &mut alphabet, is_variable).map_err(malformed))?;
+        input.parse(|it| Pattern::parse(it, &mut alphabet, is_variable).map_err(read_error))?;
     Ok((pattern, alphabet))
 }

@@ -7,7 +7,7 @@ use pleach_automata::{Pattern, Store, Symbol};
 use pleach_solver::{Atom, HornClause};
 
 use super::sexp::Sexp;
-use crate::syntax::Read;
+use crate::syntax::{Read, check_arity};
 
 /// A position in [`Signature::sorts`].
 pub(super) type Sort = usize;
@@ -149,6 +149,7 @@ impl<'a> Signature<'a> {
         if self.sort(result)? != BOOL {
             return Err(result.unsupported("an uninterpreted function or constant"));
         }
+        check_arity(sorts.len(), name.span.clone())?;
         let symbol = store.symbol(name.word()?, sorts.len());
         self.arguments.insert(symbol, sorts);
         self.declare(name, Meaning::Relation(symbol))
@@ -234,6 +235,7 @@ impl<'a> Signature<'a> {
                 Meaning::Selector(sort, position, fields.len() - 1),
             )?;
         }
+        check_arity(fields.len(), name.span.clone())?;
         let symbol = store.symbol(name.word()?, fields.len());
         self.arguments.insert(symbol, fields.clone());
         self.sorts[sort].push(Constructor { symbol, fields });

@@ -89,7 +89,7 @@ impl Parser<'_> {
             } else if !self.tokens.eat(".") {
                 return Ok(steps);
             } else if self.has_wide_nodes {
-                steps.push(Step::Child(self.argument_count("the number of a child")?));
+                steps.push(Step::Child(self.tokens.arity("the number of a child")?));
             } else if self.tokens.text().trim_matches(['0', '1']).is_empty() {
                 let sides = self.tokens.take(Token::Number, "`0` or `1`")?.bytes();
                 steps.extend(sides.map(|digit| Step::Child((digit - b'0').into())));

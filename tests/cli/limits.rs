@@ -1,0 +1,71 @@
+//! Past a limit comes a refusal, and never a crash.
+
+use std::process::{Command, Stdio};
+
+use crate::harness::{Output, Project, piped};
+
+const PAST: usize = 10_001;
+
+fn read(command: &str, extension: &str, text: &str) -> Output {
+    let name = format!("a.{extension}");
+    let args: Vec<_> = command.split(' ').chain([&*name]).collect();
+    Project::new(&[(&name, text)]).pleach(&args)
+}
+
+/// Each reader, with `#` where a term goes.
+const READERS: [(&str, &str, &str); 7] = [
+    ("run", "imp", "print #"),
+    ("solve", "sc", "X >= #"),
+    ("solve", "p", "cnf(a, axiom, p(#))."),
+    ("automata stats", "tmb", "Set S #"),
+    ("automata stats", "tmb", "Regexp R #"),
+    ("automata stats", "grammar", "S = #"),
+    ("rewrite", "tmb", "Set S a TRS R a -> #"),
+];
+
+#[test]
+fn deep_and_wide_terms_are_refused() {
+    let deep = format!("{}a{}", "f(".repeat(PAST), ")".repeat(PAST));
+    let wide = format!("f({})", vec!["a"; PAST].join(", "));
+    for (term, complaint) in [(deep, "levels deep"), (wide, "at most 10000 arguments")] {
+        for (command, extension, text) in READERS {
+            read(command, extension, &text.replace('#', &term)).exits(3).complains(complaint);
+        }
+        read("solve", "pl", &format!("p({term}).")).mentions(complaint);
+    }
+}
+
+#[test]
+fn so_are_large_arities() {
+    for (command, extension, text) in [
+        ("run", "imp", "print f.4000000000(a)"),
+        ("solve", "sc", "Y >= f.4000000000(X)"),
+        ("automata stats", "tmb", "Ops f:99999999999999999999999"),
+        ("wsks", "mona", "terms f:10001; true;"),
+        ("solve", "smt2", &format!("(declare-fun p ({}) Bool)", "Bool ".repeat(PAST))),
+    ] {
+        read(command, extension, text).exits(3).complains("at most 10000 arguments");
+    }
+}
+
+#[test]
+fn a_term_of_exponential_size_is_not_counted_up_to() {
+    let rules: String = (0..100).map(|at| format!("S{at} = f(S{0}, S{0});", at + 1)).collect();
+    read("automata enumerate", "grammar", &rules).exits(3).complains("gave up");
+}
+
+#[test]
+fn a_column_far_along_a_line_is_right() {
+    piped("check", format!("{}print head([])", "skip ".repeat(1000)), &[]).mentions("-:1:5007 ]");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let project = Project::new(&[("a.imp", "while true do print a end")]);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pleach"));
+    command.arg("run").arg(project.path("a.imp")).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
+}

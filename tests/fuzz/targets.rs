@@ -1,0 +1,105 @@
+//! What is fuzzed. No input may make a target panic or hang, and an error must have a place in the text.
+
+use std::{
+    ops::Range,
+    time::{Duration, Instant},
+};
+
+use pleach_automata::{Alphabet, Automaton, Budget, Pattern, Store};
+use pleach_flow::{Analysis, Options};
+use pleach_formats::{ReadError, horn, mona, prolog, sets, text, timbuk};
+use pleach_logic::Limits;
+
+pub(crate) fn run(target: &str, bytes: &[u8]) {
+    let Ok(decoded) = text::decode(bytes.into()) else { return };
+    let (source, text) = (&*decoded.text, &*text::normalise(&decoded.text));
+    let outcome = match target {
+        "syntax" => return syntax(source),
+        "program" => return program(source),
+        "grammar" => return grammar(text),
+        "prolog" => return prolog(text),
+        "sets" => sets::read(text, &mut Store::new(), &mut budget()).map(drop),
+        "tptp" => horn::tptp::read(text, &mut Store::new()).map(drop),
+        "smtlib" => smtlib(text),
+        "timbuk" => timbuk(text),
+        "mona" => mona(text),
+        _ => panic!("there is no target `{target}`"),
+    };
+    if let Err(error) = outcome {
+        assert_in(text, error.span);
+    }
+}
+
+fn budget() -> Budget {
+    Budget::steps(20_000)
+}
+
+#[track_caller]
+fn assert_in(text: &str, span: Range<usize>) {
+    assert!(text.get(span.clone()).is_some(), "{span:?} is not a part of the text");
+}
+
+fn syntax(text: &str) {
+    let _ = pleach_lang::run::Heap::new().parse_value(text);
+    if let Ok(formatted) = pleach_lang::format(text) {
+        assert_eq!(pleach_lang::format(&formatted).as_ref(), Ok(&formatted));
+    }
+}
+
+fn program(text: &str) {
+    let deadline = Some(Instant::now() + Duration::from_millis(5));
+    let options = Options { deadline, classic: text.len() % 8 == 7, ..Options::default() };
+    let analysis = Analysis::open("fuzz.imp".as_ref(), &text, options).unwrap();
+    let diagnostics =
+        analysis.checked_report().map_or_else(|errors| errors, |it| it.findings().diagnostics);
+    for diagnostic in diagnostics {
+        assert_in(text, diagnostic.place.range());
+        diagnostic.related.iter().for_each(|related| assert_in(text, related.0.range()));
+    }
+    // An editor asks even about a program with errors.
+    let (report, middle) = (analysis.report(), text.floor_char_boundary(text.len() / 2));
+    let _ = (report.hover(middle), report.completions(middle), report.hints(0..text.len()));
+}
+
+fn grammar(text: &str) {
+    let _ = Pattern::parse(text, &mut Alphabet::default(), |name, _| name.starts_with('X'));
+    match text.parse::<Automaton>() {
+        Ok(automaton) => assert_same(&automaton, &automaton.to_string().parse().unwrap()),
+        Err(error) => assert_in(text, error.span),
+    }
+}
+
+fn prolog(text: &str) {
+    let store = &mut Store::new();
+    let program = prolog::read(text, None, store).unwrap();
+    program.remarks.into_iter().for_each(|remark| assert_in(text, remark.span));
+    pleach_solver::decide(store, &program.problem, &budget());
+}
+
+fn smtlib(text: &str) -> Result<(), ReadError> {
+    let store = &mut Store::new();
+    let named = horn::smtlib::read(text, store)?;
+    pleach_solver::decide(store, &named.problem, &budget());
+    Ok(())
+}
+
+fn timbuk(text: &str) -> Result<(), ReadError> {
+    for language in timbuk::read(text).into_iter().flatten() {
+        let again = timbuk::read(&timbuk::write_automaton(&language.automaton)).unwrap();
+        assert_same(&language.automaton, &again[0].automaton);
+    }
+    timbuk::read_specification(text, &Alphabet::default()).map(drop)
+}
+
+fn mona(text: &str) -> Result<(), ReadError> {
+    let mut problem = mona::read(text, &mut ())?;
+    let _ = problem.decide(&mut Limits::new(budget(), 1 << 24));
+    let _ = problem.automaton(&mut Limits::new(budget(), 1 << 24));
+    Ok(())
+}
+
+#[track_caller]
+fn assert_same(a: &Automaton, b: &Automaton) {
+    let difference = a.not_equivalent_to(b, &mut budget());
+    assert!(!matches!(difference, Ok(Some(_))), "it is read back as another language");
+}
