@@ -70,9 +70,9 @@ fn a_malformed_file_gets_its_place_and_cause() {
 #[test]
 fn a_file_can_hold_several_automata() {
     let project = Project::new(&[("a", "Set A a Set B b")]);
-    project.pleach(&["automata", "enumerate", "a"]).prints("a\n").complains("holds A, B");
+    project.pleach(&["automata", "enumerate", "a"]).prints("a\n").complains("holds `A`, `B`");
     project.pleach(&["automata", "enumerate", "a#B"]).prints("b\n");
-    project.pleach(&["automata", "enumerate", "a#C"]).exits(2).complains("but not C");
+    project.pleach(&["automata", "enumerate", "a#C"]).exits(2).complains("but not `C`");
 }
 
 #[test]

@@ -78,7 +78,11 @@ fn bad_input_is_refused_at_its_place() {
         ("root = root;", 2, "needs the header `ws2s`"),
         ("ws2s; root.2 = root;", 2, "expected `0` or `1`"),
         ("1 - 2 = 0;", 2, "below 0"),
-        ("true /* open", 2, "-:1:6"),
+        ("true /* open", 2, "-:1:6: this comment is never closed"),
+        ("true; ws1s;", 2, "must come first"),
+        ("terms 0:0; root in 0;", 2, "goes in quotes"),
+        ("terms \"a b\":0; true;", 2, "-:1:7: a symbol needs a name"),
+        ("terms f:2, a:0; root.01 in a;", 2, "one step after each `.`"),
         ("ws2s; guide a->(a,a);", 3, "-:1:7: a guide (`guide`) is not supported"),
         ("ws2s; universe u, v;", 3, "a universe"),
         ("ws2s; type T = a;", 3, "a recursive type"),
@@ -121,6 +125,8 @@ fn formulas_serve_as_automata() {
             "drop.tmb",
             "Ops a:1 b:1 c:0 Vars x TRS R b(b(x)) -> b(x) b(a(x)) -> a(x) Set S b(a(b(b(c))))",
         ),
+        ("slip.mona", "terms a:2, \"b|c\":0; true;"),
+        ("slow.mona", "var2 X, Y; X = Y + 40;"),
         ("bare.mona", "terms a:1, b:1, c:0; ex1 x: x in a & x.0 in c;"),
     ]);
     project.pleach(&["automata", "equivalent", "ab.mona", "ab.grammar"]).prints("yes\n");
@@ -134,6 +140,16 @@ fn formulas_serve_as_automata() {
     project
         .pleach(&["rewrite", "drop.tmb", "--target", "bare.mona", "--target", "ab.tmb"])
         .mentions("bare.mona: unreachable\nab.tmb: reachable\n");
+    project.pleach(&["rewrite", "drop.tmb", "--target", "slip.mona"]).exits(2).complains("`a:2`");
+    project
+        .pleach(&["wsks", "slip.mona", "--format", "grammar"])
+        .exits(2)
+        .complains("cannot spell the symbol `b|c`");
+    project
+        .pleach(&["automata", "empty", "slow.mona", "--timeout", "0.1"])
+        .exits(3)
+        .prints("unknown\n");
+    project.pleach(&["check", "ab.mona"]).exits(2).complains("a .mona file is for `pleach wsks`");
 }
 
 #[test]

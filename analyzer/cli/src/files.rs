@@ -1,9 +1,13 @@
 //! Reads programs from the disk and from standard input.
 
 use std::{
+    ffi::OsString,
     io,
     path::{Path, PathBuf},
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use pleach_flow::{Analysis, Disk, Options, Sources};
@@ -17,6 +21,10 @@ pub(crate) struct Files;
 impl Sources for Files {
     fn read(&self, path: &Path) -> io::Result<Arc<str>> {
         let Decoded { text, guessed } = if path == Path::new("-") {
+            static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+            if IS_TAKEN.swap(true, Ordering::Relaxed) {
+                return Err(io::Error::other("standard input is named twice"));
+            }
             Disk::decode_stream(io::stdin(), 0)
         } else {
             Disk::decode(path)
@@ -65,4 +73,25 @@ pub(crate) fn programs(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         }
     }
     Ok(programs)
+}
+
+/// Where a file goes, if the arguments have one whose extension is for another command.
+pub(crate) fn other_command(mut args: impl Iterator<Item = OsString>) -> Option<String> {
+    const FOR_PROGRAMS: &[&str] =
+        &["check", "analyze", "run", "collect", "constraints", "explain", "report", "fmt"];
+    let command = args.next()?;
+    args.find_map(|arg| {
+        let extension = Path::new(&arg).extension()?.to_str()?;
+        let readers = match extension {
+            "imp" => FOR_PROGRAMS,
+            "sc" | "pl" | "p" | "smt2" => &["solve"],
+            "tmb" | "grammar" => &["automata", "rewrite", "transducer"],
+            "mona" => &["wsks", "automata", "rewrite", "transducer"],
+            _ => return None,
+        };
+        readers
+            .iter()
+            .all(|&reader| command != reader)
+            .then(|| format!("a .{extension} file is for `pleach {}`", readers[0]))
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::{
     ops::Range,
-    path::{Path, PathBuf},
+    path::PathBuf,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -39,17 +39,15 @@ pub(crate) fn limits(time: Option<Duration>, megabytes: usize) -> Limits {
     Limits::new(Budget::unlimited().until(deadline), megabytes.saturating_mul(1_000_000))
 }
 
-pub(crate) fn automaton(path: &Path, limits: &mut Limits) -> Result<Automaton> {
-    let (file, mut problem) = FormulaFile::open(path)?;
-    problem.automaton(limits).map_err(|overrun| file.error(overrun))
+pub(crate) fn automaton(input: Input, limits: &mut Limits) -> Result<Automaton> {
+    let (file, mut problem) = FormulaFile::read(input)?;
+    problem.automaton(limits).map_err(|overrun| file.error(overrun, "the list of its transitions"))
 }
 
 impl FormulaFile {
-    pub(crate) fn open(path: &Path) -> Result<(Self, Problem)> {
-        let input = Input::open(path)?;
-        let text = Arc::clone(&input.text);
-        let mut file =
-            Self { parts: vec![Part { input, start: 0, chain: vec![Files.identify(path)] }] };
+    pub(crate) fn read(input: Input) -> Result<(Self, Problem)> {
+        let (text, chain) = (Arc::clone(&input.text), vec![Files.identify(&input.path)]);
+        let mut file = Self { parts: vec![Part { input, start: 0, chain }] };
         let problem = mona::read(&text, &mut file).map_err(|error| {
             let (input, span) = file.locate(&error.span);
             input.error(&ReadError { span, ..error })
@@ -57,10 +55,11 @@ impl FormulaFile {
         Ok((file, problem))
     }
 
-    pub(crate) fn error(&self, Overrun { cause, origin }: Overrun) -> Error {
+    /// `last_step` is what to blame if no subformula is at fault.
+    pub(crate) fn error(&self, Overrun { cause, origin }: Overrun, last_step: &str) -> Error {
         let option = match cause {
             Cause::Time => "--timeout SECONDS",
-            Cause::Memory => "--memory MEGABYTES",
+            Cause::Memory => "pleach wsks --memory MEGABYTES",
         };
         let what = match origin.filter(|span| !span.is_empty()).map(|span| self.locate(&span)) {
             Some((input, span)) => {
@@ -72,10 +71,10 @@ impl FormulaFile {
                 )
             }
             None => {
-                format!("{}: {cause} on the formula as a whole", self.parts[0].input.path.display())
+                format!("{}: {cause} on {last_step}", self.parts[0].input.path.display())
             }
         };
-        Error::Limit(format!("{what}; `pleach wsks {option}` sets the limit"))
+        Error::Limit(format!("{what}; `{option}` sets the limit"))
     }
 
     fn part(&self, offset: usize) -> &Part {

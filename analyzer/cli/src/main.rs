@@ -42,7 +42,14 @@ fn main() -> ExitCode {
         .spawn(work)
         .map(|worker| worker.join())
     {
-        Ok(Ok(outcome)) => outcome.into(),
+        Ok(Ok(outcome)) => {
+            if outcome == Outcome::BadInput
+                && let Some(hint) = files::other_command(std::env::args_os().skip(1))
+            {
+                outcome::complain(&format!("note: {hint}"));
+            }
+            outcome.into()
+        }
         Ok(Err(_panic)) => ExitCode::from(101),
         Err(error) => {
             eprintln!("error: cannot start: {error}");

@@ -87,7 +87,7 @@ fn symbols(letters: &[Letter], alphabet: &Alphabet, bits: usize) -> Vec<Symbol> 
     let label = |letter: &Letter| -> usize {
         letter.ones.iter().filter(|&&track| (track as usize) < bits).map(|track| 1 << track).sum()
     };
-    letters.iter().map(|letter| symbols[label(letter) - 1]).collect()
+    letters.iter().map(|letter| symbols[label(letter) >> 1]).collect()
 }
 
 fn term(letters: &[Letter], at: usize, symbols: &[Symbol]) -> Pattern {

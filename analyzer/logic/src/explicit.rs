@@ -4,6 +4,7 @@ use pleach_automata::{Alphabet, Automaton, Builder, StateId, Symbol, deep};
 
 use crate::{
     FxIndexSet, Limits, Variable,
+    formula::label,
     limits::Bounded,
     machine::{Machine, Shape},
 };
@@ -86,7 +87,7 @@ struct Terms<'a> {
 
 impl Terms<'_> {
     fn function(&self, symbol: Symbol, children: usize) -> Vec<usize> {
-        let bit = |track| (symbol.index() + 1) >> track & 1 != 0;
+        let bit = |track| label(symbol.index()) >> track & 1 != 0;
         (0..self.machine.state_count())
             .map(|right| self.machine.step(children, right, bit))
             .collect()

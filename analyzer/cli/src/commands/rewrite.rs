@@ -1,6 +1,10 @@
 //! `pleach rewrite`
 
-use std::{io::Write, path::PathBuf, rc::Rc};
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+    rc::Rc,
+};
 
 use clap::Args;
 use pleach_automata::{Alphabet, Automaton, Budget};
@@ -66,7 +70,7 @@ impl Rewrite {
         }
         if self.format.is_some() || targets.is_empty() {
             let automaton = tightest(&closures, &mut self.timeout.search_budget())?;
-            out.write_all(self.format.unwrap_or(Format::Timbuk).write(&automaton).as_bytes())?;
+            self.format.unwrap_or(Format::Timbuk).write(&automaton, out)?;
         } else {
             let named = Vec::from_iter(targets.iter().map(|it| &*it.0).zip(&verdicts));
             for (at, &(name, verdict)) in named.iter().enumerate() {
@@ -79,15 +83,29 @@ impl Rewrite {
         Ok(verdicts.iter().map(|verdict| summary(verdict).1).fold(Outcome::Success, Outcome::and))
     }
 
+    /// A symbol that the file lacks is likely a slip, which would make the target unreachable.
+    fn target(&self, path: &Path, alphabet: &Alphabet) -> Result<Automaton> {
+        let automaton = open(path, self.timeout)?.automaton.over(alphabet);
+        let Some(new) = automaton.alphabet().symbols().nth(alphabet.symbols().len()) else {
+            return Ok(automaton);
+        };
+        let (name, arity) =
+            (printable(automaton.alphabet().name(new)), automaton.alphabet().arity(new));
+        Err(Error::BadInput(format!(
+            "`{}` has `{name}:{arity}`, which is not in `Ops` of `{}`",
+            path.display(),
+            self.file.display()
+        )))
+    }
+
     fn read(&self) -> Result<(Problem, Vec<(String, Target)>)> {
         let input = Input::open(&self.file)?;
-        let (mut alphabet, mut given) = (Alphabet::default(), Vec::new());
-        for path in &self.target {
-            let automaton = open(path)?.automaton.over(&alphabet);
-            alphabet = automaton.alphabet().clone();
-            given.push((path.display().to_string(), automaton));
-        }
-        let mut spec = input.parse(|text| read_specification(text, &alphabet))?;
+        let mut spec = input.parse(|text| read_specification(text, &Alphabet::default()))?;
+        let given = self
+            .target
+            .iter()
+            .map(|path| Ok((path.display().to_string(), self.target(path, &spec.alphabet)?)));
+        let given: Vec<_> = given.collect::<Result<_>>()?;
         for text in &self.pattern {
             let pattern = Input::option("--pattern", text).parse(|text| spec.pattern(text))?;
             spec.patterns.push((text.clone(), pattern));
@@ -102,7 +120,7 @@ impl Rewrite {
             .ok_or_else(|| lacks("`Automaton` or `Set` of start terms"))?
             .1
             .automaton;
-        let given = given.into_iter().map(|(name, it)| (name, it.over(&spec.alphabet)));
+
         let languages = languages.map(|(_, it)| (it.name, it.automaton)).chain(given);
         let languages = languages.map(|(name, it)| (name, Target::Language(it)));
         let patterns = spec.patterns.into_iter().map(|(name, it)| (name, Target::Pattern(it)));

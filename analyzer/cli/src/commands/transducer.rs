@@ -126,8 +126,7 @@ impl Transduce {
                 (transducer.inverse_image(&language, &mut budget)?, printed.format)
             }
         };
-        out.write_all(format.write(&automaton).as_bytes())?;
-        Ok(Outcome::Success)
+        format.write(&automaton, out)
     }
 }
 
@@ -140,7 +139,7 @@ impl Source {
         let mut automata = paths.map(|_| Automaton::default());
         let mut alphabet = Alphabet::default();
         for (automaton, path) in automata.iter_mut().zip(paths) {
-            *automaton = open(path)?.automaton.over(&alphabet);
+            *automaton = open(path, self.limits.timeout)?.automaton.over(&alphabet);
             alphabet = automaton.alphabet().clone();
         }
         let transducer = read(&self.transducer, &alphabet)?;

@@ -8,6 +8,7 @@ use pleach_logic::{Domain, Example, Problem, Verdict};
 use super::{Timeout, automata::Format, or_unknown};
 use crate::{
     formula::{self, FormulaFile},
+    input::Input,
     outcome::{Outcome, Result},
     output::terminal::printable,
 };
@@ -34,12 +35,15 @@ impl Wsks {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         let limits = &mut formula::limits(self.timeout.timeout, self.memory);
         if let Some(format) = self.format {
-            out.write_all(format.write(&formula::automaton(&self.file, limits)?).as_bytes())?;
-            return Ok(Outcome::Success);
+            return format.write(&formula::automaton(Input::open(&self.file)?, limits)?, out);
         }
-        let decided = FormulaFile::open(&self.file).and_then(|(file, mut problem)| {
-            Ok((problem.decide(limits).map_err(|overrun| file.error(overrun))?, problem))
-        });
+        let decided =
+            Input::open(&self.file).and_then(FormulaFile::read).and_then(|(file, mut problem)| {
+                let answer = problem
+                    .decide(limits)
+                    .map_err(|it| file.error(it, "the formula as a whole"))?;
+                Ok((answer, problem))
+            });
         let (answer, problem) = or_unknown(decided, out)?;
         let verdict = match answer.verdict() {
             Verdict::Valid => "valid",
@@ -48,10 +52,13 @@ impl Wsks {
         };
         writeln!(out, "{verdict}")?;
         if answer.example.is_none() && answer.counterexample.is_none() {
-            writeln!(
-                out,
-                "\nThere is no counterexample either: the restrictions and assertions never hold."
-            )?;
+            let cause = match problem.formulas.domain() {
+                Domain::Terms(it) if it.symbols().all(|symbol| it.arity(symbol) > 0) => {
+                    "no symbol is a constant, so there is no term"
+                }
+                _ => "the restrictions and assertions never hold",
+            };
+            writeln!(out, "\nThere is no counterexample either: {cause}.")?;
         }
         for (kind, example) in
             [("example", answer.example), ("counterexample", answer.counterexample)]

@@ -31,6 +31,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn set(&mut self, expr: &'a Expr) -> Read<Set> {
         match self.value(expr)? {
             Value::Set(it) => Ok(it),
+            Value::Number(number) if self.label(&number.to_string()).is_some() => {
+                let message =
+                    format!("a symbol that is a number goes in quotes: write `\"{number}\"`");
+                Err(ReadError::malformed(expr.span.clone(), message))
+            }
             other => Err(mismatch("a set", other, expr)),
         }
     }
@@ -124,9 +129,14 @@ impl<'a> Lowering<'a> {
                     "is the set of the positions with that symbol; test one with `in`",
                 )),
                 None if name.text == "$" && matches!(self.formulas.domain(), Domain::Terms(_)) => {
-                    Ok(Value::Set(self.formulas.labelled(None)))
+                    Ok(Value::Set(self.formulas.whole_term()))
                 }
-                label => label.ok_or_else(|| about(name, "is not declared")),
+                None if ["ws1s", "ws2s", "m2l"].contains(&&*name.text) => {
+                    Err(about(name, "starts a header, which must come first in the main file"))
+                }
+                label => {
+                    label.ok_or_else(|| about(name, "is not declared before this declaration"))
+                }
             },
         }
     }
@@ -134,7 +144,7 @@ impl<'a> Lowering<'a> {
     fn label(&mut self, name: &str) -> Option<Value> {
         let Domain::Terms(alphabet) = self.formulas.domain() else { return None };
         alphabet.symbols().find(|&it| alphabet.name(it) == name)?;
-        Some(Value::Set(self.formulas.labelled(Some(name))))
+        Some(Value::Set(self.formulas.labelled(name)))
     }
 
     fn listed(&mut self, elements: &'a [(Expr, Option<Expr>)], span: &Span) -> Read<Set> {

@@ -143,7 +143,7 @@ impl<'a> Lowering<'a> {
             it.needs.conditions.extend(conditions);
         }
         if let Domain::Terms(_) = self.formulas.domain() {
-            let positions = self.formulas.labelled(None);
+            let positions = self.formulas.whole_term();
             it.needs.conditions.push(self.within(it.variable, positions));
         }
     }

@@ -15,6 +15,7 @@ use super::{
 use crate::{
     ReadError,
     syntax::{Read, Tokens},
+    timbuk,
 };
 
 const MOST_INCLUDES: usize = 1_000;
@@ -118,10 +119,16 @@ impl<'a> Parser<'a> {
     fn alphabet(&mut self) -> Read<Alphabet> {
         let mut alphabet = Alphabet::default();
         while self.tokens.text() != ";" {
+            let span = self.tokens.span();
             let name = match self.tokens.kind {
                 Some(Token::Name | Token::Number) => self.tokens.advance(),
                 _ => self.quoted("a symbol and its arity, such as `cons:2`")?,
             };
+            if !timbuk::is_name(name) {
+                let message =
+                    "a symbol needs a name without white space, `(`, `)`, `,`, `:`, `%` or `->`";
+                return Err(ReadError::malformed(span, message));
+            }
             self.tokens.expect(":")?;
             alphabet.symbol(name, self.tokens.arity("an arity")?);
             self.tokens.eat(",");
@@ -156,11 +163,21 @@ impl<'a> Parser<'a> {
                     included,
                 )?;
             } else {
-                self.declaration(declarations).map_err(moved)?;
+                self.declaration(declarations).map_err(|error| moved(self.blame(error)))?;
             }
-            self.tokens.expect(";").map_err(moved)?;
+            self.tokens.expect(";").map_err(|error| moved(self.blame(error)))?;
         }
         Ok(())
+    }
+
+    fn blame(&self, error: ReadError) -> ReadError {
+        if self.tokens.kind == Some(Token::UnclosedComment) {
+            return ReadError::malformed(
+                self.tokens.span(),
+                "this comment is never closed with `*/`",
+            );
+        }
+        error
     }
 
     fn declaration(&mut self, declarations: &mut Vec<Declaration>) -> Read<()> {

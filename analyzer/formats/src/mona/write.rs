@@ -2,15 +2,17 @@
 
 use std::fmt::Write;
 
-use pleach_automata::{Automaton, Rule};
+use pleach_automata::{Automaton, Rule, StateId};
 
+/// The symbols must have [names that Timbuk allows](crate::timbuk::is_name).
+///
 /// A run is written in binary, with a set for each bit of a state's number. One set for each state would
 /// read more easily, but its automaton has a state for each set of states.
 pub fn write(automaton: &Automaton) -> String {
     let alphabet = automaton.alphabet();
     let bits = 0..automaton.states().len().max(2).next_power_of_two().ilog2();
     let sets = joined(bits.clone().map(|bit| format!("B{bit}")), ", ", "");
-    let label = |symbol| format!("\"{}\"", alphabet.name(symbol).replace(['"', '\n'], "'"));
+    let label = |symbol| format!("\"{}\"", alphabet.name(symbol));
     let symbols = alphabet.symbols().map(|it| format!("{}:{}", label(it), alphabet.arity(it)));
     let mut out =
         format!("terms {};\n\n# The run is in this state at x.\n", joined(symbols, ", ", ""));
@@ -27,9 +29,7 @@ pub fn write(automaton: &Automaton) -> String {
             parts.extend(arity.checked_sub(1).map(|last| format!("x.{last} in $")));
             parts.push(format!("x.{arity} notin $"));
         }
-        let child = |(at, state): (usize, &pleach_automata::StateId)| {
-            format!("q{}(x.{at}, {sets})", state.index())
-        };
+        let child = |(at, state): (usize, &StateId)| format!("q{}(x.{at}, {sets})", state.index());
         parts.extend(rule.args.iter().enumerate().map(child));
         parts.join(" & ")
     };

@@ -41,7 +41,7 @@ pub(super) enum RuleToken {
     UnclosedComment,
 }
 
-pub(super) fn is_name(text: &str) -> bool {
+pub fn is_name(text: &str) -> bool {
     let mut lexer = Token::lexer(text);
     lexer.next() == Some(Ok(Token::Name)) && lexer.slice() == text
 }

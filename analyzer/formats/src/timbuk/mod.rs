@@ -7,6 +7,7 @@ mod specification;
 mod transducer;
 mod write;
 
+pub use lexer::is_name;
 pub use read::{Language, read};
 pub use specification::{Specification, read_specification};
 pub use transducer::write_transducer;

@@ -83,7 +83,7 @@ struct Facts {
 
 pub struct Formulas {
     pub(crate) domain: Domain,
-    /// The bits of a position's label: 0 outside the term, and otherwise 1 more than a symbol's index.
+    /// The sets that hold the bits of each position's [`label`]. Outside the term, all are 0.
     pub(crate) label_bits: Vec<Variable>,
     nodes: FxIndexSet<Node>,
     facts: Vec<Facts>,
@@ -92,6 +92,15 @@ pub struct Formulas {
     origin: Range<usize>,
     /// Variables looked at so far, which bounds both time and memory.
     work: usize,
+}
+
+/// The lowest bit says that the position is in the term, and the others number its symbol.
+pub(crate) fn label(symbol: usize) -> usize {
+    symbol << 1 | 1
+}
+
+pub(crate) fn label_width(symbols: usize) -> u32 {
+    label(symbols.saturating_sub(1)).ilog2() + 1
 }
 
 impl Variable {
@@ -135,7 +144,8 @@ impl Not for Formula {
 
 impl Formulas {
     pub fn new(domain: Domain) -> Self {
-        let symbols = if let Domain::Terms(it) = &domain { it.symbols().len() } else { 0 };
+        let bits =
+            if let Domain::Terms(it) = &domain { label_width(it.symbols().len()) } else { 0 };
         let mut formulas = Self {
             domain,
             label_bits: Vec::new(),
@@ -148,7 +158,6 @@ impl Formulas {
         };
         let truth = formulas.add(Node::And([].into()), Variables::new());
         debug_assert_eq!(truth, Formula::TRUE);
-        let bits = usize::BITS - symbols.leading_zeros();
         formulas.label_bits = (0..bits).map(|_| formulas.variable(Order::Set)).collect();
         formulas
     }

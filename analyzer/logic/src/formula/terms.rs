@@ -1,7 +1,7 @@
 //! Terms for positions and sets. A term is a formula about a variable of its own, so that only a few
 //! atoms need automata.
 
-use super::{Atom, Domain, Formula, Formulas, Order, Variable};
+use super::{Atom, Domain, Formula, Formulas, Order, Variable, label};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Position {
@@ -125,12 +125,17 @@ impl Formulas {
         })
     }
 
-    /// The positions of the term whose symbol has this name, or with no name all of them.
-    pub fn labelled(&mut self, name: Option<&str>) -> Set {
+    /// The positions of the term. Only for [`Domain::Terms`].
+    pub fn whole_term(&self) -> Set {
+        Set::Variable(self.label_bits[0])
+    }
+
+    /// The positions whose symbol has this name.
+    pub fn labelled(&mut self, name: &str) -> Set {
         let mut labels = Vec::new();
         if let Domain::Terms(alphabet) = &self.domain {
-            let named = alphabet.symbols().filter(|&it| Some(alphabet.name(it)) == name);
-            labels.extend(named.map(|symbol| symbol.index() + 1));
+            let named = alphabet.symbols().filter(|&it| alphabet.name(it) == name);
+            labels.extend(named.map(|symbol| label(symbol.index())));
         }
         self.those(|this, it| {
             let bits = this.label_bits.clone().into_iter();
@@ -141,7 +146,7 @@ impl Formulas {
                 )
             };
             let spellings: Vec<_> = labels.into_iter().map(spells).collect();
-            this.or(if name.is_some() { spellings } else { bits })
+            this.or(spellings)
         })
     }
 

@@ -12,7 +12,7 @@ use super::{
     explore::{Construction, Found, explore},
 };
 use crate::{
-    formula::Atom,
+    formula::{Atom, label, label_width},
     limits::{Bounded, Limits},
 };
 
@@ -85,14 +85,16 @@ impl Machine {
     /// The state is the number of terms in a row of siblings.
     fn term(arities: &[usize], limits: &mut Limits) -> Bounded<Self> {
         let widest = arities.iter().fold(1, |widest, &arity| arity.max(widest));
-        let step = |children, siblings, label: usize| match label.checked_sub(1) {
-            None if children + siblings == 0 => 0,
-            Some(symbol) if arities.get(symbol) == Some(&children) && siblings < widest => {
+        let step = |children, siblings, letter: usize| match arities.get(letter >> 1) {
+            _ if letter + children + siblings == 0 => 0,
+            Some(&arity)
+                if letter == label(letter >> 1) && arity == children && siblings < widest =>
+            {
                 siblings + 1
             }
             _ => NO,
         };
-        let tracks = usize::BITS - arities.len().leading_zeros();
+        let tracks = label_width(arities.len());
         tabulate(
             Table { shape: Shape::Tree, tracks, is_accepting: |count| count == 1, step },
             limits,

@@ -7,7 +7,10 @@ use pleach_automata::{Automaton, Budget, Exhausted};
 use pleach_formats::{Listing, automaton_clauses, dot, json, mona, svg, timbuk};
 
 use super::{One, Several, Two};
-use crate::outcome::{Outcome, Result};
+use crate::{
+    outcome::{Error, Outcome, Result},
+    output::terminal::printable,
+};
 
 #[derive(Subcommand)]
 pub(super) enum Construction {
@@ -105,8 +108,7 @@ impl Construction {
             Self::Reduce(it) => it.map(Automaton::reduce)?,
             Self::PathClosure(it) => it.map(Automaton::path_closure)?,
         };
-        out.write_all(format.write(&automaton).as_bytes())?;
-        Ok(Outcome::Success)
+        format.write(&automaton, out)
     }
 }
 
@@ -131,7 +133,27 @@ impl Printed<Several> {
 }
 
 impl Format {
-    pub(crate) fn write(self, automaton: &Automaton) -> String {
+    pub(crate) fn write(self, automaton: &Automaton, out: &mut dyn Write) -> Result {
+        let mut names = automaton.alphabet().symbols().map(|it| automaton.alphabet().name(it));
+        if let Some(name) = names.find(|name| !self.can_spell(name)) {
+            let name = printable(name);
+            return Err(Error::BadInput(format!(
+                "this format cannot spell the symbol `{name}`; choose another with `--format`"
+            )));
+        }
+        out.write_all(self.text(automaton).as_bytes())?;
+        Ok(Outcome::Success)
+    }
+
+    fn can_spell(self, name: &str) -> bool {
+        match self {
+            Self::Timbuk | Self::Mona => timbuk::is_name(name),
+            Self::Grammar => !name.contains(['|', '=', ';']) && !name.starts_with("//"),
+            Self::Horn | Self::Json | Self::Dot | Self::Svg => true,
+        }
+    }
+
+    fn text(self, automaton: &Automaton) -> String {
         let listing = || Listing::whole(automaton);
         let labels = vec!["final".to_owned(); automaton.finals().len()];
         match self {

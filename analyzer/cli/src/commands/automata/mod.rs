@@ -55,7 +55,7 @@ pub(super) struct Limits {
     #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
     #[command(flatten)]
-    timeout: Timeout,
+    pub(super) timeout: Timeout,
 }
 
 #[derive(Args)]
@@ -99,19 +99,20 @@ impl Limits {
 
 impl One {
     fn open(&self) -> Result<(Automaton, Budget)> {
-        Ok((open(&self.file)?.automaton, self.limits.budget()))
+        Ok((open(&self.file, self.limits.timeout)?.automaton, self.limits.budget()))
     }
 }
 
 impl Two {
     fn open(&self) -> Result<(Automaton, Automaton, Budget)> {
-        Ok((open(&self.left)?.automaton, open(&self.right)?.automaton, self.limits.budget()))
+        let open = |path| open(path, self.limits.timeout).map(|it| it.automaton);
+        Ok((open(&self.left)?, open(&self.right)?, self.limits.budget()))
     }
 }
 
 impl Several {
     fn open(&self) -> Result<(Vec<Automaton>, Budget)> {
-        let automata = self.files.iter().map(|path| Ok(open(path)?.automaton));
+        let automata = self.files.iter().map(|path| Ok(open(path, self.limits.timeout)?.automaton));
         Ok((automata.collect::<Result<_>>()?, self.limits.budget()))
     }
 }
@@ -122,35 +123,45 @@ impl From<Exhausted> for Error {
     }
 }
 
-pub(super) fn open(path: &Path) -> Result<Language> {
+pub(super) fn open(path: &Path, timeout: Timeout) -> Result<Language> {
     let split = path.to_str().and_then(|it| it.rsplit_once('#')).filter(|_| !path.exists());
     let (path, wanted) = split.map_or((path, None), |it| (Path::new(it.0), Some(it.1)));
-    let mut languages = languages(path)?;
+    let mut languages = languages(path, timeout)?;
     let names: Vec<_> = languages.iter().map(|language| &*language.name).collect();
-    let holds = || format!("`{}` holds {}", path.display(), printable(&names.join(", ")));
+    let holds = || {
+        format!("`{}` holds {}", path.display(), printable(&format!("`{}`", names.join("`, `"))))
+    };
     if wanted.is_none() && names.len() > 1 {
         complain(&format!("note: {}; this is the first, and FILE#NAME picks another", holds()));
     }
     let position = wanted.map_or(Some(0), |wanted| names.iter().position(|&name| name == wanted));
     let position = position.ok_or_else(|| {
-        Error::BadInput(format!("{}, but not {}", holds(), wanted.unwrap_or_default()))
+        Error::BadInput(format!("{}, but not `{}`", holds(), wanted.unwrap_or_default()))
     })?;
     Ok(languages.swap_remove(position))
 }
 
-fn languages(path: &Path) -> Result<Vec<Language>> {
+fn languages(path: &Path, timeout: Timeout) -> Result<Vec<Language>> {
     let only = |name: &str, automaton| {
         vec![Language { name: name.into(), automaton, states: Vec::new(), prior: Vec::new() }]
     };
-    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mona")) {
-        let limits = &mut formula::limits(None, formula::MEGABYTES);
-        return Ok(only("formula", formula::automaton(path, limits)?));
-    }
     let input = Input::open(path)?;
+    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mona"))
+        || is_about_terms(&input.text)
+    {
+        let limits = &mut formula::limits(timeout.timeout, formula::MEGABYTES);
+        return Ok(only("formula", formula::automaton(input, limits)?));
+    }
     if is_grammar(&input.text) {
         return Ok(only("grammar", input.parse(|text| text.parse().map_err(read_error))?));
     }
     input.parse(pleach_formats::timbuk::read)
+}
+
+fn is_about_terms(text: &str) -> bool {
+    let mut words =
+        text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
+    words.next() == Some("terms") && !is_grammar(text)
 }
 
 /// A grammar starts with a `//` comment or with `Name =`.

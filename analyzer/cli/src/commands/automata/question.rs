@@ -127,7 +127,7 @@ fn finite(source: &One) -> Result<Answer> {
 }
 
 fn member(source: &One, term: &str) -> Result<Answer> {
-    let language = open(&source.file)?;
+    let language = open(&source.file, source.limits.timeout)?;
     let (pattern, alphabet) = parse("TERM", term, &language.automaton, |_, _| false)?;
     let term = pattern.to_term().ok_or_else(|| {
         Error::BadInput("the term has a `_`; `pleach automata instance` takes patterns".into())

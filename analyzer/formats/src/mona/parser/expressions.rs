@@ -89,6 +89,9 @@ impl Parser<'_> {
             } else if !self.tokens.eat(".") {
                 return Ok(steps);
             } else if self.has_wide_nodes {
+                if self.tokens.text().len() > 1 && self.tokens.text().starts_with('0') {
+                    return Err(self.tokens.expected("one step after each `.`, as in `x.0.1`"));
+                }
                 steps.push(Step::Child(self.tokens.arity("the number of a child")?));
             } else if self.tokens.text().trim_matches(['0', '1']).is_empty() {
                 let sides = self.tokens.take(Token::Number, "`0` or `1`")?.bytes();
