@@ -9,9 +9,9 @@
 //! | `outline` | the lowered item changes; layout and comments never get this far |
 //! | `constructors`, `call_graph`, `recursive_types` | an outline or a type changes |
 //! | `template`, `plan` | the function changes, or a type or signature that it uses |
-//! | `summary` | its plan changes, or the result of a call that it makes |
 //!
-//! No query is cyclic: the functions of a recursive group are solved within one summary.
+//! No query is cyclic: the functions of a recursive group are linked into one plan. The solutions of
+//! plans are kept beside the queries, in [`Summaries`].
 //!
 //! After an edit, most of the time goes on confirming that the other results still hold, at about the
 //! same cost for each. So headers and types are durable inputs, which salsa passes over while only
@@ -22,12 +22,11 @@ use std::sync::{
     atomic::{AtomicBool, AtomicUsize, Ordering},
 };
 
-use pleach_automata::{StateId, Store, Symbol};
+use pleach_automata::{Store, Symbol};
 use pleach_lang::{ItemKind, Parsed, ir::Name};
 use salsa::{Durability, Setter};
-use smallvec::SmallVec;
 
-use crate::{Meter, Options};
+use crate::{Meter, Options, summary::Summaries};
 
 /// A piece of a file: at most one item, and the top-level statements after it. The chunk also
 /// stands for that item. The main program has a chunk of its own, without text.
@@ -107,7 +106,7 @@ pub(crate) trait Db: salsa::Database {
     }
 }
 
-/// What queries use without salsa's knowledge, because no result depends on when they use it.
+/// What is kept without salsa's knowledge. No query's result depends on when it uses this.
 pub(crate) struct Shared {
     pub(crate) options: Options,
 
@@ -119,20 +118,13 @@ pub(crate) struct Shared {
     pub(crate) contexts_left: AtomicUsize,
     pub(crate) chunks_made: AtomicUsize,
     is_solved: AtomicBool,
-    top_calls: Mutex<Option<Calls>>,
+    pub(crate) summaries: Summaries,
 }
-
-type Calls = Vec<(Item, SmallVec<[StateId; 4]>)>;
 
 impl Shared {
     /// Whether any revision has been solved to the end.
     pub(crate) fn is_solved(&self) -> bool {
         self.is_solved.load(Ordering::Relaxed)
-    }
-
-    /// The entries and their calls, as of the last revision that was solved.
-    pub(crate) fn top_calls(&self) -> MutexGuard<'_, Option<Calls>> {
-        self.top_calls.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn mark_solved(&self) {
@@ -167,7 +159,7 @@ impl Database {
                 contexts_left,
                 chunks_made: AtomicUsize::default(),
                 is_solved: AtomicBool::default(),
-                top_calls: Mutex::default(),
+                summaries: Summaries::default(),
             }),
         }
     }

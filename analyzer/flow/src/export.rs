@@ -15,7 +15,6 @@ use crate::{
     generate::{Role, template},
     items::{function, scope, source_map},
     plan::Question,
-    summary::full_solution,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,7 +130,7 @@ impl<'r, 'a> System<'r, 'a> {
                 let Question::Call { callee, .. } = plan.questions[key as usize] else {
                     return None;
                 };
-                let called = context.findings(db).calls.iter().find(|call| call.0 == key)?.1;
+                let called = context.summary(db).calls.iter().find(|call| call.0 == key)?.1;
                 Some((self.report.contexts.get_index_of(&called)?, template(db, callee).result))
             };
             let subset = match clause.body {
@@ -149,7 +148,7 @@ impl<'r, 'a> System<'r, 'a> {
                 }
                 Body::Known(state) => self.add(Expr::Known(state), None),
                 Body::Pop(symbol, _) => self.add(Expr::Construct(symbol, Default::default()), None),
-                _ => self.add(Expr::Known(full_solution(db, context)[clause.head]), None),
+                _ => self.add(Expr::Known(context.full_solution(db)[clause.head]), None),
             };
             self.constraints.include(
                 set(self, clause.head),

@@ -7,7 +7,10 @@
 //!   enters the group has a copy of its own, so that `append([a], B)` is known to start with `a`.
 //! - Any other such call, typically one in a loop, gets a fresh copy of all that it calls.
 
-use std::sync::Mutex;
+use std::sync::{
+    Mutex,
+    atomic::{AtomicU64, Ordering},
+};
 
 use pleach_automata::Store;
 use pleach_solver::{Body, Clauses, Memory, Normaliser, Predicate, SetId, Translation};
@@ -36,6 +39,8 @@ pub(crate) enum Sharing {
 
 #[derive(Debug)]
 pub(crate) struct Plan {
+    /// No other plan has it.
+    pub(crate) serial: u64,
     /// Solves for what the checks, the probes and the result need.
     pub(crate) normaliser: Normaliser,
     /// The function itself comes first. Predicates rise from one instance to the next.
@@ -339,7 +344,9 @@ impl<'db> Linker<'db> {
                 .map(move |set| instance.of(set))
         });
         let (root, template, _) = self.instances[0];
+        static MADE: AtomicU64 = AtomicU64::new(0);
         Plan {
+            serial: MADE.fetch_add(1, Ordering::Relaxed),
             normaliser: Normaliser::for_predicates(
                 self.clauses,
                 wanted.chain([root.of(template.result)]),

@@ -6,6 +6,7 @@ use std::{
     sync::{Arc, atomic::Ordering},
 };
 
+use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::Store;
 use pleach_formats::SetPrinter;
@@ -19,7 +20,7 @@ use crate::{
     items::scope,
     plan::{Sharing, link_ahead},
     program::call_graph,
-    summary::{Context, TooManyContexts, Visit, summary},
+    summary::{Context, TooManyContexts, Visit},
     types::signature,
 };
 
@@ -28,7 +29,7 @@ pub struct Report<'a> {
     pub(crate) analysis: &'a Analysis,
     pub(crate) db: &'a dyn Db,
     /// Each with the first call that led to it: a position here, and the key of a question.
-    pub(crate) contexts: IndexMap<Context<'a>, Option<(usize, u32)>, FxBuildHasher>,
+    pub(crate) contexts: IndexMap<Context, Option<(usize, u32)>, FxBuildHasher>,
     functions: FxHashMap<Item, Reached<'a>>,
     never_called: Reached<'a>,
     /// Those with a visit that is not plain.
@@ -66,43 +67,21 @@ impl Analysis {
         self.db.shared().contexts_left.store(usize::MAX, Ordering::Relaxed);
         let report = separate
             .unwrap_or_else(|| Report { merged: true, ..Report::survey(self, Sharing::Heavy) });
-        let is_top = |call: &Option<(usize, u32)>| {
-            call.is_none_or(|(caller, _)| report.contexts[caller].is_none())
-        };
-        let top =
-            report.contexts.iter().skip(1).take_while(|(_, call)| is_top(call) && !report.merged);
-        *self.db.shared().top_calls() = Some(
-            top.map(|(context, _)| (context.item(&self.db), context.args(&self.db).into()))
-                .collect(),
-        );
         self.db.shared().mark_solved();
         self.db.meter().add(Count::States, self.state_count() - states);
         report
     }
 
-    /// Gives a second core something to do for a large program. The first time, it links plans
-    /// ahead of the solver. After an edit, it checks from the far end which results still hold.
+    /// The first time that a large program is solved, a second core links plans ahead of the solver.
     fn with_help<T>(&self, solve: impl FnOnce() -> T) -> T {
-        if !self.is_large() || self.options().classic {
+        if !self.is_large() || self.options().classic || self.db.shared().is_solved() {
             return solve();
         }
-        let earlier_calls = self.db.shared().top_calls().clone();
-        for &item in scope(&self.db).functions.iter().filter(|_| earlier_calls.is_none()) {
-            template(&self.db, item);
-        }
+        scope(&self.db).functions.iter().for_each(|&item| _ = template(&self.db, item));
         std::thread::scope(|threads| {
             let (db, solving) = (self.db.clone(), Arc::new(()));
             let solver = Arc::downgrade(&solving);
-            let help = move || match earlier_calls {
-                None => link_ahead(&db, || solver.strong_count() > 0),
-                Some(calls) => {
-                    for (item, args) in
-                        calls.into_iter().rev().take_while(|_| solver.strong_count() > 0)
-                    {
-                        summary(&db, Context::new(&db, item, args, Sharing::Separate));
-                    }
-                }
-            };
+            let help = move || link_ahead(&db, || solver.strong_count() > 0);
             // Whatever unwinds the helper unwinds the solver too, and the solver can do without it.
             let helper = std::thread::Builder::new().stack_size(STACK_BYTES);
             let _ = helper.spawn_scoped(threads, || drop(catch_unwind(AssertUnwindSafe(help))));
@@ -130,7 +109,7 @@ impl<'a> Report<'a> {
         notable.map(|&item| (item, self.reached(item)))
     }
 
-    pub(crate) fn context(&self, position: usize) -> Context<'a> {
+    pub(crate) fn context(&self, position: usize) -> Context {
         *self.contexts.get_index(position).expect("a position of this report").0
     }
 
@@ -161,15 +140,19 @@ impl<'a> Report<'a> {
         } else {
             report.contexts.extend(entries.iter().map(|&entry| (root(entry, sharing), None)));
         }
-        let mut position = 0;
+        // Most calls lead to a known context, and bits say so faster than the map does.
+        let (mut position, mut called) = (0, FixedBitSet::new());
         while position < report.contexts.len() {
-            let findings = report.context(position).findings(db);
-            if findings.imprecise {
+            let summary = report.context(position).summary(db);
+            if summary.imprecise {
                 report.imprecise.insert(report.context(position).item(db));
             }
-            findings.visits.iter().for_each(|visit| report.add(position, visit));
-            for &(key, callee) in &findings.calls {
-                report.contexts.entry(callee).or_insert(Some((position, key)));
+            summary.visits.iter().for_each(|visit| report.add(position, visit));
+            for &(key, callee) in &summary.calls {
+                if !called.contains(callee.index()) {
+                    called.grow_and_insert(callee.index());
+                    report.contexts.entry(callee).or_insert(Some((position, key)));
+                }
             }
             position += 1;
         }
@@ -179,11 +162,11 @@ impl<'a> Report<'a> {
                 continue;
             }
             let context = root(item, sharing);
-            let (position, findings) =
-                (report.contexts.insert_full(context, None).0, context.findings(db));
-            report.imprecise.extend(findings.imprecise.then_some(item));
+            let (position, summary) =
+                (report.contexts.insert_full(context, None).0, context.summary(db));
+            report.imprecise.extend(summary.imprecise.then_some(item));
             report.functions.insert(item, Reached { is_speculative: true, ..Reached::default() });
-            findings.visits.iter().take(1).for_each(|visit| report.add(position, visit));
+            summary.visits.iter().take(1).for_each(|visit| report.add(position, visit));
         }
         report
     }

@@ -16,7 +16,7 @@ use crate::{
     generate::{Role, template},
     items::function,
     plan::Question,
-    summary::{Context, full_solution},
+    summary::Context,
 };
 
 const MOST_GOALS: usize = 20_000;
@@ -34,7 +34,7 @@ impl<'a> Report<'a> {
     /// The steps from where `value` is made to the predicate. `value` has one member.
     pub(crate) fn trace(
         &self,
-        context: Context<'a>,
+        context: Context,
         predicate: Predicate,
         value: StateId,
     ) -> Option<Vec<Step>> {
@@ -52,8 +52,8 @@ impl<'a> Report<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Goal<'a> {
-    context: Context<'a>,
+struct Goal {
+    context: Context,
     predicate: Predicate,
     /// The members of the predicate that would do.
     terms: StateId,
@@ -68,16 +68,16 @@ struct Search<'r, 'a> {
     sets: Sets<'a>,
     budget: Budget,
     /// Each with the goal that it came from.
-    goals: IndexMap<Goal<'a>, Option<usize>, FxBuildHasher>,
+    goals: IndexMap<Goal, Option<usize>, FxBuildHasher>,
     /// Linked stacks of argument positions and of calls.
     paths: indexmap::IndexSet<(Symbol, u32, Option<usize>), FxBuildHasher>,
-    returns: indexmap::IndexSet<(Context<'a>, u32, Option<usize>), FxBuildHasher>,
+    returns: indexmap::IndexSet<(Context, u32, Option<usize>), FxBuildHasher>,
 }
 
 impl<'a> Search<'_, 'a> {
     /// Adds the goal, narrowed to what its predicate holds, unless that is nothing.
-    fn add(&mut self, from: Option<usize>, goal: Goal<'a>) {
-        let held = full_solution(self.sets.db(), goal.context)[goal.predicate];
+    fn add(&mut self, from: Option<usize>, goal: Goal) {
+        let held = goal.context.full_solution(self.sets.db())[goal.predicate];
         let terms = self
             .sets
             .store()
@@ -92,7 +92,7 @@ impl<'a> Search<'_, 'a> {
     fn expand(&mut self, at: usize) -> Option<bool> {
         let goal = *self.goals.get_index(at)?.0;
         let db = self.sets.db();
-        let (plan, solution) = (goal.context.plan(db), full_solution(db, goal.context));
+        let (plan, solution) = (goal.context.plan(db), goal.context.full_solution(db));
         for clause in plan.normaliser.defining(goal.predicate) {
             if clause.guard.is_some_and(|guard| solution[guard] == Store::EMPTY) {
                 continue;
@@ -133,11 +133,11 @@ impl<'a> Search<'_, 'a> {
     }
 
     /// From a call's result into the callee, or from a parameter back out to the argument.
-    fn across_call(&mut self, goal: Goal<'a>, key: u32) -> Option<Goal<'a>> {
+    fn across_call(&mut self, goal: Goal, key: u32) -> Option<Goal> {
         let db = self.sets.db();
         match goal.context.plan(db).questions[key as usize] {
             Question::Call { callee, .. } => {
-                let context = goal.context.findings(db).calls.iter().find(|call| call.0 == key)?.1;
+                let context = goal.context.summary(db).calls.iter().find(|call| call.0 == key)?.1;
                 let predicate = context.plan(db).instances[0].of(template(db, callee).result);
                 let caller = Some(self.returns.insert_full((goal.context, key, goal.caller)).0);
                 Some(Goal { context, predicate, caller, ..goal })

@@ -12,7 +12,6 @@ use crate::{
     db::{Item, Sets},
     generate::{Flow, template},
     items::{function, scope, source_map},
-    summary::full_solution,
 };
 
 #[derive(Clone, Debug)]
@@ -168,7 +167,7 @@ impl Report<'_> {
             move |(position, &(context, visit))| {
                 let context = self.context(context);
                 let (solution, instance) = (
-                    full_solution(self.db, context),
+                    context.full_solution(self.db),
                     context.plan(self.db).instances[visit.instance as usize],
                 );
                 (solution[instance.of(reach)] != Store::EMPTY)

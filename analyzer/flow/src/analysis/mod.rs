@@ -61,8 +61,8 @@ impl Options {
 /// So many are worth starting threads for.
 const MANY_CHUNKS: usize = 256;
 
-/// The stack for a thread that analyses. Checking a remembered result follows a chain of calls to
-/// its end, with no chance to grow the stack on the way. Pages that are never touched cost nothing.
+/// The stack for a thread that analyses. salsa, and dropping a deep term, recurse with no chance to grow
+/// it on the way. Pages that are never touched cost nothing.
 pub const STACK_BYTES: usize = 256 << 20;
 
 /// Whether a snapshot's work has unwound only because the analysis was cancelled or updated.
@@ -114,6 +114,7 @@ impl Analysis {
     pub fn updated(mut self, sources: &dyn Sources) -> io::Result<Self> {
         const TOLERATED: u64 = 20_000;
         self.cancel();
+        self.db.shared().summaries.start_revision();
         let (root, size) = (self.file(FileId::ROOT).path.clone(), self.size());
         // A first solution that was cut short is no measure of the program.
         self.clean_size = self.clean_size.or(self.db.shared().is_solved().then_some(size));
@@ -178,7 +179,10 @@ impl Analysis {
 
     /// In states, with a chunk and all that hangs on it counted as several.
     fn size(&self) -> u64 {
-        self.state_count() as u64 + 20 * self.db.shared().chunks_made.load(Ordering::Relaxed) as u64
+        let shared = self.db.shared();
+        (self.state_count()
+            + shared.summaries.size()
+            + 20 * shared.chunks_made.load(Ordering::Relaxed)) as u64
     }
 
     pub fn options(&self) -> &Options {

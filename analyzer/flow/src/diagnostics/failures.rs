@@ -15,7 +15,7 @@ use crate::{
     generate::{Check, Role, template},
     items::{function, source_map},
     naming::{spare_names, to_set, to_value},
-    summary::{Visit, full_solution},
+    summary::Visit,
     verdict::Counterexample,
 };
 
@@ -85,7 +85,7 @@ impl<'a> Report<'a> {
     fn is_certain(&self, Sighting { context, visit, check, .. }: Sighting<'_>) -> bool {
         let context = self.context(context);
         let instance = context.plan(self.db).instances[visit.instance as usize];
-        full_solution(self.db, context)[instance.of(check.passed)] == Store::EMPTY
+        context.full_solution(self.db)[instance.of(check.passed)] == Store::EMPTY
     }
 
     /// An error if a failing run is given, and otherwise a warning.

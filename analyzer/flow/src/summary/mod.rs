@@ -1,51 +1,42 @@
 //! Solves a function for one tuple of argument sets, and remembers what callers and reports need.
 
+mod table;
+
 use std::panic::resume_unwind;
 
-use pleach_automata::{StateId, Store, deep, id};
+use pleach_automata::{StateId, Store, id};
 use pleach_solver::{Host, Memory, Normaliser, Solution};
 use smallvec::SmallVec;
 
+pub(crate) use self::table::{Context, Summaries};
 use crate::{
     Count, Stage,
-    db::{Db, Item, Sets, Untracked},
+    db::{Db, Item, Sets},
     generate::template,
-    plan::{Plan, Question, Sharing, full_normaliser, plan},
+    plan::{Plan, Question, Sharing, full_normaliser},
 };
 
-/// Contexts are never collected one by one, as the store's states are not: the whole database is
-/// replaced once enough of it is garbage.
-#[salsa::interned(debug, revisions = usize::MAX)]
-pub(crate) struct Context<'db> {
-    #[returns(copy)]
-    pub(crate) item: Item,
-    #[returns(deref)]
-    pub(crate) args: SmallVec<[StateId; 4]>,
-    #[returns(copy)]
-    pub(crate) sharing: Sharing,
-}
-
-/// Inline, since a report reads those of every context after each edit.
-type Calls<'db> = SmallVec<[(u32, Context<'db>); 4]>;
-
-/// What [`summary`] unwinds with when keeping calls apart has taken too many contexts.
+/// What solving unwinds with when keeping calls apart has taken too many contexts.
 pub(crate) struct TooManyContexts;
 
-#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
-pub(crate) struct Summary<'db> {
-    pub(crate) result: StateId,
-    pub(crate) findings: Untracked<Findings<'db>>,
-}
-
-#[derive(Debug, salsa::SalsaValue)]
-pub(crate) struct Findings<'db> {
+/// Its lists are inline, since every summary is read after each edit.
+#[derive(Debug)]
+pub(crate) struct Summary {
+    result: StateId,
+    /// The serial number of the plan that was solved.
+    plan: u64,
+    /// Each call that solving asked about, with its result.
+    answers: Answers,
     /// The instances of the plan that some run enters.
     pub(crate) visits: SmallVec<[Visit; 1]>,
     /// The calls that some run makes, each with the key of its question.
-    pub(crate) calls: Calls<'db>,
+    pub(crate) calls: Calls,
     /// Whether a budget made some set larger than it had to be.
     pub(crate) imprecise: bool,
 }
+
+type Calls = SmallVec<[(u32, Context); 4]>;
+type Answers = SmallVec<[(Context, StateId); 4]>;
 
 #[derive(Debug)]
 pub(crate) struct Visit {
@@ -70,14 +61,13 @@ impl Visit {
     }
 }
 
-#[salsa::tracked]
-pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'db> {
+fn summarise(db: &dyn Db, context: Context) -> Summary {
     if context.sharing(db) == Sharing::Separate && !db.shared().take_context() {
         resume_unwind(Box::new(TooManyContexts));
     }
     let plan = context.plan(db);
     // Another thread may be using the memory, or have been cancelled in the middle of it.
-    let (solution, mut calls) = match plan.memory.try_lock() {
+    let (solution, mut calls, answers) = match plan.memory.try_lock() {
         Ok(mut memory) => solve(db, context, &plan.normaliser, &mut memory),
         Err(_) => solve(db, context, &plan.normaliser, &mut Memory::default()),
     };
@@ -115,40 +105,25 @@ pub(crate) fn summary<'db>(db: &'db dyn Db, context: Context<'db>) -> Summary<'d
         });
     }
     let imprecise = plan.merged || solution.exhausted().is_some();
-    Summary { result, findings: Untracked(Findings { visits, calls, imprecise }) }
+    Summary { result, plan: plan.serial, answers, visits, calls, imprecise }
 }
 
-/// Every set of a context, where [`summary`] solves only those that it needs.
-#[salsa::tracked(no_eq)]
-pub(crate) fn full_solution<'db>(db: &'db dyn Db, context: Context<'db>) -> Solution {
-    solve(
-        db,
-        context,
-        full_normaliser(db, context.item(db), context.sharing(db)),
-        &mut Memory::default(),
-    )
-    .0
+fn solve_fully(db: &dyn Db, context: Context) -> Solution {
+    let normaliser = full_normaliser(db, context.item(db), context.sharing(db));
+    solve(db, context, normaliser, &mut Memory::default()).0
 }
 
-impl<'db> Context<'db> {
-    pub(crate) fn plan(self, db: &'db dyn Db) -> &'db Plan {
-        plan(db, self.item(db), self.sharing(db))
-    }
-
-    pub(crate) fn findings(self, db: &'db dyn Db) -> &'db Findings<'db> {
-        &summary(db, self).findings.0
-    }
-}
-
-fn solve<'db>(
-    db: &'db dyn Db,
-    context: Context<'db>,
+fn solve(
+    db: &dyn Db,
+    context: Context,
     normaliser: &Normaliser,
     memory: &mut Memory,
-) -> (Solution, Calls<'db>) {
+) -> (Solution, Calls, Answers) {
     let (plan, args, sharing) = (context.plan(db), context.args(db), context.sharing(db));
-    let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls: Calls::new() };
-    (db.meter().during(Stage::Solve, || normaliser.solve_again(&mut caller, memory)), caller.calls)
+    let (calls, answers) = Default::default();
+    let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls, answers };
+    let solution = db.meter().during(Stage::Solve, || normaliser.solve_again(&mut caller, memory));
+    (solution, caller.calls, caller.answers)
 }
 
 struct Caller<'db> {
@@ -156,7 +131,8 @@ struct Caller<'db> {
     plan: &'db Plan,
     args: &'db [StateId],
     sharing: Sharing,
-    calls: Calls<'db>,
+    calls: Calls,
+    answers: Answers,
 }
 
 impl Host for Caller<'_> {
@@ -171,7 +147,9 @@ impl Host for Caller<'_> {
                 let db = self.sets.db();
                 let context = Context::new(db, callee, SmallVec::from_slice(args), self.sharing);
                 self.calls.push((key, context));
-                deep(|| summary(db, context).result)
+                let result = context.summary(db).result;
+                self.answers.push((context, result));
+                result
             }
         }
     }
