@@ -17,8 +17,8 @@ use crate::source_map::Origin;
 use crate::syntax::ast;
 use crate::{Parsed, SourceMap, Span, StaticError};
 
-/// Of a constructor, a function or a type.
-const MAX_ARITY: usize = 10_000;
+/// Of a constructor, a function or a type. What a pattern leaves over is quadratic in it.
+const MAX_ARITY: usize = 2_000;
 
 /// The functions and types in scope, with their numbers of parameters.
 pub trait Names {

@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use crate::harness::{Output, Project, piped};
+use crate::harness::{Output, Project, piped, set_at};
 
 const PAST: usize = 10_001;
 
@@ -27,7 +27,7 @@ const READERS: [(&str, &str, &str); 7] = [
 fn deep_and_wide_terms_are_refused() {
     let deep = format!("{}a{}", "f(".repeat(PAST), ")".repeat(PAST));
     let wide = format!("f({})", vec!["a"; PAST].join(", "));
-    for (term, complaint) in [(deep, "levels deep"), (wide, "at most 10000 arguments")] {
+    for (term, complaint) in [(deep, "levels deep"), (wide, "000 arguments")] {
         for (command, extension, text) in READERS {
             read(command, extension, &text.replace('#', &term)).exits(3).complains(complaint);
         }
@@ -44,14 +44,21 @@ fn so_are_large_arities() {
         ("wsks", "mona", "terms f:10001; true;"),
         ("solve", "smt2", &format!("(declare-fun p ({}) Bool)", "Bool ".repeat(PAST))),
     ] {
-        read(command, extension, text).exits(3).complains("at most 10000 arguments");
+        read(command, extension, text).exits(3).complains("000 arguments");
     }
 }
 
 #[test]
 fn a_term_of_exponential_size_is_not_counted_up_to() {
-    let rules: String = (0..100).map(|at| format!("S{at} = f(S{0}, S{0});", at + 1)).collect();
+    let rules: String = (0..22).map(|at| format!("S{at} = f(S{0}, S{0});", at + 1)).collect();
     read("automata enumerate", "grammar", &rules).exits(3).complains("gave up");
+}
+
+#[test]
+fn wide_rules_that_differ_in_one_argument_are_merged() {
+    let rest = ", a".repeat(20);
+    let program = format!("if ? then X := f(b{rest}) else X := f(c{rest}) end @A");
+    assert_eq!(set_at(&program, "A", "X"), format!("f(b | c{rest})"));
 }
 
 #[test]

@@ -105,8 +105,11 @@ impl Automaton {
     /// ```
     pub fn terms(&self, limit: usize, budget: &mut Budget) -> Result<Vec<Term>, Exhausted> {
         let (automaton, root) = self.trim().with_root();
-        // The lister would count up to the least size, which can be exponential.
-        budget.spend(self.example().map_or(0, |it| it.size().try_into().unwrap_or(usize::MAX)))?;
+        // The lister counts up to the least size, which can be exponential, and splits each size on the
+        // way between a rule's arguments.
+        let least = self.example().map_or(0, |it| it.size().try_into().unwrap_or(usize::MAX));
+        let splits = if automaton.transitions().any(|it| it.0.args.len() > 1) { least } else { 1 };
+        budget.share(u64::MAX).spend(least.saturating_mul(splits))?;
         let (terms, is_complete) = automaton.members(root, limit, &[], budget);
         if !is_complete && terms.len() < limit {
             budget.spend(0)?;

@@ -1,8 +1,8 @@
 //! Shrinks one state's rules without changing its set.
 
-use std::ops::Range;
+use std::{hash::BuildHasher, ops::Range};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Store, overlap::Overlaps};
@@ -96,14 +96,15 @@ impl Store {
         depth: u32,
         unfinished: Option<&Range<StateId>>,
     ) -> bool {
-        let before = group.len();
+        let (before, mut sums) = (group.len(), Vec::new());
         for position in 0..group[0].args.len() {
             if group.len() < 2 {
                 break;
             }
-            if !may_merge_at(group, position) {
+            if !may_merge_at(group, position, &mut sums) {
                 continue;
             }
+            sums.clear();
             let mut classes: FxHashMap<Rule, Vec<StateId>> = FxHashMap::default();
             for mut rule in std::mem::take(group) {
                 let arg = rule.args[position];
@@ -131,8 +132,25 @@ impl Store {
     }
 }
 
-/// A quick test for small groups, which seldom have anything to merge.
-fn may_merge_at(group: &[Rule], position: usize) -> bool {
+/// A quick test for small groups, which seldom have anything to merge, and for wide rules, where trying
+/// each position would take cubic time. `sums` keeps a hash of each rule from one position to the next.
+fn may_merge_at(group: &[Rule], position: usize, sums: &mut Vec<u64>) -> bool {
+    if group[0].args.len() > 8 {
+        // Squaring keeps the hashes of two arguments from making up for each other.
+        let hash =
+            |rule: &Rule, at: usize| FxBuildHasher.hash_one((at, rule.args[at])).wrapping_pow(2);
+        if sums.is_empty() {
+            let sum = |rule: &Rule| {
+                (0..rule.args.len()).map(|at| hash(rule, at)).fold(0, u64::wrapping_add)
+            };
+            sums.extend(group.iter().map(sum));
+        }
+        let mut seen = FxHashSet::default();
+        return group
+            .iter()
+            .zip(sums)
+            .any(|(rule, sum)| !seen.insert(sum.wrapping_sub(hash(rule, position))));
+    }
     let agree = |a: &Rule, b: &Rule| {
         a.args[..position] == b.args[..position] && a.args[position + 1..] == b.args[position + 1..]
     };
