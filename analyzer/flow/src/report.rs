@@ -140,22 +140,7 @@ impl<'a> Report<'a> {
         } else {
             report.contexts.extend(entries.iter().map(|&entry| (root(entry, sharing), None)));
         }
-        // Most calls lead to a known context, and bits say so faster than the map does.
-        let (mut position, mut called) = (0, FixedBitSet::new());
-        while position < report.contexts.len() {
-            let summary = report.context(position).summary(db);
-            if summary.imprecise {
-                report.imprecise.insert(report.context(position).item(db));
-            }
-            summary.visits.iter().for_each(|visit| report.add(position, visit));
-            for &(key, callee) in &summary.calls {
-                if !called.contains(callee.index()) {
-                    called.grow_and_insert(callee.index());
-                    report.contexts.entry(callee).or_insert(Some((position, key)));
-                }
-            }
-            position += 1;
-        }
+        report.follow_calls();
         // What these call is not followed: nothing says that such calls are ever made.
         for &item in &call_graph(db).unused {
             if report.functions.contains_key(&item) {
@@ -169,6 +154,34 @@ impl<'a> Report<'a> {
             summary.visits.iter().take(1).for_each(|visit| report.add(position, visit));
         }
         report
+    }
+
+    /// Breadth first. Short loops over a whole level let the processor fetch many summaries at once.
+    fn follow_calls(&mut self) {
+        // Most calls lead to a known context, and bits say so faster than the map does.
+        let (db, mut called, mut level) = (self.db, FixedBitSet::new(), 0..self.contexts.len());
+        while !level.is_empty() {
+            let summaries =
+                Vec::from_iter(level.clone().map(|at| (at, self.context(at).summary(db))));
+            let imprecise = Vec::from_iter(
+                summaries.iter().filter(|it| it.1.imprecise).map(|it| self.context(it.0).item(db)),
+            );
+            self.imprecise.extend(imprecise);
+            let visits = Vec::from_iter(summaries.iter().map(|it| (it.0, &it.1.visits[..])));
+            let calls = Vec::from_iter(summaries.iter().map(|it| (it.0, &it.1.calls[..])));
+            for (position, visits) in visits {
+                visits.iter().for_each(|visit| self.add(position, visit));
+            }
+            for (position, calls) in calls {
+                for &(key, callee) in calls {
+                    if !called.contains(callee.index()) {
+                        called.grow_and_insert(callee.index());
+                        self.contexts.entry(callee).or_insert(Some((position, key)));
+                    }
+                }
+            }
+            level = level.end..self.contexts.len();
+        }
     }
 
     fn add(&mut self, context: usize, visit: &'a Visit) {
