@@ -58,6 +58,22 @@ fn a_new_function_solves_only_itself() {
     assert_eq!(work("fn first", "fn extra(N: int) do return N end\nfn first")[2], 1);
 }
 
+#[test]
+fn a_change_reaches_a_call_that_was_not_made_when_it_came() {
+    let program = |value: &str, main: &str| {
+        format!(
+            "fn inner() do return {value} end\nfn outer(X) do return [X, inner()] end\n{main} @A"
+        )
+    };
+    let versions = [("a", "L := outer(c)"), ("b", "L := outer(d)"), ("b", "L := outer(c)")];
+    let mut analysis = open("");
+    for (value, main) in versions {
+        let text = program(value, main);
+        analysis = analysis.updated(&&*text).unwrap();
+        assert_eq!(results(&analysis), results(&open(&text)));
+    }
+}
+
 struct Memory(BTreeMap<PathBuf, String>);
 
 impl Sources for Memory {
@@ -108,8 +124,11 @@ fn random_edits_give_the_results_of_a_fresh_run() {
         let (mut rng, text) =
             (Xoshiro256PlusPlus::seed_from_u64(seed), crate::programs::program(seed, true));
         let (library, main) = text.split_at(text.find("fn f1").unwrap_or(0));
-        let original =
-            [("main.imp", format!("import \"lib.imp\"\n{main}")), ("lib.imp", library.to_owned())];
+        // A large program is confirmed on several threads.
+        let extras =
+            (0..if seed % 6 == 0 { 260 } else { 0 }).map(|at| format!("fn extra{at}() do end\n"));
+        let library = library.to_owned() + &String::from_iter(extras);
+        let original = [("main.imp", format!("import \"lib.imp\"\n{main}")), ("lib.imp", library)];
         let original = BTreeMap::from(original.map(|(name, text)| (PathBuf::from(name), text)));
         let mut files = Memory(original.clone());
         let mut analysis =
@@ -129,6 +148,10 @@ fn random_edits_give_the_results_of_a_fresh_run() {
                 _ => text.insert_str(line_start, &format!("{}\n", lines.choose(&mut rng).unwrap())),
             }
             analysis = analysis.updated(&files).unwrap();
+            // Some versions are replaced before they are solved.
+            if step % 8 == 7 {
+                continue;
+            }
             let fresh = Analysis::open(Path::new("main.imp"), &files, Options::default()).unwrap();
             let (kept, fresh) = (results(&analysis), results(&fresh));
             let difference = kept.lines().zip(fresh.lines()).find(|(kept, fresh)| kept != fresh);

@@ -13,29 +13,54 @@ use crate::{
 
 const URI: &str = "untitled:mixed";
 
-/// Each edit puts a number never used before into what a random function returns.
+/// A place in each of many functions, and what an edit puts there, with `#` for a new number.
+struct Kind {
+    name: &'static str,
+    /// The column at which a line is edited, and how much is replaced the first time.
+    site: fn(&str) -> Option<(usize, usize)>,
+    text: &'static str,
+}
+
+const KINDS: [Kind; 2] = [
+    Kind {
+        name: "an edit to what a function returns",
+        site: |line| {
+            (line.starts_with("  case sum") && line.ends_with("(0)")).then(|| (line.len() - 2, 1))
+        },
+        text: "#",
+    },
+    Kind {
+        name: "an edit that adds a call and a constructor",
+        site: |line| line.starts_with("  return eval").then_some((0, 0)),
+        text: "  Extra := reverse([tag#])",
+    },
+];
+
+/// The kinds take turns, each at a random one of its places.
 pub(crate) fn latency() {
     let edits: usize = std::env::var("PLEACH_EDITS").map_or(5000, |edits| edits.parse().unwrap());
     let text = mixed(100_000);
     let cold = check(&file("workload.imp", &text), 5).time;
-    let sites = text
-        .lines()
-        .enumerate()
-        .filter(|(_, line)| line.starts_with("  case sum") && line.ends_with("(0)"));
-    let mut sites: Vec<_> = sites.map(|(number, line)| (number, line.len() - 2, 1)).collect();
+    let mut sites = KINDS.map(|kind| {
+        let lines = text.lines().enumerate();
+        Vec::from_iter(lines.filter_map(|(number, line)| Some((number, (kind.site)(line)?))))
+    });
     let (mut client, mut rng) =
         (Client::start(json!({ "capabilities": {} })).0, Xoshiro256PlusPlus::seed_from_u64(1));
     client.open(URI, &text);
     assert!(client.diagnostics().is_empty());
-    let (mut diagnostics, mut hovers, mut memory) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut diagnostics, mut hovers, mut memory) =
+        (KINDS.map(|_| Vec::new()), Vec::new(), Vec::new());
     for edit in 0..edits {
-        let site = rng.random_range(0..sites.len());
-        let ((line, column, length), number) = (sites[site], (1_000_000 + edit).to_string());
-        sites[site].2 = number.len();
+        let kind = edit % KINDS.len();
+        let site = rng.random_range(0..sites[kind].len());
+        let (line, (column, length)) = sites[kind][site];
+        let new = KINDS[kind].text.replace('#', &(1_000_000 + edit).to_string());
+        sites[kind][site].1.1 = new.len();
         let start = Instant::now();
-        client.edit(URI, [(line, column), (line, column + length)], &number);
+        client.edit(URI, [(line, column), (line, column + length)], &new);
         assert!(client.diagnostics().is_empty());
-        diagnostics.push(start.elapsed());
+        diagnostics[kind].push(start.elapsed());
         let start = Instant::now();
         assert!(client.at("hover", URI, (line - 5, 8)).is_object());
         hovers.push(start.elapsed());
@@ -43,7 +68,7 @@ pub(crate) fn latency() {
     }
     heading(&["on `mixed 100000`", "median", "95th percentile", "of a cold `check`"]);
     row(&["a cold `check`".into(), ms(cold), String::new(), "100%".into()]);
-    timing("from an edit to its diagnostics", diagnostics, cold);
+    KINDS.iter().zip(diagnostics).for_each(|(kind, times)| timing(kind.name, times, cold));
     timing("hover", hovers, cold);
     heading(&["edits", "most memory in use"]);
     for (fifth, samples) in memory.chunks(edits.div_ceil(5)).enumerate() {

@@ -13,7 +13,7 @@
 //! No query is cyclic: the functions of a recursive group are linked into one plan. The solutions of
 //! plans are kept beside the queries, in [`Summaries`].
 //!
-//! After an edit, most of the time goes on confirming that the other results still hold, at about the
+//! After an edit, much of the time goes on confirming that the other queries still hold, at about the
 //! same cost for each. So headers and types are durable inputs, which salsa passes over while only
 //! bodies change, and there is no query for what a header already says.
 

@@ -68,7 +68,7 @@ impl<'r, 'a> System<'r, 'a> {
         let (constraints, names, headings, goals, copies, taken) = Default::default();
         let mut system = Self { report, constraints, names, headings, goals, copies, taken };
         let labelled = system.name_labelled_sets();
-        for &context in report.contexts.keys() {
+        for &(context, _) in &report.contexts {
             let copies = context
                 .plan(report.db)
                 .instances
@@ -131,7 +131,7 @@ impl<'r, 'a> System<'r, 'a> {
                     return None;
                 };
                 let called = context.summary(db).calls.iter().find(|call| call.0 == key)?.1;
-                Some((self.report.contexts.get_index_of(&called)?, template(db, callee).result))
+                Some((self.report.position(called)?, template(db, callee).result))
             };
             let subset = match clause.body {
                 Body::Epsilon(from) => set(self, from),

@@ -6,11 +6,10 @@ use std::{
     sync::{Arc, atomic::Ordering},
 };
 
-use fixedbitset::FixedBitSet;
-use indexmap::{IndexMap, IndexSet};
-use pleach_automata::Store;
+use indexmap::IndexSet;
+use pleach_automata::{Store, id};
 use pleach_formats::SetPrinter;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::{
@@ -29,11 +28,13 @@ pub struct Report<'a> {
     pub(crate) analysis: &'a Analysis,
     pub(crate) db: &'a dyn Db,
     /// Each with the first call that led to it: a position here, and the key of a question.
-    pub(crate) contexts: IndexMap<Context, Option<(usize, u32)>, FxBuildHasher>,
+    pub(crate) contexts: Vec<(Context, Option<(usize, u32)>)>,
+    /// Each context's position in that list, by its number.
+    positions: Vec<Option<u32>>,
     functions: FxHashMap<Item, Reached<'a>>,
     never_called: Reached<'a>,
-    /// Those with a visit that is not plain.
-    notable: FxHashSet<Item>,
+    /// Those with a visit that is not plain, in source order.
+    notable: Vec<Item>,
     /// Whether there were too many different calls to keep all apart.
     pub(crate) merged: bool,
     /// The functions for which a budget ran out.
@@ -47,12 +48,14 @@ pub(crate) struct Reached<'a> {
     pub(crate) visits: SmallVec<[(usize, &'a Visit); 2]>,
     /// No entry has a chain of calls to the function, so it was analysed for any arguments.
     pub(crate) is_speculative: bool,
+    is_notable: bool,
 }
 
 impl Analysis {
     /// Solves the program. It may have static errors: what they spoil counts as any value.
     pub fn report(&self) -> Report<'_> {
         let states = self.state_count();
+        self.db.shared().summaries.catch_up(&self.db);
         let sites = call_graph(&self.db).call_sites as u64;
         let limit = usize::try_from(self.options().scaled(500 + 8 * sites)).unwrap_or(usize::MAX);
         self.db.shared().contexts_left.store(limit, Ordering::Relaxed);
@@ -74,7 +77,7 @@ impl Analysis {
 
     /// The first time that a large program is solved, a second core links plans ahead of the solver.
     fn with_help<T>(&self, solve: impl FnOnce() -> T) -> T {
-        if !self.is_large() || self.options().classic || self.db.shared().is_solved() {
+        if !self.db.is_large() || self.options().classic || self.db.shared().is_solved() {
             return solve();
         }
         scope(&self.db).functions.iter().for_each(|&item| _ = template(&self.db, item));
@@ -105,21 +108,26 @@ impl<'a> Report<'a> {
 
     /// The functions about which there may be something to say, in source order.
     pub(crate) fn notable(&self) -> impl Iterator<Item = (Item, &Reached<'a>)> {
-        let notable = scope(self.db).functions.iter().filter(|item| self.notable.contains(item));
-        notable.map(|&item| (item, self.reached(item)))
+        self.notable.iter().map(|&item| (item, self.reached(item)))
     }
 
     pub(crate) fn context(&self, position: usize) -> Context {
-        *self.contexts.get_index(position).expect("a position of this report").0
+        self.contexts[position].0
+    }
+
+    pub(crate) fn position(&self, context: Context) -> Option<usize> {
+        Some((*self.positions.get(context.index())?)? as usize)
     }
 
     fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
         let db: &dyn Db = &analysis.db;
-        let (contexts, functions, never_called, notable, imprecise, printer) = Default::default();
+        let (contexts, positions, functions, never_called, notable, imprecise, printer) =
+            Default::default();
         let mut report = Self {
             analysis,
             db,
             contexts,
+            positions,
             functions,
             never_called,
             notable,
@@ -136,9 +144,9 @@ impl<'a> Report<'a> {
         };
         let entries = &call_graph(db).entries;
         if analysis.options().classic {
-            report.contexts.insert(root(entries[0], Sharing::All), None);
+            report.enter(root(entries[0], Sharing::All), None);
         } else {
-            report.contexts.extend(entries.iter().map(|&entry| (root(entry, sharing), None)));
+            entries.iter().for_each(|&entry| _ = report.enter(root(entry, sharing), None));
         }
         report.follow_calls();
         // What these call is not followed: nothing says that such calls are ever made.
@@ -147,19 +155,19 @@ impl<'a> Report<'a> {
                 continue;
             }
             let context = root(item, sharing);
-            let (position, summary) =
-                (report.contexts.insert_full(context, None).0, context.summary(db));
+            let (position, summary) = (report.enter(context, None), context.summary(db));
             report.imprecise.extend(summary.imprecise.then_some(item));
             report.functions.insert(item, Reached { is_speculative: true, ..Reached::default() });
             summary.visits.iter().take(1).for_each(|visit| report.add(position, visit));
         }
+        let functions = scope(db).functions.iter().copied();
+        report.notable = functions.filter(|&item| report.reached(item).is_notable).collect();
         report
     }
 
     /// Breadth first. Short loops over a whole level let the processor fetch many summaries at once.
     fn follow_calls(&mut self) {
-        // Most calls lead to a known context, and bits say so faster than the map does.
-        let (db, mut called, mut level) = (self.db, FixedBitSet::new(), 0..self.contexts.len());
+        let (db, mut level) = (self.db, 0..self.contexts.len());
         while !level.is_empty() {
             let summaries =
                 Vec::from_iter(level.clone().map(|at| (at, self.context(at).summary(db))));
@@ -174,20 +182,27 @@ impl<'a> Report<'a> {
             }
             for (position, calls) in calls {
                 for &(key, callee) in calls {
-                    if !called.contains(callee.index()) {
-                        called.grow_and_insert(callee.index());
-                        self.contexts.entry(callee).or_insert(Some((position, key)));
-                    }
+                    self.enter(callee, Some((position, key)));
                 }
             }
             level = level.end..self.contexts.len();
         }
     }
 
-    fn add(&mut self, context: usize, visit: &'a Visit) {
-        self.functions.entry(visit.item).or_default().visits.push((context, visit));
-        if !visit.is_plain() {
-            self.notable.insert(visit.item);
+    /// Gives the context's position, which is a new one only the first time.
+    fn enter(&mut self, context: Context, call: Option<(usize, u32)>) -> usize {
+        if self.positions.len() <= context.index() {
+            self.positions.resize(context.index() + 1, None);
         }
+        *self.positions[context.index()].get_or_insert_with(|| {
+            self.contexts.push((context, call));
+            id(self.contexts.len() - 1)
+        }) as usize
+    }
+
+    fn add(&mut self, context: usize, visit: &'a Visit) {
+        let reached = self.functions.entry(visit.item).or_default();
+        reached.visits.push((context, visit));
+        reached.is_notable |= !visit.is_plain();
     }
 }

@@ -143,7 +143,7 @@ impl<'a> Search<'_, 'a> {
                 Some(Goal { context, predicate, caller, ..goal })
             }
             Question::Argument(position) => {
-                let first_call = || self.report.contexts.get(&goal.context).copied().flatten();
+                let first_call = || self.report.contexts[self.report.position(goal.context)?].1;
                 let (context, key, caller) = match goal.caller {
                     Some(top) => self.returns[top],
                     None => first_call()

@@ -11,19 +11,18 @@ static FIXED: [(Name, usize); 5] = [(CONS, 2), (NIL, 0), (TRUE, 0), (FALSE, 0), 
 
 /// Checks the `constructor_uses` of all items. A constructor's first application sets its arity.
 pub fn check_constructors(items: &[&[ConstructorUse]]) -> ConstructorReport {
-    let uses = || {
-        items.iter().enumerate().flat_map(|(item, uses)| {
-            uses.iter().enumerate().map(move |(index, used)| (UseId { item, index }, used))
-        })
-    };
+    let uses = items.iter().enumerate().flat_map(|(item, uses)| {
+        uses.iter().enumerate().map(move |(index, used)| (UseId { item, index }, used))
+    });
     let mut known: FxHashMap<&Name, (usize, Option<UseId>)> =
         FIXED.iter().map(|(name, arity)| (name, (*arity, None))).collect();
-    for (id, used) in uses() {
-        if let Usage::Applied(arity) = used.usage {
-            known.entry(&used.name).or_insert((arity, Some(id)));
-        }
-    }
-    let clashes = uses().filter_map(|(at, used)| {
+    known.reserve(items.len());
+    // A projection can be judged only once all applications have been seen.
+    let doubtful = Vec::from_iter(uses.filter(|&(id, used)| match used.usage {
+        Usage::Applied(arity) => known.entry(&used.name).or_insert((arity, Some(id))).0 != arity,
+        Usage::Projected(_) => true,
+    }));
+    let clashes = doubtful.into_iter().filter_map(|(at, used)| {
         let &(arity, earlier) = known.get(&used.name)?;
         (!used.usage.fits(arity)).then(|| Clash { at, used: used.clone(), arity, earlier })
     });

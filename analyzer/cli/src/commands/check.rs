@@ -71,9 +71,7 @@ impl Check {
         }
         let programs = files::programs(&self.paths)?;
         if programs.len() > 1 {
-            // If this fails, the default pool serves all but very deeply nested programs.
-            let _ =
-                rayon::ThreadPoolBuilder::new().stack_size(pleach_flow::STACK_BYTES).build_global();
+            pleach_flow::start_threads();
         }
         let checked: Vec<Result<Checked>> = self.analysis.metered(|options| match &programs[..] {
             [only] => vec![self.check(only, options, discard)],

@@ -4,10 +4,10 @@ use pleach_lang::Parsed;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::MANY_CHUNKS;
 use crate::{
     Count, Meter, Stage,
     db::{Chunk, Database, Db},
+    parallel::{MANY_CHUNKS, start_threads},
 };
 
 /// Each chunk with the offset at which it starts.
@@ -72,18 +72,15 @@ impl Chunks {
             Some(text(piece)).filter(|&text| chunk.is_none_or(|it| it.parsed(db).text() != text))
         });
         let parsed = parse_all(&Vec::from_iter(changed), db.meter());
-        let revised =
-            pieces.iter().zip(taken).zip(parsed).filter_map(|((piece, chunk), parsed)| {
-                match (chunk, parsed) {
-                    (None, parsed) => {
-                        return Some((Chunk::create(db, parsed?), start + piece.start));
-                    }
-                    (Some(chunk), Some(parsed)) => chunk.update(db, parsed),
-                    (Some(_), None) => {}
-                }
-                Some((chunk?, start + piece.start))
-            });
-        let revised: Vec<_> = revised.collect();
+        let chunks = taken.into_iter().zip(parsed).map(|(chunk, parsed)| match parsed {
+            None => chunk.expect("only the text that a chunk has is left unparsed"),
+            Some(parsed) if let Some(chunk) = chunk => {
+                chunk.update(db, parsed);
+                chunk
+            }
+            Some(parsed) => Chunk::create(db, parsed),
+        });
+        let revised = Vec::from_iter(chunks.zip(pieces.iter().map(|piece| start + piece.start)));
         self.0[last..].iter_mut().for_each(|chunk| chunk.1 = chunk.1 + new.len() - old.len());
         self.0.splice(first..last, revised);
     }
@@ -98,6 +95,7 @@ fn parse_all(texts: &[Option<&str>], meter: &Meter) -> Vec<Option<Parsed>> {
     if texts.len() < MANY_CHUNKS {
         texts.iter().map(parse).collect()
     } else {
+        start_threads();
         texts.par_iter().map(parse).collect()
     }
 }

@@ -10,7 +10,7 @@ use std::{
 };
 
 use pleach_lang::{Span, StaticError};
-use rayon::prelude::*;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 
@@ -18,8 +18,7 @@ use self::chunks::Chunks;
 use crate::{
     FileId, Meter, Place, SourceFile, Sources, Stage,
     db::{Chunk, Database, Db, Item, Program},
-    items::{lowered, main_chunks, outline},
-    program::constructor_users,
+    items::main_chunks,
     source::tidy,
 };
 
@@ -57,13 +56,6 @@ impl Options {
         self.scaled(2_000_000)
     }
 }
-
-/// So many are worth starting threads for.
-const MANY_CHUNKS: usize = 256;
-
-/// The stack for a thread that analyses. salsa, and dropping a deep term, recurse with no chance to grow
-/// it on the way. Pages that are never touched cost nothing.
-pub const STACK_BYTES: usize = 256 << 20;
 
 /// Whether a snapshot's work has unwound only because the analysis was cancelled or updated.
 pub fn is_cancellation(cause: &(dyn std::any::Any + Send)) -> bool {
@@ -294,27 +286,5 @@ impl Analysis {
         };
         chunks.revise(&mut self.db, &old_text, &text);
         File { source: SourceFile::new(path, text), identity, chunks }
-    }
-
-    pub(crate) fn is_large(&self) -> bool {
-        Program::get(&self.db).chunks(&self.db).len() >= MANY_CHUNKS
-    }
-
-    /// The items with an error in lowering. Those of a large program are lowered on all cores.
-    pub(crate) fn ill_formed_items(&self) -> Vec<Item> {
-        let ill_formed = |db: &Database, item: Item| {
-            outline(db, item);
-            (!lowered(db, item).source.0.1.is_empty()).then_some(item)
-        };
-        let items = constructor_users(&self.db);
-        if self.is_large() {
-            items
-                .par_iter()
-                .map_with(self.db.clone(), |db, &item| ill_formed(db, item))
-                .flatten()
-                .collect()
-        } else {
-            items.iter().filter_map(|&item| ill_formed(&self.db, item)).collect()
-        }
     }
 }

@@ -35,7 +35,7 @@ impl Report<'_> {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-struct Misspelling {
+pub(super) struct Misspelling {
     at: UseId,
     written: Name,
     meant: Name,
@@ -45,69 +45,72 @@ struct Misspelling {
 /// A constructor is suspect only if it is used just as the other thing would be: it is only ever
 /// built, or only ever written in sets. A real one is sooner or later used in two ways.
 #[salsa::tracked]
-fn misspellings(db: &dyn Db) -> Vec<Misspelling> {
+pub(super) fn misspellings(db: &dyn Db) -> Vec<Misspelling> {
     let outlines = outlines(db);
-    let mut roles: FxHashMap<&Name, Roles> = FxHashMap::default();
+    let mut names: FxHashMap<&Name, (Usage, Roles)> = FxHashMap::default();
+    names.reserve(outlines.len());
     for (used, here) in
         outlines.iter().flat_map(|outline| outline.constructors.iter().zip(&outline.roles))
     {
-        let all = roles.entry(&used.name).or_default();
-        *all = Roles {
-            built: all.built || here.built,
-            taken_apart: all.taken_apart || here.taken_apart,
-            in_set: all.in_set || here.in_set,
-        };
+        let all = &mut names.entry(&used.name).or_insert((used.usage, *here)).1;
+        all.built |= here.built;
+        all.taken_apart |= here.taken_apart;
+        all.in_set |= here.in_set;
     }
-    let mut indexes: [Option<Index<'_>>; 2] = [None, None];
-    let mut found = Vec::new();
-    for (item, outline) in outlines.iter().enumerate() {
-        for (index, used) in outline.constructors.iter().enumerate() {
-            let (kind, arity) = match (roles[&used.name], used.usage) {
-                (
-                    Roles { built: true, taken_apart: false, in_set: false },
-                    Usage::Applied(arity),
-                ) => (ItemKind::Function, arity),
-                (
-                    Roles { built: false, taken_apart: false, in_set: true },
-                    Usage::Applied(arity),
-                ) => (ItemKind::Type, arity),
-                _ => continue,
-            };
-            let names = indexes[kind as usize].get_or_insert_with(|| Index::new(db, kind));
-            if let Some(meant) = names.closest(&used.name, arity) {
-                found.push(Misspelling {
-                    at: UseId { item, index },
-                    written: used.name.clone(),
-                    meant: meant.into(),
-                    kind,
-                });
+    let suspects = names.into_iter().filter_map(|(name, (usage, roles))| {
+        let (kind, index) = match roles {
+            Roles { built: true, taken_apart: false, in_set: false } => {
+                (ItemKind::Function, function_names(db))
             }
-        }
+            Roles { built: false, taken_apart: false, in_set: true } => {
+                (ItemKind::Type, type_names(db))
+            }
+            _ => return None,
+        };
+        let Usage::Applied(arity) = usage else { return None };
+        Some((name, (kind, index.closest(name, arity)?)))
+    });
+    let suspects: FxHashMap<_, _> = suspects.collect();
+    if suspects.is_empty() {
+        return Vec::new();
     }
-    found
+    let uses = outlines.iter().enumerate().flat_map(|(item, outline)| {
+        (0..).zip(&outline.constructors).map(move |(index, used)| (UseId { item, index }, used))
+    });
+    uses.filter_map(|(at, used)| {
+        let &(kind, meant) = suspects.get(&used.name)?;
+        Some(Misspelling { at, written: used.name.clone(), meant: meant.clone(), kind })
+    })
+    .collect()
 }
 
 /// Names under each spelling that dropping at most one letter gives. Two names that are one slip
 /// apart share such a spelling, so no name is compared with all others.
-struct Index<'a>(FxHashMap<(usize, u64), SmallVec<[&'a str; 1]>>);
+struct Index(FxHashMap<(usize, u64), SmallVec<[Name; 1]>>);
 
-impl<'a> Index<'a> {
-    fn new(db: &'a dyn Db, kind: ItemKind) -> Self {
-        let built_in: &[_] = match kind {
-            ItemKind::Function => &[("head", 1), ("tail", 1), ("input", 1)],
-            ItemKind::Type => &[("list", 1), ("never", 0), ("int", 0), ("any", 0)],
-        };
+#[salsa::tracked(no_eq)]
+fn function_names(db: &dyn Db) -> Index {
+    Index::new(db, ItemKind::Function, &[("head", 1), ("tail", 1), ("input", 1)])
+}
+
+#[salsa::tracked(no_eq)]
+fn type_names(db: &dyn Db) -> Index {
+    Index::new(db, ItemKind::Type, &[("list", 1), ("never", 0), ("int", 0), ("any", 0)])
+}
+
+impl Index {
+    fn new(db: &dyn Db, kind: ItemKind, built_in: &[(&str, usize)]) -> Self {
         let defined = scope(db).names(kind).map(|(name, arity)| (name.as_str(), arity));
         let mut index = FxHashMap::<_, SmallVec<_>>::default();
         for (name, arity) in defined.chain(built_in.iter().copied()) {
             spellings(name)
-                .for_each(|spelling| index.entry((arity, spelling)).or_default().push(name));
+                .for_each(|spelling| index.entry((arity, spelling)).or_default().push(name.into()));
         }
         Self(index)
     }
 
-    fn closest(&self, written: &str, arity: usize) -> Option<&'a str> {
-        let is_slip = |name: &&str| {
+    fn closest(&self, written: &str, arity: usize) -> Option<&Name> {
+        let is_slip = |name: &&Name| {
             // Short names are one slip away from too many others, so only a repeated letter counts.
             let repeats_letter =
                 written.len() > name.len() && written.chars().all(|c| name.contains(c));
@@ -117,7 +120,6 @@ impl<'a> Index<'a> {
         spellings(written)
             .filter_map(|spelling| self.0.get(&(arity, spelling)))
             .flatten()
-            .copied()
             .filter(is_slip)
             .min()
     }

@@ -2,13 +2,13 @@
 
 use pleach_lang::{ItemKind, Node, Span, StaticError, UseId};
 
-use super::{Diagnostic, Severity};
+use super::{Diagnostic, Severity, spelling::misspellings};
 use crate::{
     Analysis, Place, Report,
     db::Item,
     generate::template,
-    items::{Definition, lowered, scope, source_map, with_syntax_errors},
-    program::{constructor_users, constructors, recursive_types},
+    items::{Definition, lowered, outline, scope, source_map, with_syntax_errors},
+    program::{call_graph, constructor_users, constructors, recursive_types},
 };
 
 impl Analysis {
@@ -34,7 +34,16 @@ impl Analysis {
         errors.extend(
             self.import_errors.iter().map(|(chunk, error)| self.static_error(*chunk, error)),
         );
-        for item in self.ill_formed_items() {
+        let ill_formed = db.filter(constructor_users(db), |db, item| {
+            outline(db, item);
+            !lowered(db, item).source.0.1.is_empty()
+        });
+        db.prepare(&[
+            |db| _ = misspellings(db),
+            |db| _ = constructors(db),
+            |db| _ = call_graph(db),
+        ]);
+        for item in ill_formed {
             errors.extend(
                 lowered(db, item).source.0.1.iter().map(|error| self.static_error(item, error)),
             );

@@ -240,7 +240,7 @@ impl Report<'_> {
             let (caller, call) = match plan.instances[instance].called_from {
                 Some(call) => call,
                 None => {
-                    let (outer, key) = self.contexts[context]?;
+                    let (outer, key) = self.contexts[context].1?;
                     context = outer;
                     let Question::Call { at, .. } =
                         self.context(outer).plan(self.db).questions[key as usize]

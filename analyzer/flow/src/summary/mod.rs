@@ -1,5 +1,6 @@
 //! Solves a function for one tuple of argument sets, and remembers what callers and reports need.
 
+mod dependents;
 mod table;
 
 use std::panic::resume_unwind;
@@ -19,9 +20,10 @@ use crate::{
 /// What solving unwinds with when keeping calls apart has taken too many contexts.
 pub(crate) struct TooManyContexts;
 
-/// Its lists are inline, since every summary is read after each edit.
+/// Its lists are inline, since every summary is read for each report.
 #[derive(Debug)]
 pub(crate) struct Summary {
+    context: Context,
     result: StateId,
     /// The serial number of the plan that was solved.
     plan: u64,
@@ -105,7 +107,7 @@ fn summarise(db: &dyn Db, context: Context) -> Summary {
         });
     }
     let imprecise = plan.merged || solution.exhausted().is_some();
-    Summary { result, plan: plan.serial, answers, visits, calls, imprecise }
+    Summary { context, result, plan: plan.serial, answers, visits, calls, imprecise }
 }
 
 fn solve_fully(db: &dyn Db, context: Context) -> Solution {

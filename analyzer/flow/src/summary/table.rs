@@ -1,12 +1,12 @@
 //! Remembers summaries from one revision to the next.
 //!
 //! The rule is salsa's: a summary still holds if its plan is the same and its calls give what they gave.
-//! But there are several contexts for each function, and every one is confirmed after every edit. That
-//! is bound by the speed of memory, so they lie side by side here, where queries would be scattered.
+//! But salsa would ask that of every one after every edit, and there are several for each function.
+//! Here it is asked only of those that rest on a changed plan.
 
 use std::sync::{
     Arc, Mutex, MutexGuard, PoisonError,
-    atomic::{AtomicU64, AtomicUsize, Ordering},
+    atomic::{AtomicBool, AtomicUsize, Ordering},
 };
 
 use pleach_automata::{StateId, deep, id};
@@ -14,14 +14,14 @@ use pleach_solver::Solution;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Summary, solve_fully, summarise};
+use super::{Summary, dependents::Dependents, solve_fully, summarise};
 use crate::{
-    db::{Db, Item},
+    db::{Database, Db, Item},
     plan::{Plan, Sharing, plan},
 };
 
 /// A function with one tuple of argument sets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Context(u32);
 
 /// Only grows, as the store does. The whole database is replaced once enough of it is garbage.
@@ -32,10 +32,9 @@ pub(crate) struct Summaries {
     summaries: boxcar::Vec<Summary>,
     /// Each with the position of the summary that it goes with.
     full_solutions: Mutex<FxHashMap<Context, (usize, Arc<Solution>)>>,
-    /// Those of the plans that have been seen in this revision. Asking salsa again takes longer.
-    serials: Mutex<FxHashMap<(Item, Sharing), u64>>,
-    /// It changes only while no snapshot exists.
-    revision: AtomicU64,
+    dependents: Mutex<Dependents>,
+    /// Whether there has been an edit that has not yet cast its doubts.
+    is_behind: AtomicBool,
     size: AtomicUsize,
 }
 
@@ -45,16 +44,28 @@ struct Entry {
     key: Key,
     /// A position in `summaries`, or [`UNSOLVED`].
     latest: AtomicUsize,
-    /// The last revision in which `latest` was seen to hold.
-    confirmed_in: AtomicU64,
+    /// Whether `latest` is known to hold. If so, that is also known of all that it calls.
+    holds: AtomicBool,
 }
 
 const UNSOLVED: usize = usize::MAX;
 
 impl Summaries {
     pub(crate) fn start_revision(&self) {
-        self.revision.fetch_add(1, Ordering::Relaxed);
-        lock(&self.serials).clear();
+        self.is_behind.store(true, Ordering::Relaxed);
+    }
+
+    /// Must come between an edit and the next use of a summary.
+    pub(crate) fn catch_up(&self, db: &Database) {
+        let mut dependents = lock(&self.dependents);
+        if self.is_behind.load(Ordering::Relaxed) {
+            while let Some(summary) = self.summaries.get(dependents.added) {
+                dependents.add(db, summary);
+            }
+            let doubt = |context: Context| context.entry(db).holds.swap(false, Ordering::Relaxed);
+            dependents.spread_doubt(db, doubt);
+            self.is_behind.store(false, Ordering::Relaxed);
+        }
     }
 
     /// In units of about what a state takes, with all that hangs on it.
@@ -64,6 +75,8 @@ impl Summaries {
 }
 
 impl Context {
+    pub(super) const FIRST: Self = Self(0);
+
     pub(crate) fn new(
         db: &dyn Db,
         item: Item,
@@ -75,7 +88,7 @@ impl Context {
             Self(id(entries.push(Entry {
                 key: key.clone(),
                 latest: UNSOLVED.into(),
-                confirmed_in: u64::MAX.into(),
+                holds: false.into(),
             })))
         })
     }
@@ -125,8 +138,7 @@ impl Context {
     /// The position of a summary that holds now. Two threads may both solve it, and get the same.
     fn confirmed(self, db: &dyn Db) -> usize {
         let (table, entry) = (&db.shared().summaries, self.entry(db));
-        let revision = table.revision.load(Ordering::Relaxed);
-        if entry.confirmed_in.load(Ordering::Acquire) == revision {
+        if entry.holds.load(Ordering::Acquire) {
             return entry.latest.load(Ordering::Acquire);
         }
         let mut latest = entry.latest.load(Ordering::Acquire);
@@ -139,25 +151,18 @@ impl Context {
             latest = table.summaries.push(summary);
             entry.latest.store(latest, Ordering::Release);
         }
-        entry.confirmed_in.store(revision, Ordering::Release);
+        entry.holds.store(true, Ordering::Release);
         latest
     }
 
     /// The calls are tried in the order in which they were made, since each may rest on those before it.
     fn still_has(self, summary: &Summary, db: &dyn Db) -> bool {
-        let (serials, key) = (&db.shared().summaries.serials, (self.item(db), self.sharing(db)));
-        let known = lock(serials).get(&key).copied();
-        let serial = known.unwrap_or_else(|| {
-            let serial = self.plan(db).serial;
-            lock(serials).insert(key, serial);
-            serial
-        });
-        serial == summary.plan
+        self.plan(db).serial == summary.plan
             && summary.answers.iter().all(|&(callee, result)| callee.summary(db).result == result)
     }
 }
 
-/// Nothing that can unwind is done under these locks.
+/// Whatever unwinds under these locks does so between whole changes.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
