@@ -23,16 +23,31 @@ const READERS: [(&str, &str, &str); 7] = [
     ("rewrite", "tmb", "Set S a TRS R a -> #"),
 ];
 
-#[test]
-fn deep_and_wide_terms_are_refused() {
-    let deep = format!("{}a{}", "f(".repeat(PAST), ")".repeat(PAST));
-    let wide = format!("f({})", vec!["a"; PAST].join(", "));
-    for (term, complaint) in [(deep, "levels deep"), (wide, "000 arguments")] {
-        for (command, extension, text) in READERS {
-            read(command, extension, &text.replace('#', &term)).exits(3).complains(complaint);
-        }
-        read("solve", "pl", &format!("p({term}).")).mentions(complaint);
+fn limit(extension: &str) -> usize {
+    if extension == "imp" { 2000 } else { PAST - 1 }
+}
+
+fn too_many_arguments(limit: usize) -> String {
+    format!("at most {limit} arguments")
+}
+
+fn is_refused(term: &str, complaint: fn(usize) -> String) {
+    for (command, extension, text) in READERS {
+        let output = read(command, extension, &text.replace('#', term));
+        output.exits(3).complains(&complaint(limit(extension)));
     }
+    read("solve", "pl", &format!("p({term}).")).mentions(&complaint(limit("pl")));
+}
+
+#[test]
+fn deep_terms_are_refused() {
+    let deep = format!("{}a{}", "f(".repeat(PAST), ")".repeat(PAST));
+    is_refused(&deep, |limit| format!("more than {limit} levels deep"));
+}
+
+#[test]
+fn wide_terms_are_refused() {
+    is_refused(&format!("f({})", vec!["a"; PAST].join(", ")), too_many_arguments);
 }
 
 #[test]
@@ -44,7 +59,7 @@ fn so_are_large_arities() {
         ("wsks", "mona", "terms f:10001; true;"),
         ("solve", "smt2", &format!("(declare-fun p ({}) Bool)", "Bool ".repeat(PAST))),
     ] {
-        read(command, extension, text).exits(3).complains("000 arguments");
+        read(command, extension, text).exits(3).complains(&too_many_arguments(limit(extension)));
     }
 }
 

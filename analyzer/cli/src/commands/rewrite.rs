@@ -120,7 +120,6 @@ impl Rewrite {
             .ok_or_else(|| lacks("`Automaton` or `Set` of start terms"))?
             .1
             .automaton;
-
         let languages = languages.map(|(_, it)| (it.name, it.automaton)).chain(given);
         let languages = languages.map(|(name, it)| (name, Target::Language(it)));
         let patterns = spec.patterns.into_iter().map(|(name, it)| (name, Target::Pattern(it)));

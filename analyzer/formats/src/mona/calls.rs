@@ -1,7 +1,7 @@
 //! Predicates, macros and `let`. A body is lowered once for each pattern of roles among its arguments,
 //! and a call puts the arguments into the result.
 
-use std::{cell::RefCell, ops::Range, rc::Rc};
+use std::{cell::RefCell, rc::Rc};
 
 use pleach_logic::{Formula, Order, Position, Set, Variable};
 use rustc_hash::FxHashMap;
@@ -90,7 +90,6 @@ impl<'a> Lowering<'a> {
         name: &Name,
         predicate: &Predicate<'a>,
         exprs: &'a [Expr],
-        span: &Range<usize>,
     ) -> Read<Formula> {
         let count = predicate.parameters.len();
         if exprs.len() != count {
@@ -119,7 +118,6 @@ impl<'a> Lowering<'a> {
             });
             arguments.renaming.insert(parameter, variable);
         }
-        self.formulas.set_origin(span.clone());
         let renaming = |it| arguments.renaming.get(&it).copied().unwrap_or(it);
         let mut value = self.formulas.rename(body.value, renaming);
         let mut conditions: Vec<_> =
@@ -140,11 +138,10 @@ impl<'a> Lowering<'a> {
         &mut self,
         definitions: &'a [(Binder, Expr)],
         body: &'a Expr,
-        span: &Range<usize>,
     ) -> Read<Formula> {
         let values = definitions.iter().map(|(binder, expr)| self.of_order(binder.order, expr));
         let values: Vec<_> = values.collect::<Read<_>>()?;
-        self.exists(definitions.iter().map(|it| &it.0), span, |this, variables| {
+        self.exists(definitions.iter().map(|it| &it.0), |this, variables| {
             let equations =
                 variables.iter().zip(values).map(|(&it, value)| this.equation(it, value));
             let mut parts: Vec<_> = equations.collect();

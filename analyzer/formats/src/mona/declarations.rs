@@ -125,8 +125,6 @@ impl<'a> Lowering<'a> {
         }
         let claims = postponed.claims.into_iter().map(|expr| self.formula(expr));
         let claims: Vec<_> = claims.collect::<Read<_>>()?;
-        // What follows was not written at any one place.
-        self.formulas.set_origin(0..0);
         let extent = postponed.extent.map(|it| self.extent(it));
         let assumption = self.formulas.and(extent.into_iter().chain(self.needs.conditions));
         let claim = self.formulas.and(claims);

@@ -66,8 +66,10 @@ impl<'a> Lowering<'a> {
 
     fn value(&mut self, expr: &'a Expr) -> Read<Value> {
         self.check_size(&expr.span)?;
-        self.formulas.set_origin(expr.span.clone());
-        deep(|| self.lower(expr))
+        let outer = self.formulas.set_origin(expr.span.clone());
+        let value = deep(|| self.lower(expr));
+        self.formulas.set_origin(outer);
+        value
     }
 
     fn lower(&mut self, Expr { kind, span }: &'a Expr) -> Read<Value> {
@@ -82,14 +84,13 @@ impl<'a> Lowering<'a> {
                 let message = format!("`{}` is not in a `terms` header", shorten(name, 40));
                 ReadError::malformed(span.clone(), message)
             })?,
-            Kind::Call(name, arguments) => self.named(name, arguments, span)?,
-            Kind::Set(elements) => Value::Set(self.listed(elements, span)?),
+            Kind::Call(name, arguments) => self.named(name, arguments)?,
+            Kind::Set(elements) => Value::Set(self.listed(elements)?),
             Kind::Unary(operator, operand) => self.unary(*operator, operand, span)?,
             Kind::Binary(operator, operands) => self.binary(*operator, operands, span)?,
             Kind::And(parts) | Kind::Or(parts) => {
                 let parts: Vec<_> = parts.iter().map(|it| self.formula(it)).collect::<Read<_>>()?;
                 let formulas = &mut self.formulas;
-                formulas.set_origin(span.clone());
                 Value::Formula(if let Kind::And(_) = kind {
                     formulas.and(parts)
                 } else {
@@ -102,17 +103,15 @@ impl<'a> Lowering<'a> {
                 steps.iter().try_fold(value, |value, &step| self.moved(value, step, start, span))?
             }
             Kind::Quantified { is_universal, binders, body } => {
-                Value::Formula(self.quantified(*is_universal, binders, body, span)?)
+                Value::Formula(self.quantified(*is_universal, binders, body)?)
             }
-            Kind::Let(definitions, body) => {
-                Value::Formula(self.definitions(definitions, body, span)?)
-            }
+            Kind::Let(definitions, body) => Value::Formula(self.definitions(definitions, body)?),
         })
     }
 
-    fn named(&mut self, name: &Name, arguments: &'a [Expr], span: &Span) -> Read<Value> {
+    fn named(&mut self, name: &Name, arguments: &'a [Expr]) -> Read<Value> {
         match self.lookup(&name.text) {
-            Some(Named::Predicate(it)) => self.call(name, &it, arguments, span).map(Value::Formula),
+            Some(Named::Predicate(it)) => self.call(name, &it, arguments).map(Value::Formula),
             Some(_) if !arguments.is_empty() => Err(about(name, "is not a predicate")),
             Some(Named::Constant(number)) => Ok(Value::Number(number)),
             Some(Named::Variable(variable, _)) => {
@@ -147,7 +146,7 @@ impl<'a> Lowering<'a> {
         Some(Value::Set(self.formulas.labelled(name)))
     }
 
-    fn listed(&mut self, elements: &'a [(Expr, Option<Expr>)], span: &Span) -> Read<Set> {
+    fn listed(&mut self, elements: &'a [(Expr, Option<Expr>)]) -> Read<Set> {
         let mut sets = Vec::new();
         for (first, last) in elements {
             let first = self.position(first)?;
@@ -156,7 +155,7 @@ impl<'a> Lowering<'a> {
                 None => self.formulas.singleton(first),
             });
         }
-        self.formulas.set_origin(span.clone());
+
         Ok(self.formulas.union(&sets))
     }
 
@@ -166,7 +165,6 @@ impl<'a> Lowering<'a> {
         is_universal: bool,
         binders: &'a [Binder],
         mut body: &'a Expr,
-        span: &Span,
     ) -> Read<Formula> {
         let mut all = Vec::from_iter(binders);
         while let Kind::Quantified { is_universal: next, binders, body: inner } = &body.kind
@@ -176,7 +174,7 @@ impl<'a> Lowering<'a> {
             body = inner;
         }
         let signed = |it: Formula| if is_universal { !it } else { it };
-        self.exists(all, span, |this, _| this.formula(body).map(signed)).map(signed)
+        self.exists(all, |this, _| this.formula(body).map(signed)).map(signed)
     }
 
     fn unary(&mut self, operator: Unary, operand: &'a Expr, span: &Span) -> Read<Value> {
@@ -215,12 +213,10 @@ impl<'a> Lowering<'a> {
         let formula = match operator {
             Iff | Implies => {
                 let (a, b) = (self.formula(a)?, self.formula(b)?);
-                self.formulas.set_origin(span.clone());
                 if operator == Iff { self.formulas.iff(a, b) } else { self.formulas.implies(a, b) }
             }
             In | NotIn => {
                 let (a, b) = (self.position(a)?, self.set(b)?);
-                self.formulas.set_origin(span.clone());
                 self.formulas.member(a, b)
             }
             Equal | Unequal => self.equal(a, b, span)?,
@@ -228,7 +224,6 @@ impl<'a> Lowering<'a> {
                 let (a, b) = (self.position(a)?, self.position(b)?);
                 let (a, b) = if matches!(operator, Less | AtMost) { (a, b) } else { (b, a) };
                 let formulas = &mut self.formulas;
-                formulas.set_origin(span.clone());
                 if matches!(operator, Less | Greater) {
                     formulas.before(a, b)
                 } else {
@@ -237,7 +232,6 @@ impl<'a> Lowering<'a> {
             }
             Sub | Union | Inter | Difference => {
                 let (a, b) = (self.set(a)?, self.set(b)?);
-                self.formulas.set_origin(span.clone());
                 match operator {
                     Sub => self.formulas.subset(a, b),
                     Union => return Ok(Value::Set(self.formulas.union(&[a, b]))),
@@ -269,12 +263,10 @@ impl<'a> Lowering<'a> {
             }
             Value::Set(a) => {
                 let b = self.set(right)?;
-                self.formulas.set_origin(span.clone());
                 Ok(self.formulas.same_set(a, b))
             }
             a => {
                 let (a, b) = (self.as_position(a, left)?, self.position(right)?);
-                self.formulas.set_origin(span.clone());
                 Ok(self.formulas.equal(a, b))
             }
         }
@@ -286,7 +278,6 @@ impl<'a> Lowering<'a> {
             self.require(true, "`%`", span)?;
             let (count, modulus) = (self.number(&operands[0])?, self.position(&operands[1])?);
             let mut position = self.as_position(start, left)?;
-            self.formulas.set_origin(span.clone());
             for _ in 0..count.unsigned_abs() {
                 self.check_size(span)?;
                 position = self.formulas.rotate(position, is_plus == (count > 0), modulus);
@@ -304,7 +295,6 @@ impl<'a> Lowering<'a> {
 
     fn moved(&mut self, value: Value, step: Step, start: &Expr, span: &Span) -> Read<Value> {
         self.check_size(span)?;
-        self.formulas.set_origin(span.clone());
         match value {
             Value::Position(it) => Ok(Value::Position(self.formulas.step(it, step))),
             Value::Set(it) => Ok(Value::Set(self.formulas.image(it, step))),

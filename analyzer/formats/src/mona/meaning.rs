@@ -161,7 +161,6 @@ impl<'a> Lowering<'a> {
     pub(super) fn exists(
         &mut self,
         binders: impl IntoIterator<Item = &'a Binder>,
-        span: &Range<usize>,
         body: impl FnOnce(&mut Self, &[Variable]) -> Read<Formula>,
     ) -> Read<Formula> {
         let mut bound = Vec::new();
@@ -175,7 +174,6 @@ impl<'a> Lowering<'a> {
             body(this, &variables).map(|value| (variables, value))
         })?;
         bound.into_iter().rev().for_each(|it| _ = needs.restrict(it));
-        self.formulas.set_origin(span.clone());
         let guard = self.bind_conditions(&variables, &mut needs.conditions);
         self.needs.append(needs);
         let body = self.formulas.and([guard, value]);

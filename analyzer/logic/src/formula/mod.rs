@@ -171,9 +171,9 @@ impl Formulas {
         self.work
     }
 
-    /// Says where the formulas that are made from now on were written.
-    pub fn set_origin(&mut self, origin: Range<usize>) {
-        self.origin = origin;
+    /// Says where the formulas that are made from now on were written. Gives the place before.
+    pub fn set_origin(&mut self, origin: Range<usize>) -> Range<usize> {
+        std::mem::replace(&mut self.origin, origin)
     }
 
     pub fn variable(&mut self, order: Order) -> Variable {

@@ -27,7 +27,8 @@ const LADDER: [(Precision, u64, &str); 3] = [
 impl Solve {
     pub(super) fn prolog(&self, input: &Input, store: &mut Store, answer: &mut Answer) -> Result {
         let goal = Input::option("--goal", self.goal.as_deref().unwrap_or_default());
-        let mut program = goal.parse(|_| prolog::read(&input.text, self.goal.as_deref(), store))?;
+        let mut program = goal
+            .parse(|goal| prolog::read(&input.text, self.goal.as_ref().and(Some(goal)), store))?;
         let mut remarks = std::mem::take(&mut program.remarks);
         let outcome = match self.goal {
             Some(_) => self.query(input, &program, store, answer),

@@ -11,7 +11,7 @@ use super::{
     sexp::Sexp,
     signature::{BOOL, Meaning, Signature, Sort},
 };
-use crate::syntax::{ErrorKind, MAX_NESTING, Read, ReadError};
+use crate::syntax::{MAX_NESTING, Read, ReadError};
 
 /// `let` and definitions are expanded, which can be exponential.
 const MOST_NODES: usize = 2_000_000;
@@ -440,10 +440,8 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     fn charge(&mut self, sexp: &Sexp<'_>, nodes: usize) -> Read<()> {
         self.nodes = self.nodes.saturating_add(nodes);
         if self.nodes > MOST_NODES || self.depth > MAX_NESTING {
-            return Err(ReadError {
-                kind: ErrorKind::Limit,
-                ..sexp.malformed("this assertion is too large once it is expanded")
-            });
+            let message = "this assertion is too large once it is expanded";
+            return Err(ReadError::limit(sexp.span.clone(), message.into()));
         }
         Ok(())
     }
