@@ -117,6 +117,25 @@ fn a_budget_names_the_subformula_that_grew() {
 }
 
 #[test]
+fn quantifiers_stay_as_written_where_that_is_cheaper() {
+    let text = "
+        pred most(var0 x, y, z) = x & y | x & z | y & z;
+        pred plus(var2 p, q, r) = ex2 c: 0 notin c & all1 t:
+          (t + 1 in c <=> most(t in p, t in q, t in c))
+          & (t in r <=> (t in p <=> (t in q <=> t in c)));
+        pred times53(var2 x, y) = ex2 a, b: plus(x, x + 2, a) & plus(a, x + 4, b) & plus(b, x + 5, y);
+        pred times57(var2 x, y) = ex2 a, b: plus(x, x + 3, a) & plus(a, x + 4, b) & plus(b, x + 5, y);
+        ex2 a, b, c, d: times53(a, c) & times57(b, d) & plus(c, d, N);";
+    piped("wsks", format!("var2 N; {text}"), &["--memory", "400"]).mentions("N = {0}");
+}
+
+#[test]
+fn two_steps_in_a_term_need_two_dots() {
+    piped("wsks", "terms a:0, f:2; root.10 in a;", &[]).exits(2).complains("`x.0.1`");
+    piped("wsks", "terms a:0, f:11; root.10 in a;", &[]).mentions("satisfiable");
+}
+
+#[test]
 fn formulas_serve_as_automata() {
     let project = Project::new(&[
         ("ab.mona", "terms a:1, b:1, c:0; all1 x: x in a => ex1 y: x < y & y in b;"),
@@ -127,6 +146,8 @@ fn formulas_serve_as_automata() {
         ),
         ("slip.mona", "terms a:2, \"b|c\":0; true;"),
         ("slow.mona", "var2 X, Y; X = Y + 40;"),
+        ("extra.mona", "terms a:1, b:1, c:0, d:2; true;"),
+        ("partial.mona", "terms a:1, c:0; true;"),
         ("bare.mona", "terms a:1, b:1, c:0; ex1 x: x in a & x.0 in c;"),
     ]);
     project.pleach(&["automata", "equivalent", "ab.mona", "ab.grammar"]).prints("yes\n");
@@ -140,7 +161,13 @@ fn formulas_serve_as_automata() {
     project
         .pleach(&["rewrite", "drop.tmb", "--target", "bare.mona", "--target", "ab.tmb"])
         .mentions("bare.mona: unreachable\nab.tmb: reachable\n");
-    project.pleach(&["rewrite", "drop.tmb", "--target", "slip.mona"]).exits(2).complains("`a:2`");
+    for (target, complaint) in [("extra.mona", "has `d:2`"), ("partial.mona", "lacks `b:1`")] {
+        project.pleach(&["rewrite", "drop.tmb", "--target", target]).exits(2).complains(complaint);
+    }
+    project
+        .pleach(&["rewrite", "drop.tmb", "--target", "slow.mona", "--timeout", "0.1"])
+        .exits(3)
+        .mentions("slow.mona: unknown\n");
     project
         .pleach(&["wsks", "slip.mona", "--format", "grammar"])
         .exits(2)

@@ -8,7 +8,7 @@ use std::{
 use pleach_automata::{Alphabet, Automaton, Budget, Pattern, Store};
 use pleach_flow::{Analysis, Options};
 use pleach_formats::{ReadError, horn, mona, prolog, sets, text, timbuk};
-use pleach_logic::Limits;
+use pleach_logic::{Limits, Quantifiers};
 
 pub(crate) fn run(target: &str, bytes: &[u8]) {
     let Ok(decoded) = text::decode(bytes.into()) else { return };
@@ -92,7 +92,7 @@ fn timbuk(text: &str) -> Result<(), ReadError> {
 }
 
 fn mona(text: &str) -> Result<(), ReadError> {
-    let mut problem = mona::read(text, &mut ())?;
+    let mut problem = mona::read(text, &mut ())?.problem(Quantifiers::Inward)?;
     let _ = problem.decide(&mut Limits::new(budget(), 1 << 24));
     let _ = problem.automaton(&mut Limits::new(budget(), 1 << 24));
     Ok(())

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, rc::Rc};
 
 use pleach_automata::{Automaton, Budget, Pattern};
-use pleach_logic::{Example, Limits, Place, Problem, Value};
+use pleach_logic::{Example, Limits, Place, Problem, Quantifiers, Value};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus as Random, seq::IndexedRandom};
 
 use crate::programs::seeds;
@@ -291,7 +291,12 @@ fn structures(mode: Mode, largest: usize) -> Vec<World> {
 }
 
 pub(crate) fn read(text: &str) -> Problem {
-    pleach_formats::mona::read(text, &mut ()).unwrap_or_else(|error| panic!("{error:?}\n{text}"))
+    read_with(text, Quantifiers::Inward)
+}
+
+fn read_with(text: &str, quantifiers: Quantifiers) -> Problem {
+    let problem = pleach_formats::mona::read(text, &mut ()).and_then(|it| it.problem(quantifiers));
+    problem.unwrap_or_else(|error| panic!("{error:?}\n{text}"))
 }
 
 pub(crate) fn limits() -> Limits {
@@ -326,6 +331,12 @@ fn agrees_with_trying_everything(mode: Mode, header: &str, largest: usize) {
         }
         let answer = read(&text).decide(&mut limits()).unwrap();
         outcomes.insert(format!("{:?}", answer.verdict()));
+        // Whichever of the two wins a race, the output must be the same.
+        let mut rival = read_with(&text, Quantifiers::AsWritten);
+        let again = rival.decide(&mut limits()).unwrap();
+        assert_eq!(format!("{again:?}"), format!("{answer:?}"), "{text}");
+        let again = rival.automaton(&mut limits()).unwrap();
+        assert_eq!(again.to_string(), automaton.to_string(), "{text}");
         for (value, example) in [(false, answer.counterexample), (true, answer.example)] {
             let world = example.as_ref().map(World::of);
             assert!(world.iter().all(|it| holds(it) == value), "{text}\n{world:?}");

@@ -10,7 +10,7 @@ use std::{
 use pleach_automata::{Automaton, Budget};
 use pleach_flow::Sources;
 use pleach_formats::{ReadError, mona, shorten};
-use pleach_logic::{Cause, Limits, Overrun, Problem};
+use pleach_logic::{Cause, Limits, Overrun, Problem, Quantifiers, race};
 
 use crate::{
     files::Files,
@@ -22,7 +22,7 @@ use crate::{
 pub(crate) const MEGABYTES: usize = 2_000;
 const TIME: Duration = Duration::from_secs(60);
 
-pub(crate) struct FormulaFile {
+struct FormulaFile {
     parts: Vec<Part>,
 }
 
@@ -39,24 +39,34 @@ pub(crate) fn limits(time: Option<Duration>, megabytes: usize) -> Limits {
     Limits::new(Budget::unlimited().until(deadline), megabytes.saturating_mul(1_000_000))
 }
 
-pub(crate) fn automaton(input: Input, limits: &mut Limits) -> Result<Automaton> {
-    let (file, mut problem) = FormulaFile::read(input)?;
-    problem.automaton(limits).map_err(|overrun| file.error(overrun, "the list of its transitions"))
+pub(crate) fn automaton(input: Input, limits: &Limits) -> Result<Automaton> {
+    Ok(compile(input, limits, Problem::automaton, "the list of its transitions")?.0)
+}
+
+/// Reads a formula and does some work on it. `last_step` is what to blame for an overrun if no
+/// subformula is at fault.
+pub(crate) fn compile<T: Send>(
+    input: Input,
+    limits: &Limits,
+    work: fn(&mut Problem, &mut Limits) -> std::result::Result<T, Overrun>,
+    last_step: &str,
+) -> Result<(T, Problem)> {
+    let (text, chain) = (Arc::clone(&input.text), vec![Files.identify(&input.path)]);
+    let mut file = FormulaFile { parts: vec![Part { input, start: 0, chain }] };
+    let source = mona::read(&text, &mut file).map_err(|error| file.misread(error))?;
+    let mut problem = source.problem(Quantifiers::Inward).map_err(|error| file.misread(error))?;
+    let rival = || source.problem(Quantifiers::AsWritten).ok();
+    let result = race(&mut problem, rival, limits, work);
+    Ok((result.map_err(|overrun| file.error(overrun, last_step))?, problem))
 }
 
 impl FormulaFile {
-    pub(crate) fn read(input: Input) -> Result<(Self, Problem)> {
-        let (text, chain) = (Arc::clone(&input.text), vec![Files.identify(&input.path)]);
-        let mut file = Self { parts: vec![Part { input, start: 0, chain }] };
-        let problem = mona::read(&text, &mut file).map_err(|error| {
-            let (input, span) = file.locate(&error.span);
-            input.error(&ReadError { span, ..error })
-        })?;
-        Ok((file, problem))
+    fn misread(&self, error: ReadError) -> Error {
+        let (input, span) = self.locate(&error.span);
+        input.error(&ReadError { span, ..error })
     }
 
-    /// `last_step` is what to blame if no subformula is at fault.
-    pub(crate) fn error(&self, Overrun { cause, origin }: Overrun, last_step: &str) -> Error {
+    fn error(&self, Overrun { cause, origin }: Overrun, last_step: &str) -> Error {
         let option = match cause {
             Cause::Time => "--timeout SECONDS",
             Cause::Memory => "pleach wsks --memory MEGABYTES",

@@ -49,9 +49,19 @@ impl<'a> Compiler<'a> {
         mut machine: Machine,
         variables: impl IntoIterator<Item = (Track, Order)>,
     ) -> Bounded<Machine> {
-        for (track, _) in variables.into_iter().filter(|it| it.1 == Order::Position) {
-            let position = Machine::atom(self.formulas.shape(), &Atom::IsPosition, self.limits)?;
-            machine = machine.product(Connective::And, &position.spread(&[track]), self.limits)?;
+        let shape = self.formulas.shape();
+        let mut tracks = variables.into_iter().filter(|it| it.1 == Order::Position).map(|it| it.0);
+        while let Some(track) = tracks.next() {
+            let position = Machine::atom(shape, &Atom::IsPosition, self.limits)?;
+            // Each product goes through the whole machine, so a large one takes many variables at once.
+            let mut positions = position.clone().spread(&[track]);
+            while positions.state_count().pow(2) < machine.state_count()
+                && let Some(track) = tracks.next()
+            {
+                let next = position.clone().spread(&[track]);
+                positions = positions.product(Connective::And, &next, self.limits)?;
+            }
+            machine = machine.product(Connective::And, &positions, self.limits)?;
         }
         Ok(machine)
     }

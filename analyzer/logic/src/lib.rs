@@ -14,10 +14,12 @@ mod formula;
 mod limits;
 mod machine;
 mod problem;
+mod race;
 
 pub use example::{Example, Place, Value};
-pub use formula::{Domain, Formula, Formulas, Order, Position, Set, Step, Variable};
+pub use formula::{Domain, Formula, Formulas, Order, Position, Quantifiers, Set, Step, Variable};
 pub use limits::{Cause, Limits, Overrun};
 pub use problem::{Answer, Problem, Verdict};
+pub use race::race;
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

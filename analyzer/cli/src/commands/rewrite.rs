@@ -13,7 +13,7 @@ use pleach_rewrite::{Closure, Problem, Target, Verdict};
 
 use super::{
     Timeout,
-    automata::{Format, open},
+    automata::{Format, open_about},
 };
 use crate::{
     input::Input,
@@ -42,6 +42,9 @@ pub(crate) struct Rewrite {
     timeout: Timeout,
 }
 
+/// There is no target where making its automaton reached a limit.
+type NamedTarget = (String, Option<Target>);
+
 impl Rewrite {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         let (problem, targets) = self.read()?;
@@ -54,7 +57,9 @@ impl Rewrite {
         };
         let (mut closures, mut verdicts) = (Vec::from_iter(problem.closure(&budget())), Vec::new());
         for (name, target) in &targets {
-            let verdict = problem.decide(target, &closures, &mut budget());
+            let verdict = target.as_ref().map_or(Verdict::Unknown(None), |target| {
+                problem.decide(target, &closures, &mut budget())
+            });
             let line = format!("{}: {}", printable(name), summary(&verdict).0);
             if self.format.is_some() {
                 complain(&line)
@@ -84,10 +89,16 @@ impl Rewrite {
     }
 
     /// A symbol that the file lacks is likely a slip, which would make the target unreachable.
-    fn target(&self, path: &Path, alphabet: &Alphabet) -> Result<Automaton> {
-        let automaton = open(path, self.timeout)?.automaton.over(alphabet);
+    fn target(&self, path: &Path, alphabet: &Alphabet) -> Result<Option<Target>> {
+        let automaton = match open_about(alphabet, path, self.timeout) {
+            Err(limit @ Error::Limit(_)) => {
+                limit.report();
+                return Ok(None);
+            }
+            opened => opened?.automaton.over(alphabet),
+        };
         let Some(new) = automaton.alphabet().symbols().nth(alphabet.symbols().len()) else {
-            return Ok(automaton);
+            return Ok(Some(Target::Language(automaton)));
         };
         let (name, arity) =
             (printable(automaton.alphabet().name(new)), automaton.alphabet().arity(new));
@@ -98,7 +109,7 @@ impl Rewrite {
         )))
     }
 
-    fn read(&self) -> Result<(Problem, Vec<(String, Target)>)> {
+    fn read(&self) -> Result<(Problem, Vec<NamedTarget>)> {
         let input = Input::open(&self.file)?;
         let mut spec = input.parse(|text| read_specification(text, &Alphabet::default()))?;
         let given = self
@@ -120,9 +131,10 @@ impl Rewrite {
             .ok_or_else(|| lacks("`Automaton` or `Set` of start terms"))?
             .1
             .automaton;
-        let languages = languages.map(|(_, it)| (it.name, it.automaton)).chain(given);
-        let languages = languages.map(|(name, it)| (name, Target::Language(it)));
-        let patterns = spec.patterns.into_iter().map(|(name, it)| (name, Target::Pattern(it)));
+        let languages =
+            languages.map(|(_, it)| (it.name, Some(Target::Language(it.automaton)))).chain(given);
+        let patterns =
+            spec.patterns.into_iter().map(|(name, it)| (name, Some(Target::Pattern(it))));
         Ok((
             Problem { system, start, approximation: spec.approximation },
             languages.chain(patterns).collect(),

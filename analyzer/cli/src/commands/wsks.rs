@@ -7,7 +7,7 @@ use pleach_logic::{Domain, Example, Problem, Verdict};
 
 use super::{Timeout, automata::Format, or_unknown};
 use crate::{
-    formula::{self, FormulaFile},
+    formula,
     input::Input,
     outcome::{Outcome, Result},
     output::terminal::printable,
@@ -33,17 +33,13 @@ pub(crate) struct Wsks {
 
 impl Wsks {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let limits = &mut formula::limits(self.timeout.timeout, self.memory);
+        let limits = &formula::limits(self.timeout.timeout, self.memory);
         if let Some(format) = self.format {
             return format.write(&formula::automaton(Input::open(&self.file)?, limits)?, out);
         }
-        let decided =
-            Input::open(&self.file).and_then(FormulaFile::read).and_then(|(file, mut problem)| {
-                let answer = problem
-                    .decide(limits)
-                    .map_err(|it| file.error(it, "the formula as a whole"))?;
-                Ok((answer, problem))
-            });
+        let last_step = "the search for examples, which each free first-order variable can double";
+        let decided = Input::open(&self.file)
+            .and_then(|input| formula::compile(input, limits, Problem::decide, last_step));
         let (answer, problem) = or_unknown(decided, out)?;
         let verdict = match answer.verdict() {
             Verdict::Valid => "valid",

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use pleach_logic::{Domain, Formula, Order, Position, Problem, Set, Step, Variable};
+use pleach_logic::{
+    Domain, Formula, Formulas, Order, Position, Problem, Quantifiers, Set, Step, Variable,
+};
 
 use super::{
     calls::Role,
@@ -21,12 +23,16 @@ struct Postponed<'a> {
     extent: Option<Variable>,
 }
 
-pub(super) fn lower(Program { mode, declarations }: &Program) -> Read<Problem> {
-    let mut lowering = Lowering::new(match mode {
+pub(super) fn lower(
+    Program { mode, declarations }: &Program,
+    quantifiers: Quantifiers,
+) -> Read<Problem> {
+    let domain = match mode {
         Mode::Ws1s | Mode::M2lStr => Domain::Words,
         Mode::Ws2s | Mode::M2lTree => Domain::Trees,
         Mode::Terms(alphabet) => Domain::Terms(alphabet.clone()),
-    });
+    };
+    let mut lowering = Lowering::new(Formulas::new(domain, quantifiers));
     let mut postponed = Postponed::default();
     if matches!(mode, Mode::M2lStr | Mode::M2lTree) {
         postponed.extent = Some(lowering.confine_to_one_structure());

@@ -82,9 +82,9 @@ impl Needs {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn new(domain: Domain) -> Self {
+    pub(super) fn new(formulas: Formulas) -> Self {
         Self {
-            formulas: Formulas::new(domain),
+            formulas,
             globals: FxHashMap::default(),
             locals: Vec::new(),
             free: Vec::new(),

@@ -10,7 +10,7 @@ mod write;
 
 use std::sync::Arc;
 
-use pleach_logic::Problem;
+use pleach_logic::{Problem, Quantifiers};
 pub use write::write;
 
 use crate::syntax::Read;
@@ -28,6 +28,15 @@ impl Includes for () {
     }
 }
 
-pub fn read(text: &str, includes: &mut dyn Includes) -> Read<Problem> {
-    declarations::lower(&parser::parse(text, includes)?)
+/// A file that has been parsed, with those that it includes.
+pub struct Source(syntax::Program);
+
+pub fn read(text: &str, includes: &mut dyn Includes) -> Read<Source> {
+    parser::parse(text, includes).map(Source)
+}
+
+impl Source {
+    pub fn problem(&self, quantifiers: Quantifiers) -> Read<Problem> {
+        declarations::lower(&self.0, quantifiers)
+    }
 }

@@ -78,14 +78,16 @@ struct Parser<'a> {
     tokens: Tokens<'a, Token>,
     /// Where this file starts among all offsets. The spans of errors are moved there last.
     base: usize,
-    /// Whether `.10` is one step, or two.
-    has_wide_nodes: bool,
+    /// Under `terms`, where `.10` is one step and not two: the largest arity.
+    most_children: Option<usize>,
 }
 
 pub(super) fn parse(text: &str, includes: &mut dyn Includes) -> Read<Program> {
-    let mut parser = Parser { tokens: Tokens::new(text), base: 0, has_wide_nodes: false };
+    let mut parser = Parser { tokens: Tokens::new(text), base: 0, most_children: None };
     let mut program = Program { mode: parser.header()?, declarations: Vec::new() };
-    parser.has_wide_nodes = matches!(program.mode, Mode::Terms(_));
+    if let Mode::Terms(alphabet) = &program.mode {
+        parser.most_children = alphabet.symbols().map(|it| alphabet.arity(it)).max().or(Some(0));
+    }
     if parser.tokens.is_at_end() {
         return Err(parser.tokens.expected("a formula or a declaration"));
     }

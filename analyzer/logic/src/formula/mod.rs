@@ -75,6 +75,13 @@ pub(crate) enum Atom {
     Term(Box<[usize]>),
 }
 
+/// Where quantifiers end up. [`race`](crate::race) says why there is a choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantifiers {
+    Inward,
+    AsWritten,
+}
+
 struct Facts {
     /// Atoms, if nothing were shared.
     weight: u32,
@@ -83,6 +90,7 @@ struct Facts {
 
 pub struct Formulas {
     pub(crate) domain: Domain,
+    quantifiers: Quantifiers,
     /// The sets that hold the bits of each position's [`label`]. Outside the term, all are 0.
     pub(crate) label_bits: Vec<Variable>,
     nodes: FxIndexSet<Node>,
@@ -143,11 +151,12 @@ impl Not for Formula {
 }
 
 impl Formulas {
-    pub fn new(domain: Domain) -> Self {
+    pub fn new(domain: Domain, quantifiers: Quantifiers) -> Self {
         let bits =
             if let Domain::Terms(it) = &domain { label_width(it.symbols().len()) } else { 0 };
         let mut formulas = Self {
             domain,
+            quantifiers,
             label_bits: Vec::new(),
             nodes: FxIndexSet::default(),
             facts: Vec::new(),

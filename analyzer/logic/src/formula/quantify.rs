@@ -4,7 +4,7 @@
 use pleach_automata::deep;
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Formula, Formulas, Node, Order, Variable};
+use super::{Atom, Formula, Formulas, Node, Order, Quantifiers, Variable};
 
 /// After this much work, quantifiers stay where they are written.
 const MOST_WORK: usize = 30_000_000;
@@ -23,7 +23,8 @@ impl Formulas {
         let mut variables: Vec<_> =
             variables.iter().copied().filter(|it| free.binary_search(it).is_ok()).collect();
         variables.sort_unstable();
-        if variables.is_empty() || self.work > MOST_WORK {
+        let is_fixed = self.quantifiers == Quantifiers::AsWritten || self.work > MOST_WORK;
+        if variables.is_empty() || is_fixed {
             return variables.iter().rfold(body, |body, &variable| self.bind(variable, body));
         }
         let mut conjuncts = Vec::new();

@@ -10,8 +10,8 @@ use std::{
 };
 
 use clap::{Args, Subcommand};
-use pleach_automata::{Automaton, Budget, Exhausted, SyntaxError, Term};
-use pleach_formats::{ErrorKind, ReadError, timbuk::Language};
+use pleach_automata::{Alphabet, Automaton, Budget, Exhausted, SyntaxError, Term};
+use pleach_formats::{ErrorKind, ReadError, shorten, timbuk::Language};
 
 pub(super) use self::construction::Format;
 use super::Timeout;
@@ -124,9 +124,14 @@ impl From<Exhausted> for Error {
 }
 
 pub(super) fn open(path: &Path, timeout: Timeout) -> Result<Language> {
+    open_about(&Alphabet::default(), path, timeout)
+}
+
+/// A formula holds of no term with a symbol that its header lacks, so it must have all of these.
+pub(super) fn open_about(symbols: &Alphabet, path: &Path, timeout: Timeout) -> Result<Language> {
     let split = path.to_str().and_then(|it| it.rsplit_once('#')).filter(|_| !path.exists());
     let (path, wanted) = split.map_or((path, None), |it| (Path::new(it.0), Some(it.1)));
-    let mut languages = languages(path, timeout)?;
+    let mut languages = languages(symbols, path, timeout)?;
     let names: Vec<_> = languages.iter().map(|language| &*language.name).collect();
     let holds = || {
         format!("`{}` holds {}", path.display(), printable(&format!("`{}`", names.join("`, `"))))
@@ -141,7 +146,7 @@ pub(super) fn open(path: &Path, timeout: Timeout) -> Result<Language> {
     Ok(languages.swap_remove(position))
 }
 
-fn languages(path: &Path, timeout: Timeout) -> Result<Vec<Language>> {
+fn languages(symbols: &Alphabet, path: &Path, timeout: Timeout) -> Result<Vec<Language>> {
     let only = |name: &str, automaton| {
         vec![Language { name: name.into(), automaton, states: Vec::new(), prior: Vec::new() }]
     };
@@ -149,8 +154,20 @@ fn languages(path: &Path, timeout: Timeout) -> Result<Vec<Language>> {
     if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mona"))
         || is_about_terms(&input.text)
     {
-        let limits = &mut formula::limits(timeout.timeout, formula::MEGABYTES);
-        return Ok(only("formula", formula::automaton(input, limits)?));
+        let limits = &formula::limits(timeout.timeout, formula::MEGABYTES);
+        let automaton = formula::automaton(input, limits)?;
+        let symbols = symbols.symbols().map(|it| (symbols.name(it), symbols.arity(it)));
+        let missing =
+            symbols.filter(|&(name, arity)| automaton.alphabet().find(name, arity).is_none());
+        let missing = Vec::from_iter(missing.map(|(name, arity)| format!("{name}:{arity}")));
+        if !missing.is_empty() {
+            let (path, missing) = (path.display(), missing.join(", "));
+            let missing = printable(&shorten(&missing, 200));
+            return Err(Error::BadInput(format!(
+                "the `terms` header of `{path}` lacks `{missing}`"
+            )));
+        }
+        return Ok(only("formula", automaton));
     }
     if is_grammar(&input.text) {
         return Ok(only("grammar", input.parse(|text| text.parse().map_err(read_error))?));

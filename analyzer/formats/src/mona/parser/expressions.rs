@@ -88,8 +88,11 @@ impl Parser<'_> {
                 steps.push(Step::Parent);
             } else if !self.tokens.eat(".") {
                 return Ok(steps);
-            } else if self.has_wide_nodes {
-                if self.tokens.text().len() > 1 && self.tokens.text().starts_with('0') {
+            } else if let Some(most_children) = self.most_children {
+                let digits = self.tokens.text();
+                let is_child = !digits.starts_with('0')
+                    && digits.parse().is_ok_and(|it: usize| it < most_children);
+                if digits.len() > 1 && digits.trim_matches(['0', '1']).is_empty() && !is_child {
                     return Err(self.tokens.expected("one step after each `.`, as in `x.0.1`"));
                 }
                 steps.push(Step::Child(self.tokens.arity("the number of a child")?));
