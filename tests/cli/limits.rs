@@ -77,6 +77,40 @@ fn wide_rules_that_differ_in_one_argument_are_merged() {
 }
 
 #[test]
+fn cases_that_each_double_what_is_left_reach_the_budget() {
+    let case = |case: usize| {
+        let fields = Vec::from_iter((0..40).map(|at| if at % 20 == case { "true" } else { "_" }));
+        format!("case r({}) then skip\n", fields.join(", "))
+    };
+    let (cases, fields) =
+        (String::from_iter((0..20).map(case)), vec!["true | false"; 40].join(", "));
+    let program = format!("match input(r({fields}))\n{cases}case _ then skip end");
+    read("check", "imp", &program).exits(0).mentions("[budget]");
+}
+
+#[test]
+fn a_gap_among_very_many_cases_is_found() {
+    let cases = String::from_iter((0..20_000).map(|at| format!("case {} then skip\n", 2 * at)));
+    read("check", "imp", &format!("match input(int)\n{cases}end")).exits(1).mentions("[no-match]");
+}
+
+#[test]
+fn a_type_of_exponential_size_is_refused() {
+    let types =
+        String::from_iter((0..40).map(|at| format!("type t{}(A) = t{at}(t{at}(A))\n", at + 1)));
+    let program = format!("type t0(A) = p(A, A)\n{types}print input(t40(a))");
+    read("check", "imp", &program).exits(3).mentions("too complex");
+}
+
+#[test]
+fn an_input_too_large_to_write_leaves_a_warning() {
+    let types =
+        String::from_iter((0..60).map(|at| format!("type t{} = p(t{at}, t{at})\n", at + 1)));
+    let program = format!("type t0 = a\n{types}assert input(t60) == a");
+    read("check", "imp", &program).exits(0).mentions("warning[assertion-failed]");
+}
+
+#[test]
 fn a_column_far_along_a_line_is_right() {
     piped("check", format!("{}print head([])", "skip ".repeat(1000)), &[]).mentions("-:1:5007 ]");
 }

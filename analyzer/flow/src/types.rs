@@ -9,7 +9,7 @@ use pleach_lang::{
     ir::{self, Set},
 };
 use pleach_solver::{Clauses, Constraints, Expr, Host, Normaliser, SetId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use crate::{
@@ -65,21 +65,38 @@ fn declared_signature(db: &dyn Db, item: Item) -> Signature {
 }
 
 pub(crate) fn type_set(db: &dyn Db, item: Item, args: Vec<StateId>) -> Result<StateId, Exhausted> {
-    let Some(group) = type_group(db, item) else { return Ok(Store::ANY) };
+    Ok(costed_type_set(db, item, args)?.0)
+}
+
+/// What making one instance of a type with parameters counts as.
+const INSTANCE_STEPS: usize = 32;
+
+/// With the steps for the instances that it rests on. Those count even if they are remembered, so that
+/// history makes no difference.
+fn costed_type_set(
+    db: &dyn Db,
+    item: Item,
+    args: Vec<StateId>,
+) -> Result<(StateId, usize), Exhausted> {
+    let Some(group) = type_group(db, item) else { return Ok((Store::ANY, 0)) };
     let position =
         group.iter().position(|&member| member == item).expect("a type is in its own group");
-    group_sets(db, group[0], args)
-        .as_ref()
-        .map(|states| states[position])
-        .map_err(|&exhausted| exhausted)
+    let (states, steps) =
+        group_sets(db, group[0], args).as_ref().map_err(|&exhausted| exhausted)?;
+    Ok((states[position], *steps))
 }
 
 #[salsa::tracked]
-fn group_sets(db: &dyn Db, first: Item, args: Vec<StateId>) -> Result<Vec<StateId>, Exhausted> {
-    let mut sets = Sets::new(db);
+fn group_sets(
+    db: &dyn Db,
+    first: Item,
+    args: Vec<StateId>,
+) -> Result<(Vec<StateId>, usize), Exhausted> {
+    let (mut sets, is_instance) = (Sets::new(db), !args.is_empty());
     let mut evaluator = Evaluator::new(&mut sets);
     let members = evaluator.instantiate(first, args.into_iter().map(Value::Closed).collect())?;
-    evaluator.solve(&members.iter().map(|member| member.1).collect::<Vec<_>>())
+    let states = evaluator.solve(&members.iter().map(|member| member.1).collect::<Vec<_>>())?;
+    Ok((states, if is_instance { INSTANCE_STEPS + evaluator.instance_steps } else { 0 }))
 }
 
 /// A set, or an expression over types that are still being defined.
@@ -103,11 +120,15 @@ struct Evaluator<'a, 'db> {
     sets: &'a mut Sets<'db>,
     constraints: Constraints,
     instances: FxHashMap<(Item, Vec<Value>), Group>,
+    /// The sets of the closed instances that have been used, and the steps for them all.
+    used: FxHashSet<(Item, StateId)>,
+    instance_steps: usize,
 }
 
 impl<'a, 'db> Evaluator<'a, 'db> {
     fn new(sets: &'a mut Sets<'db>) -> Self {
-        Self { sets, constraints: Constraints::default(), instances: FxHashMap::default() }
+        let (constraints, instances, used) = Default::default();
+        Self { sets, constraints, instances, used, instance_steps: 0 }
     }
 
     /// A variable for each type of `item`'s group, bounded by its definition.
@@ -155,7 +176,14 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 };
                 match (variable(frame.group), closed) {
                     (Some(variable), _) => Ok(Value::Open(variable)),
-                    (None, Some(args)) => type_set(db, item, args).map(Value::Closed),
+                    (None, Some(args)) => {
+                        let (set, steps) = costed_type_set(db, item, args)?;
+                        if self.used.insert((item, set)) {
+                            self.instance_steps += steps;
+                        }
+                        self.sets.budget().spend(self.instance_steps)?;
+                        Ok(Value::Closed(set))
+                    }
                     (None, None) => {
                         let group = self.instantiate(item, children)?;
                         Ok(variable(&group).map_or(Value::Closed(Store::ANY), Value::Open))

@@ -179,7 +179,7 @@ impl Normaliser {
         let states = vec![Store::EMPTY; self.clauses.predicates];
         let mut solution = Solution { states, exhausted: None, collapsed: 0 };
         for (number, component) in self.components.iter().enumerate() {
-            if number % 1024 == 1023 {
+            if number % 16 == 15 {
                 host.poll();
             }
             if component.cyclic {

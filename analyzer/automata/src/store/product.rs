@@ -246,6 +246,7 @@ impl Builder<'_> {
                 continue;
             }
             let overlaps = Overlaps::for_questions(self.store, rivals, group.len());
+            let before = rest.rules.len();
             for rule in group {
                 let whole = rule
                     .args
@@ -265,6 +266,10 @@ impl Builder<'_> {
                     rest.rules.push(Rule::new(rule.symbol, args));
                 }
             }
+            // Each rival can double the rules, and storing them tries to merge each at every argument.
+            let arity = group[0].args.len();
+            let added = (rest.rules.len() - before).saturating_sub(group.len() + arity);
+            self.budget.spend(added.saturating_mul(arity * arity.min(64) / 2))?;
         }
         Ok(rest)
     }

@@ -107,18 +107,17 @@ impl Report<'_> {
     /// report can be relied on.
     pub fn limit_errors(&self) -> Vec<Diagnostic> {
         let flagged = self.notable().filter(|it| it.1.visits.iter().any(|it| it.1.is_too_complex));
-        let too_complex =
-            flagged.filter_map(|(item, _)| {
-                let span = source_map(self.db, item).set(template(self.db, item).too_complex?);
-                let error = error(
-                    StaticError::LIMIT_EXCEEDED,
-                    self.analysis.place(item, span),
-                    "this set is too complex to work out",
-                );
-                Some(error.with_help(
-                    "use fewer `~` and `&` in it, or allow more work with `--budget 10`",
-                ))
-            });
+        let too_complex = flagged.filter_map(|(item, _)| {
+            let span = source_map(self.db, item).set(template(self.db, item).too_complex?);
+            let error = error(
+                StaticError::LIMIT_EXCEEDED,
+                self.analysis.place(item, span),
+                "this set is too complex to work out",
+            );
+            Some(error.with_help(
+                "use fewer `~`, `&` and nested types in it, or allow more work with `--budget 10`",
+            ))
+        });
         too_complex.collect()
     }
 }

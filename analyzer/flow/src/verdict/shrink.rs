@@ -134,6 +134,7 @@ impl<'r, 'a> Shrinker<'r, 'a> {
             return self.value(part, depth - 1, test);
         }
         let args = self.each(args, depth - 1, &mut |shrinker, args| {
+            shrinker.spend(4 * args.len() as u64);
             let term = shrinker.runner.heap.construct(&name, args);
             test(shrinker, &term)
         });

@@ -19,7 +19,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use indexmap::{IndexMap, IndexSet};
 use pleach_lang::{
     ir::{Expr, Set},
-    run::FunctionId,
+    run::{FunctionId, Value},
 };
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 use rustc_hash::FxBuildHasher;
@@ -74,6 +74,8 @@ pub(super) struct Search<'r, 'a> {
     is_exact: bool,
     /// How often found inputs could not be replayed or written down. That is costly to learn.
     rejections: u32,
+    /// How many runs that were cut off have been finished in the interpreter.
+    guesses: u32,
 }
 
 /// The most that one ordinary run may take, and what starting one counts as.
@@ -81,6 +83,7 @@ const STEPS_PER_RUN: u64 = 100_000;
 const STEPS_TO_START: u64 = 30;
 const MOST_LONG_RUNS: usize = 3;
 const MOST_REJECTIONS: u32 = 4;
+const MOST_GUESSES: u32 = 3;
 
 impl<'r, 'a> Search<'r, 'a> {
     pub(super) fn new(
@@ -89,7 +92,17 @@ impl<'r, 'a> Search<'r, 'a> {
         open: IndexSet<Target, FxBuildHasher>,
     ) -> Self {
         let (found, bodies, splits) = Default::default();
-        Self { runner, entry, open, found, bodies, splits, is_exact: true, rejections: 0 }
+        Self {
+            runner,
+            entry,
+            open,
+            found,
+            bodies,
+            splits,
+            is_exact: true,
+            rejections: 0,
+            guesses: 0,
+        }
     }
 
     pub(super) fn run(mut self, effort: Effort) -> Outcome {
@@ -174,21 +187,36 @@ impl<'r, 'a> Search<'r, 'a> {
         let stop = machine.run(self.entry);
         *steps = steps.saturating_sub(limit - machine.steps_left() + STEPS_TO_START);
         self.is_exact &= machine.is_exact() && stop != Stop::Abandoned;
-        if let Stop::Failed(target) = stop
-            && self.open.contains(&target)
-        {
-            let inputs = machine.into_inputs();
-            match inputs.and_then(|inputs| {
-                confirm(self.runner, self.entry, inputs, target, limit.saturating_mul(2))
-            }) {
-                Some(counterexample) => {
-                    self.open.shift_remove(&target);
-                    self.found.insert(target, counterexample);
+        let replay_steps = limit.saturating_mul(2);
+        match stop {
+            Stop::Failed(target) if self.open.contains(&target) => {
+                let inputs = machine.into_inputs();
+                if inputs.and_then(|inputs| self.record(inputs, target, replay_steps)).is_none() {
+                    (self.is_exact, self.rejections) = (false, self.rejections + 1);
                 }
-                None => (self.is_exact, self.rejections) = (false, self.rejections + 1),
             }
+            Stop::OutOfSteps if self.guesses < MOST_GUESSES => {
+                self.guesses += 1;
+                machine
+                    .into_inputs()
+                    .and_then(|inputs| self.guess(inputs, 4 * STEPS_PER_RUN.min(limit)));
+            }
+            _ => {}
         }
         stop
+    }
+
+    /// Narrowing large sets takes many steps, where one of their members may fail in a few.
+    fn guess(&mut self, inputs: Vec<Value>, steps: u64) -> Option<()> {
+        let (fault, _) = self.runner.replay(self.entry, &inputs, &mut { steps })?;
+        let target = (fault.function, fault.site, fault.failure);
+        self.open.contains(&target).then(|| self.record(inputs, target, steps))?
+    }
+
+    fn record(&mut self, inputs: Vec<Value>, target: Target, steps: u64) -> Option<()> {
+        self.found.insert(target, confirm(self.runner, self.entry, inputs, target, steps)?);
+        self.open.shift_remove(&target);
+        Some(())
     }
 
     /// The integers written in the functions that runs have entered.

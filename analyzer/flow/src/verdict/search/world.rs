@@ -1,6 +1,6 @@
 //! Values with holes in them, and the questions that a run can ask about those.
 
-use pleach_automata::{Budget, IntSet, StateId, Store, Symbol, deep, id};
+use pleach_automata::{Budget, IntSet, State, StateId, Store, Symbol, deep, id};
 use pleach_lang::run::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -296,12 +296,14 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             return Ok(known);
         }
         let Runner { store, spare, .. } = &mut *self.runner;
-        let size = store
-            .automaton()
-            .reachable([set])
-            .iter()
-            .map(|&state| 1 + store[state].rules.len() as u64)
-            .sum::<u64>();
+        let states = store.automaton().reachable([set]);
+        let size = states.iter().map(|&state| {
+            let State { ints, rules, all_except } = &store[state];
+            1 + rules.len()
+                + ints.intervals().len() / 2
+                + all_except.as_ref().map_or(0, Vec::len) / 8
+        });
+        let size = size.sum::<usize>() as u64;
         let term = store.automaton().smallest(set, spare).ok_or(Stop::Abandoned)?;
         let smallest = *self.splits.smallest.entry(set).or_insert(store.single(&term));
         self.steps = self.steps.saturating_sub(4 * size).max(1);
