@@ -76,6 +76,7 @@ pub fn lower_type(parsed: &Parsed, names: &dyn Names) -> Option<Lowered<ir::Type
     lowering.output.type_params = params.iter().cloned().zip(0..).collect();
     let body = lowering.set(def.body);
     output.source_map.name = Some(def.name);
+    output.source_map.end = def.end;
     Some(output.finish(|function| ir::TypeDef { name, params, body, sets: function.sets }))
 }
 

@@ -30,7 +30,7 @@ pub struct SourceMap {
     pub params: Vec<Span>,
     /// The `)` after a function's parameters.
     pub params_close: Option<Span>,
-    /// A function's `end`. For the main program, the place just after its last statement.
+    /// A function's `end`. For the main program or a type, the place just after it.
     pub end: Span,
 }
 

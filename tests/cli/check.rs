@@ -82,3 +82,14 @@ fn running_out_of_budget_is_a_note() {
     let program = (0..20).map(level).collect::<String>() + "fn f20(X) do skip end\nf0(a)";
     piped("check", program, &["--deny-warnings"]).exits(0).mentions("note[budget]");
 }
+
+#[test]
+fn a_habit_that_parses_is_told_its_mend() {
+    for (program, mend) in [
+        ("print True", "write `true`"),
+        ("N := 3 fn f() do return N end print f()", "pass `N` to it"),
+        ("fn f(X: bool) do if X then skip end end", "write `true | false`"),
+    ] {
+        piped("check", program, &[]).exits(1).mentions(mend);
+    }
+}

@@ -95,6 +95,47 @@ fn fixes_leave_a_clean_program() {
 }
 
 #[test]
+fn a_place_in_a_pattern_completes_to_what_can_stand_there() {
+    let subject = "match input(list(tok(plus | minus, one | two)))";
+    for (pattern, wanted) in [
+        ("$ :: _", &["tok"][..]),
+        ("_ :: $", &["cons", "nil"]),
+        ("tok($) :: _", &["minus", "plus"]),
+        ("tok($, _) :: _", &["minus", "plus"]),
+        ("[_, tok(_, t$)]", &["two"]),
+        ("[tok(plus$, _)]", &["plus"]),
+    ] {
+        assert_eq!(
+            completions(&format!("{subject}\ncase {pattern} then skip\nend")),
+            wanted,
+            "{pattern}"
+        );
+    }
+    let after_plus = "match input(tok(plus | minus))\ncase tok(plus) then skip\ncase tok($\nend";
+    assert_eq!(completions(after_plus), ["minus"]);
+}
+
+#[test]
+fn declared_sets_grow_until_they_hold() {
+    let sum = "fn $sum(N, Acc) do if N == 0 then return Acc end return sum(N - 1, Acc + N) end";
+    assert!(
+        fixed(&format!("{sum} print sum(3, 0)")).starts_with("fn sum(N: 0..3, Acc: 0..) -> 0.. do")
+    );
+    let reverse =
+        "fn $rev(L, Acc) do if L == [] then return Acc end return rev(tail(L), head(L) :: Acc) end";
+    let reverse = fixed(&format!("{reverse} print rev([a, b, c], [])"));
+    assert!(reverse.contains("Acc: list(a | b | c)) -> list(a | b | c) do"), "{reverse}");
+    let partial = "type n = (int) fn g(X) do return X end fn $f(X: n, Y) do return p(g(X), Y) end print f(1, a)";
+    assert!(fixed(partial).contains("fn f(X: n, Y: a) -> p(int, a) do"));
+}
+
+#[test]
+fn sets_that_cannot_hold_apart_are_not_offered() {
+    let related = "fn $f(P, X) do if P == i then return X + 1 end return head(X) end print f(i, 1) print f(l, [a])";
+    assert_eq!(at(related, |report, offset| report.fixes(offset..offset)), []);
+}
+
+#[test]
 fn a_variable_belongs_to_its_function() {
     let count = |program| {
         at(program, |report, offset| {

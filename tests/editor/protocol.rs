@@ -71,6 +71,22 @@ fn diagnostics_can_be_pulled() {
 }
 
 #[test]
+fn what_was_pushed_for_a_closed_file_goes_once_it_is_pulled() {
+    let (_folder, _, uris) = workspace(&[("main.imp", ""), ("bad.imp", "fn (")]);
+    let capabilities = json!({ "textDocument": { "diagnostic": {} } });
+    let mut client = Client::start(json!({ "capabilities": capabilities })).0;
+    let pushed = |client: &mut Client| {
+        let message = client.wait_for(|message| message["params"]["uri"] == uris[1]);
+        !message["params"]["diagnostics"].as_array().unwrap().is_empty()
+    };
+    client.open(&uris[0], "import \"bad.imp\"");
+    assert!(pushed(&mut client));
+    client.open(&uris[1], "fn (");
+    assert!(!pushed(&mut client));
+    assert_eq!(client.at("diagnostic", &uris[1], (0, 0))["items"][0]["code"], "syntax-error");
+}
+
+#[test]
 fn positions_count_in_the_agreed_encoding() {
     for (encodings, column) in [(json!(["utf-16"]), 17), (json!(["utf-8", "utf-16"]), 20)] {
         let mut client = Client::start(

@@ -34,12 +34,14 @@ pub(crate) struct Board<'a> {
     awaited: BTreeMap<PathBuf, Vec<Reply>>,
     /// The programs that have changed through an import, which the client cannot know.
     unannounced: BTreeSet<PathBuf>,
+    /// The files of which the client holds diagnostics that were pushed.
+    pushed: BTreeSet<PathBuf>,
 }
 
 impl<'a> Board<'a> {
     pub(crate) fn new(client: &'a Client, preferences: Preferences) -> Self {
-        let (by_root, awaited, unannounced) = Default::default();
-        Self { client, preferences, by_root, awaited, unannounced }
+        let (by_root, awaited, unannounced, pushed) = Default::default();
+        Self { client, preferences, by_root, awaited, unannounced, pushed }
     }
 
     pub(crate) fn expect_change(&mut self, root: &Path) {
@@ -95,17 +97,20 @@ impl<'a> Board<'a> {
             .filter(|&file| file != root && old.get(file) != new.get(file));
         let changed: BTreeSet<&Path> = changed.map(PathBuf::as_path).collect();
         for &file in changed.iter().chain([&root]) {
-            // A client pulls only for the files that it has open.
+            // A client pulls only for the files that it has open, and keeps what was pushed before.
             let buffer = documents.buffers.get(file);
-            if buffer.is_none() || !self.preferences.pulls_diagnostics {
-                let mut params =
-                    json!({ "uri": documents.uri(file), "diagnostics": self.of(file) });
-                buffer
-                    .and_then(|buffer| buffer.version)
-                    .into_iter()
-                    .for_each(|version| params["version"] = version.into());
-                self.client.notify("textDocument/publishDiagnostics", params);
+            let is_pulled = buffer.is_some() && self.preferences.pulls_diagnostics;
+            if !self.pushed.remove(file) && is_pulled {
+                continue;
             }
+            let diagnostics = if is_pulled { Vec::new() } else { self.of(file) };
+            let has_any = !diagnostics.is_empty();
+            let mut params = json!({ "uri": documents.uri(file), "diagnostics": diagnostics });
+            if let Some(version) = buffer.and_then(|buffer| buffer.version) {
+                params["version"] = version.into();
+            }
+            self.client.notify("textDocument/publishDiagnostics", params);
+            self.pushed.extend(has_any.then(|| file.to_owned()));
         }
         !changed.is_empty()
     }

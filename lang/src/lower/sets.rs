@@ -65,9 +65,12 @@ impl Target for Set {
             return Self::Param(index);
         }
         let message = format!("the type variable `{name}` is not bound");
-        let help =
-            "a variable in a set is a parameter of the enclosing `type`; `any` holds every value";
-        lowering.error_with_help(StaticError::INVALID_TYPE, span, message, help.to_owned());
+        let help = match name.to_lowercase().as_str() {
+            "bool" | "boolean" => "write `true | false`".into(),
+            lower if BUILT_IN_TYPES.contains(&lower) => format!("write `{lower}`"),
+            _ => "a variable in a set is a parameter of the enclosing `type`; `any` holds every value".into(),
+        };
+        lowering.error_with_help(StaticError::INVALID_TYPE, span, message, help);
         Self::MISSING
     }
 

@@ -43,6 +43,7 @@ pub(crate) struct TypeDef {
     pub(crate) name: Span,
     pub(crate) params: List<Span>,
     pub(crate) body: SetId,
+    pub(crate) end: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -118,7 +118,15 @@ impl Balancer<'_> {
             None => {
                 let word = &self.text[token.span.range()];
                 let message = format!("this `{word}` does not continue any {owner}");
-                self.errors.push(StaticError::syntax(token.span, message));
+                let mut error = StaticError::syntax(token.span, message);
+                let is_in_match =
+                    self.open.last().is_some_and(|block| block.part == TokenKind::Case);
+                if is_in_match && token.kind == TokenKind::Else {
+                    error = error.with_help("in a `match`, write `case _ then`");
+                    // The `end` that follows is that of the `match`.
+                    return self.errors.push(error);
+                }
+                self.errors.push(error);
                 let after_else =
                     self.open.last().is_some_and(|block| block.part == TokenKind::Else);
                 if after_else && token.kind != TokenKind::Case {

@@ -48,9 +48,10 @@ fn type_def(set: BoxedRule<SetId>) -> BoxedRule<Option<Item>> {
         .ignore_then(item_name("the type's name"))
         .then(arguments(parameter_name()).map(List::without_gaps).or_not())
         .then_ignore(token(T::Equals).ignored().or(missing("`=`").then_ignore(near_miss.or_not())))
-        .then(set)
-        .map(|((name, params), body)| {
-            Some(Item::Type(TypeDef { name: name?, params: params.unwrap_or_default(), body }))
+        .then(header(set))
+        .map(|((name, params), (span, body))| {
+            let end = span.empty_at_end();
+            Some(Item::Type(TypeDef { name: name?, params: params.unwrap_or_default(), body, end }))
         })
         .boxed()
 }

@@ -6,6 +6,8 @@ use crate::{Span, StaticError};
 
 /// Past this many errors in one chunk, the text is unlikely to be a program at all.
 const MAX_ERRORS: usize = 100;
+/// How many tokens are looked at for the cause of an error.
+const NEARBY: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Problem {
@@ -42,6 +44,11 @@ impl Place<'_> {
                 if self.tokens[opener].kind == T::OpenBracket && self.kind(0) == Some(T::Bar) =>
             {
                 error("`|` does not join a list's head and tail", "write `H :: T` for `[H|T]`")
+            }
+            Problem::Unclosed { opener, .. }
+                if self.kind(0) == Some(T::Comma) && self.is_plain_parenthesis(opener) =>
+            {
+                error("there are no tuples", "name a constructor, as in `pair(A, B)`")
             }
             Problem::Unclosed { opener, expected } => {
                 let opener = self.tokens[opener].span;
@@ -101,8 +108,35 @@ impl Place<'_> {
         StaticError { help: self.help(), ..StaticError::syntax(span, message) }
     }
 
+    fn is_plain_parenthesis(&self, position: usize) -> bool {
+        let before = position.checked_sub(1).map(|at| self.tokens[at].kind);
+        self.tokens[position].kind == T::OpenParen
+            && !matches!(before, Some(T::Name | T::Var | T::Int | T::Input))
+    }
+
+    /// Whether the token here lies between `case` and its `then`.
+    fn is_in_pattern(&self) -> bool {
+        let before = self.tokens[..self.position.min(self.tokens.len())].iter().rev().take(NEARBY);
+        let mut keywords = before.map(|token| token.kind).filter(|kind| kind.is_keyword());
+        keywords.next() == Some(T::Case)
+    }
+
     fn help(&self) -> Option<String> {
         let help = match (self.kind(-1), self.kind(0), self.kind(1)) {
+            (_, Some(T::Arrow | T::Colon), _) | (_, Some(T::Equals), Some(T::Greater))
+                if self.is_in_pattern() =>
+            {
+                "write `case PATTERN then …`"
+            }
+            (_, Some(T::Bar | T::DotDot | T::Or), _) if self.is_in_pattern() => {
+                "test a set in a guard, as in `case X if X is 1 | 3..5 then`"
+            }
+            (Some(T::Is), Some(T::Not), _) => "write `not X is S`, or `X is ~S`",
+            (Some(T::Less), Some(T::Greater), _) => "write `!=`",
+            (Some(T::Var | T::CloseParen), Some(T::OpenBracket), _) => {
+                "lists have no indexing: use `head`, `tail` or `match`"
+            }
+            (_, Some(T::Minus), Some(T::Minus)) => "a comment starts with `//`",
             (Some(T::Return), ..) => "to return nothing, write `return unit`",
             (Some(T::Comma), Some(T::CloseParen | T::CloseBracket), _) => "remove the last comma",
             (Some(T::Int), Some(T::Dot), Some(T::Int)) => "all numbers are integers",
@@ -125,10 +159,26 @@ impl Place<'_> {
             (T::Name, "let" | "var" | "const") => "variables need no declaration: write `X := …`",
             (T::Name, "for" | "loop" | "repeat") => "the only loop is `while … do … end`",
             (T::Name, "fi" | "od" | "done" | "endif" | "endwhile") => "a block closes with `end`",
+            (T::Name, "mod" | "rem") => "the remainder is written `%`",
+            (T::Name, "div") => "division is written `/`",
+            (T::Var, _) if word.starts_with('_') && self.kind(-1) == Some(T::Int) => {
+                "a number is written without `_`"
+            }
+            (T::Var, _) if self.is_last_value() => "a function gives its result with `return`",
             (T::Var, _) => return Some(format!("to assign, write `{word} := …`")),
             _ => return None,
         };
         Some(help.to_owned())
+    }
+
+    /// Whether what starts here is within a function, assigns nothing, and ends its block.
+    fn is_last_value(&self) -> bool {
+        let stops = |it: &&Token| {
+            it.starts_line || it.kind.is_keyword() || matches!(it.kind, T::Equals | T::Assign)
+        };
+        let stop = self.tokens[self.position + 1..].iter().take(NEARBY).find(stops);
+        self.tokens[0].kind == T::Fn
+            && stop.is_some_and(|it| matches!(it.kind, T::End | T::Else | T::Case))
     }
 
     fn token(&self, distance: isize) -> Option<&Token> {

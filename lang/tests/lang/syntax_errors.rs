@@ -23,8 +23,8 @@ fn missing_parts() {
       3 «(»: this `(` is still open
     4 «b» syntax-error: expected `,` or `]`, found `b`
       4 «[»: this `[` is still open
-    5 «,» syntax-error: expected `)`, found `,`
-      5 «(»: this `(` is still open
+    5 «,» syntax-error: there are no tuples
+      help: name a constructor, as in `pair(A, B)`
 
     > if X
     >   print 1
@@ -230,4 +230,27 @@ fn habits_from_other_languages() {
     3 «.» syntax-error: expected a statement, found `.`
       help: all numbers are integers
     "#);
+}
+
+#[test]
+fn each_habit_is_told_its_mend() {
+    for (program, mend) in [
+        ("fn f(X) do X + 1 end", "with `return`"),
+        ("X := 1_000", "without `_`"),
+        ("match 1 case 1 then skip else skip end", "`case _ then`"),
+        ("match 1 case 1 => skip end", "`case PATTERN then …`"),
+        ("match 1 case 1 -> skip end", "`case PATTERN then …`"),
+        ("match 1 case 1 | 2 then skip end", "in a guard"),
+        ("match 1 case 1..3 then skip end", "in a guard"),
+        ("print L[0]", "no indexing"),
+        ("X := (1, 2)", "`pair(A, B)`"),
+        ("print X is not nil", "`X is ~S`"),
+        ("print 1 <> 2", "`!=`"),
+        ("X := 5 mod 2", "`%`"),
+        ("-- note", "`//`"),
+        ("fn f(X: Int) do skip end", "write `int`"),
+    ] {
+        let errors = errors(&[program]);
+        assert!(errors.lines().any(|it| it.contains("help:") && it.contains(mend)), "{errors}");
+    }
 }

@@ -140,7 +140,7 @@ fn draw(
         kind: ReportKind::Custom("yes", Color::Green),
         message: &message,
         notes: &notes,
-        help: None,
+        help: &[],
     };
     Terminal::stdout(analysis).draw(&drawing, &labels.collect::<Vec<_>>(), out)
 }

@@ -64,7 +64,7 @@ impl<'a> Terminal<'a> {
                 kind: ReportKind::Custom(&title, colour),
                 message: &diagnostic.message,
                 notes: &notes,
-                help: command.as_deref().or(diagnostic.help.as_deref()),
+                help: &Vec::from_iter(diagnostic.help.iter().cloned().chain(command)),
             };
             self.draw(&drawing, &[primary].into_iter().chain(related).collect::<Vec<_>>(), out)?;
         }
@@ -97,7 +97,7 @@ impl<'a> Terminal<'a> {
             );
         }
         drawing.notes.iter().for_each(|note| report.add_note(printable(note)));
-        drawing.help.into_iter().for_each(|help| report.add_help(printable(help)));
+        drawing.help.iter().for_each(|help| report.add_help(printable(help)));
         let mut text = Vec::new();
         report
             .finish()
@@ -141,7 +141,7 @@ pub(crate) struct Drawing<'a> {
     pub(crate) kind: ReportKind<'a>,
     pub(crate) message: &'a str,
     pub(crate) notes: &'a [String],
-    pub(crate) help: Option<&'a str>,
+    pub(crate) help: &'a [String],
 }
 
 /// What ariadne is shown of a file.

@@ -18,7 +18,7 @@ use self::chunks::Chunks;
 use crate::{
     FileId, Meter, Place, SourceFile, Sources, Stage,
     db::{Chunk, Database, Db, Item, Program},
-    items::main_chunks,
+    items::{main_chunks, source_map},
     source::tidy,
 };
 
@@ -203,6 +203,11 @@ impl Analysis {
         };
         let (file, offset) = chunk.map_or((FileId::ROOT, 0), |chunk| self.offset(chunk));
         Place { file, start: offset + span.start as usize, end: offset + span.end as usize }
+    }
+
+    /// A function or a type, without the statements and comments that follow it.
+    pub(crate) fn item_text(&self, item: Item) -> &str {
+        self.text(self.place(item, Span { start: 0, ..source_map(&self.db, item).end }))
     }
 
     pub(crate) fn file_of(&self, item: Item) -> FileId {

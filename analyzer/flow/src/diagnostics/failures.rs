@@ -13,7 +13,7 @@ use crate::{
     Place, Replay, Report, Runner,
     db::{Item, Sets},
     generate::{Check, Role, template},
-    items::{function, source_map},
+    items::{function, scope, source_map},
     naming::{spare_names, to_set, to_value},
     summary::Visit,
     verdict::Counterexample,
@@ -125,9 +125,15 @@ impl<'a> Report<'a> {
         });
         if alarm.failure == Failure::UnassignedVariable {
             diagnostic.related.extend(self.assignment(alarm));
+            if diagnostic.related.is_empty() {
+                diagnostic.help = self.meaning_of_unassigned(self.analysis.text(place));
+            }
             return diagnostic.with_label("a run can get here without assigning it");
         }
         let Some((witness, quoted)) = witness.zip(quoted) else { return diagnostic };
+        if alarm.failure == Failure::NotABoolean && matches!(&*witness.text, "bool" | "boolean") {
+            diagnostic.help = Some("as a set, write `true | false`".into());
+        }
         let is_long = quoted.chars().count() > QUOTED / 2;
         if let Some(operand) = check.operand {
             let subject =
@@ -188,6 +194,20 @@ impl<'a> Report<'a> {
             self.analysis.place(alarm.item, span),
             "it is assigned here, but not on every path".into(),
         ))
+    }
+
+    /// What may have been meant by a variable that its function never assigns.
+    fn meaning_of_unassigned(&self, name: &str) -> Option<String> {
+        let (lower, main) = (name.to_lowercase(), function(self.db, scope(self.db).functions[0]));
+        if ["true", "false", "nil", "none", "null"].contains(&&*lower) {
+            return Some(format!("a constant starts with a lower-case letter: write `{lower}`"));
+        }
+        let roles = &template(self.db, scope(self.db).functions[0]).roles;
+        let assigns =
+            |role: &Role| matches!(*role, Role::Assigned(local, _) if main.locals[local] == name);
+        roles.iter().any(assigns).then(|| {
+            format!("a function sees only its own variables: pass `{name}` to it as an argument")
+        })
     }
 
     /// Source text on one short line.

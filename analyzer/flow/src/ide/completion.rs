@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use pleach_automata::{StateId, Store};
-use pleach_lang::{ItemKind, TokenKind, ir::Stmt};
+use pleach_automata::StateId;
+use pleach_lang::{ItemKind, TokenKind};
 
 use super::NameKind;
 use crate::{
     FileId, Report,
     db::Sets,
-    generate::{pattern_set, template},
     items::{function, scope, source_map},
     program::constructors,
 };
@@ -35,8 +34,8 @@ const KEYWORDS: &str = "and any assert assume break case continue do elif else e
                         not or print return skip tail then type while";
 
 impl Report<'_> {
-    /// Those that start with the word being typed, by name. After `case`, only the constructors
-    /// that the earlier cases leave.
+    /// Those that start with the word being typed, by name. In a pattern, only the constructors
+    /// that the earlier cases leave for that place.
     pub fn completions(&self, offset: usize) -> Vec<Completion> {
         let (text, mut tokens) =
             (&self.analysis.file(FileId::ROOT).text, self.tokens_before(offset));
@@ -45,20 +44,21 @@ impl Report<'_> {
                 && text[range.clone()].starts_with(|c: char| c.is_alphabetic() || c == '_')
         };
         let typed = tokens.pop_if(is_word).map_or("", |word| &text[word.1]);
-        let mut completions = match tokens.last() {
-            Some((TokenKind::Comment | TokenKind::UnclosedString, range))
-                if range.end == offset =>
-            {
-                Vec::new()
-            }
-            Some((TokenKind::Case, range)) if let Some(left) = self.left_for_case(range.start) => {
-                self.roots(left).0
-            }
-            _ => self.all_names(offset),
+        let is_prose = |(kind, range): &(TokenKind, Range<usize>)| {
+            matches!(kind, TokenKind::Comment | TokenKind::UnclosedString) && range.end == offset
+        };
+        if tokens.last().is_some_and(is_prose) {
+            return Vec::new();
+        }
+        let (mut completions, is_open) = match self.left_in_pattern(&tokens, offset) {
+            Some(left) => self.roots(left),
+            None => (self.all_names(offset), true),
         };
         // The word being typed is itself a variable or a constructor by now.
         let is_echo = |it: &Completion| {
-            it.name == typed && matches!(it.kind, Some(NameKind::Variable | NameKind::Constructor))
+            is_open
+                && it.name == typed
+                && matches!(it.kind, Some(NameKind::Variable | NameKind::Constructor))
         };
         completions.retain(|completion| completion.name.starts_with(typed) && !is_echo(completion));
         completions.sort_by(|a, b| a.name.cmp(&b.name));
@@ -129,31 +129,6 @@ impl Report<'_> {
         let start = self.analysis.chunks_in(offset..offset).next().map_or(0, |chunk| chunk.1);
         let tokens = pleach_lang::tokens(&self.analysis.file(FileId::ROOT).text[start..offset]);
         tokens.map(|(kind, range)| (kind, start + range.start..start + range.end)).collect()
-    }
-
-    /// The values that get to the `case` keyword at an offset.
-    fn left_for_case(&self, keyword: usize) -> Option<StateId> {
-        self.analysis.statements_at(keyword).into_iter().find_map(|(item, stmt)| {
-            let (function, map) = (function(self.db, item), source_map(self.db, item));
-            let Stmt::Match { subject, cases } = &function.stmts[stmt] else { return None };
-            let values = template(self.db, item).values.iter().filter(|value| value.0 == *subject);
-            let values: Vec<_> = values.map(|value| self.joined(item, value.1, value.2)).collect();
-            let is_earlier = |position: usize| {
-                self.analysis.place(item, map.branch_header(stmt, position)).start < keyword
-            };
-            let earlier: Vec<_> = cases
-                .iter()
-                .enumerate()
-                .filter(|&(at, case)| case.guard.is_none() && is_earlier(at))
-                .collect();
-            let mut sets = Sets::new(self.db);
-            let (budget, store) = (&mut sets.budget(), sets.store());
-            let all = Some(store.union(&values)).filter(|&all| all != Store::EMPTY)?;
-            earlier.into_iter().try_fold(all, |left, (_, case)| {
-                let taken = pattern_set(store, function, case.pattern);
-                store.difference(left, taken, budget).ok()
-            })
-        })
     }
 
     fn all_names(&self, offset: usize) -> Vec<Completion> {

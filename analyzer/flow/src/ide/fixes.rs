@@ -3,11 +3,7 @@
 use pleach_lang::ir::{Failure, Site};
 
 use super::Completion;
-use crate::{
-    FileId, Place, Report,
-    db::{Item, Sets},
-    items::{function, source_map},
-};
+use crate::{FileId, Place, Report, db::Sets, items::source_map};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
@@ -41,9 +37,7 @@ impl Report<'_> {
                 .params_close
                 .map(|close| self.analysis.place(item, pleach_lang::Span { start: 0, ..close }));
             fixes.extend(
-                heading
-                    .filter(|&heading| touches(heading))
-                    .and_then(|heading| self.declaration(item, heading)),
+                heading.filter(|&heading| touches(heading)).and_then(|_| self.declaration(item)),
             );
         }
         fixes
@@ -74,40 +68,6 @@ impl Report<'_> {
             title: title.into(),
             mends: Some(Failure::NoMatch.code()),
             insertions: vec![(end, cases)],
-        })
-    }
-
-    fn declaration(&self, item: Item, heading: Place) -> Option<Fix> {
-        let (function, map, reached) =
-            (function(self.db, item), source_map(self.db, item), self.reached(item));
-        let is_declared =
-            function.result.is_some() && function.params.iter().all(|param| param.set.is_some());
-        if is_declared || reached.is_speculative || reached.visits.is_empty() {
-            return None;
-        }
-        let ((params, result, definitions), newline) =
-            (self.inferred(item), self.analysis.file(FileId::ROOT).line_ending());
-        let undeclared = function
-            .params
-            .iter()
-            .zip(&map.params)
-            .zip(params)
-            .filter(|((param, _), _)| param.set.is_none());
-        let mut insertions: Vec<_> = undeclared
-            .map(|((_, &span), set)| (self.analysis.place(item, span).end, format!(": {set}")))
-            .collect();
-        insertions
-            .extend(function.result.is_none().then(|| (heading.end, format!(" -> {result}"))));
-        // After the function, where no comment is parted from what it describes.
-        let end = self.analysis.place(item, map.end).end;
-        insertions.extend(
-            (!definitions.is_empty())
-                .then(|| (end, format!("{newline}{newline}{}", definitions.join(newline)))),
-        );
-        Some(Fix {
-            title: format!("Declare the sets of `{}`", function.name.as_ref()?),
-            mends: None,
-            insertions,
         })
     }
 }

@@ -107,19 +107,27 @@ impl Report<'_> {
 
     /// The sets of a function's parameters and result, and the types that they need.
     pub(super) fn inferred(&self, item: Item) -> (Vec<String>, String, Vec<String>) {
-        let (template, mut printer, mut definitions) =
-            (template(self.db, item), SetPrinter::default(), indexmap::IndexSet::new());
-        let mut text = |set: SetId| {
-            let set = self.joined(item, set, template.entry);
+        let (mut params, definitions) = self.texts(&self.signature_sets(item));
+        let result = params.pop().unwrap_or_default();
+        (params, result, definitions)
+    }
+
+    /// One for each parameter, and then the result.
+    pub(super) fn signature_sets(&self, item: Item) -> Vec<StateId> {
+        let template = template(self.db, item);
+        let sets = template.params.iter().chain([&template.result]);
+        sets.map(|&set| self.joined(item, set, template.entry)).collect()
+    }
+
+    /// Each set's expression, and the types that they need.
+    pub(super) fn texts(&self, sets: &[StateId]) -> (Vec<String>, Vec<String>) {
+        let (mut printer, mut definitions) = (SetPrinter::default(), indexmap::IndexSet::new());
+        let texts = Vec::from_iter(sets.iter().map(|&set| {
             let text = printer.text(&mut Sets::new(self.db), set);
             definitions.extend(text.definitions);
             text.expression
-        };
-        (
-            template.params.iter().copied().map(&mut text).collect(),
-            text(template.result),
-            definitions.into_iter().collect(),
-        )
+        }));
+        (texts, definitions.into_iter().collect())
     }
 
     /// Numbers its new types from 1, whatever was printed before.
@@ -128,10 +136,7 @@ impl Report<'_> {
     }
 
     fn definition(&self, item: Item) -> Option<SetText> {
-        let end = source_map(self.db, item).set(type_def(self.db, item)?.body).end;
-        let written = self
-            .analysis
-            .text(self.analysis.place(item, pleach_lang::Span { end, ..Default::default() }));
+        let written = self.analysis.item_text(item);
         let is_empty =
             type_set(self.db, item, vec![Store::ANY; type_def(self.db, item)?.params.len()])
                 == Ok(Store::EMPTY);

@@ -1,9 +1,11 @@
 //! What an editor asks about a place in the root file. The answers are plain data.
 
 mod completion;
+mod declaration;
 mod fixes;
 mod hover;
 mod names;
+mod patterns;
 
 use pleach_lang::{Span, ir::StmtId};
 
