@@ -206,7 +206,7 @@ impl<'r, 'a> System<'r, 'a> {
             self.headings.extend(
                 (number == 0).then(|| (variable, "the labelled points, over all calls".into())),
             );
-            for &(context, visit) in &self.report.reached(item).visits {
+            for &(context, visit) in self.report.reached(item).visits {
                 let sets = &self.copies[context][visit.instance as usize];
                 self.constraints.include(
                     variable,

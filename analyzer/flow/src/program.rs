@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pleach_automata::graph::Graph;
 use pleach_lang::{ConstructorReport, TypeReport, Usage, ir::Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     db::{Db, Item},
@@ -40,8 +40,15 @@ pub(crate) fn projected_arities(db: &dyn Db, item: Item) -> FxHashMap<Name, usiz
         .iter()
         .filter(|used| matches!(used.usage, Usage::Projected(_)));
     projected
-        .filter_map(|used| Some((used.name.clone(), *constructors(db).arities.get(&used.name)?)))
+        .filter_map(|used| Some((used.name.clone(), *all_projected_arities(db).get(&used.name)?)))
         .collect()
+}
+
+/// Most new constructors leave this as it was, and so every function's own answer.
+#[salsa::tracked]
+fn all_projected_arities(db: &dyn Db) -> FxHashMap<Name, usize> {
+    let ConstructorReport { arities, projected, .. } = constructors(db);
+    projected.iter().filter_map(|name| Some((name.clone(), *arities.get(name)?))).collect()
 }
 
 /// Numbers types as [`Scope::types`](crate::items::Scope::types) does.
@@ -67,20 +74,15 @@ pub(crate) fn type_group(db: &dyn Db, item: Item) -> Option<Vec<Item>> {
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct CallGraph {
-    roles: FxHashMap<Item, CallRole>,
+    /// The first of each function's mutually recursive partners and itself, if it has any. Calls through
+    /// contracts do not count.
+    groups: FxHashMap<Item, Item>,
+    /// The functions for which unfolding all calls would take more than [`LIGHT_CALLS`] copies.
+    heavy: FxHashSet<Item>,
     pub(crate) entries: Vec<Item>,
     /// The functions that no entry calls, however indirectly, in source order.
     pub(crate) unused: Vec<Item>,
     pub(crate) call_sites: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct CallRole {
-    /// The same for functions that are mutually recursive, not counting calls through contracts.
-    /// A function with no such partner has none.
-    pub(crate) group: Option<Item>,
-    /// Whether unfolding all its calls would take more than [`LIGHT_CALLS`] copies.
-    pub(crate) is_heavy: bool,
 }
 
 const LIGHT_CALLS: usize = 64;
@@ -102,20 +104,21 @@ pub(crate) fn call_graph(db: &dyn Db) -> CallGraph {
         is_used[member] = true;
     }
     let mut weights = vec![0_usize; functions.len()];
-    let mut roles = FxHashMap::default();
+    let (mut groups, mut heavy) = (FxHashMap::default(), FxHashSet::default());
     for component in graph.components(0..functions.len()).iter() {
         let callees = component.members().flat_map(|member| graph.successors(member));
         let weight =
             callees.fold(1, |weight: usize, callee| weight.saturating_add(weights[callee]));
         let first = component.members().min().filter(|_| component.members().len() > 1);
-        let group = first.map(|first| functions[first]);
         for member in component.members() {
             weights[member] = weight;
-            roles.insert(functions[member], CallRole { group, is_heavy: weight > LIGHT_CALLS });
+            groups.extend(first.map(|first| (functions[member], functions[first])));
+            heavy.extend((weight > LIGHT_CALLS).then_some(functions[member]));
         }
     }
     CallGraph {
-        roles,
+        groups,
+        heavy,
         entries: entries().map(|position| functions[position]).collect(),
         unused: functions
             .iter()
@@ -134,10 +137,16 @@ pub(crate) fn share_group(db: &dyn Db, a: Item, b: Item) -> bool {
 
 #[salsa::tracked(returns(copy))]
 fn call_group(db: &dyn Db, item: Item) -> Option<Item> {
-    call_graph(db).roles.get(&item)?.group
+    call_groups(db).get(&item).copied()
+}
+
+/// Most new calls leave this as it was.
+#[salsa::tracked]
+fn call_groups(db: &dyn Db) -> FxHashMap<Item, Item> {
+    call_graph(db).groups.clone()
 }
 
 #[salsa::tracked(returns(copy))]
 pub(crate) fn is_heavy(db: &dyn Db, item: Item) -> bool {
-    call_graph(db).roles.get(&item).is_some_and(|role| role.is_heavy)
+    call_graph(db).heavy.contains(&item)
 }

@@ -2,23 +2,26 @@
 
 use std::{
     cell::RefCell,
+    ops::Range,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::{Arc, atomic::Ordering},
 };
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Store, id};
 use pleach_formats::SetPrinter;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::{
-    Analysis, Count, STACK_BYTES,
+    Analysis, Count,
     db::{Db, Item, Sets},
+    diagnostics::misspellings,
     generate::template,
     items::scope,
     plan::{Sharing, link_ahead},
     program::call_graph,
+    start_threads,
     summary::{Context, TooManyContexts, Visit},
     types::signature,
 };
@@ -31,8 +34,9 @@ pub struct Report<'a> {
     pub(crate) contexts: Vec<(Context, Option<(usize, u32)>)>,
     /// Each context's position in that list, by its number.
     positions: Vec<Option<u32>>,
-    functions: FxHashMap<Item, Reached<'a>>,
-    never_called: Reached<'a>,
+    /// Those of one function after another, each with the position of its context.
+    visits: Vec<(usize, &'a Visit)>,
+    functions: IndexMap<Item, Function, FxBuildHasher>,
     /// Those with a visit that is not plain, in source order.
     notable: Vec<Item>,
     /// Whether there were too many different calls to keep all apart.
@@ -42,13 +46,19 @@ pub struct Report<'a> {
     pub(crate) printer: RefCell<SetPrinter>,
 }
 
-#[derive(Default)]
-pub(crate) struct Reached<'a> {
+#[derive(Clone, Default)]
+struct Function {
+    visits: Range<usize>,
+    is_speculative: bool,
+    is_notable: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Reached<'r, 'a> {
     /// Each with the position of its context.
-    pub(crate) visits: SmallVec<[(usize, &'a Visit); 2]>,
+    pub(crate) visits: &'r [(usize, &'a Visit)],
     /// No entry has a chain of calls to the function, so it was analysed for any arguments.
     pub(crate) is_speculative: bool,
-    is_notable: bool,
 }
 
 impl Analysis {
@@ -75,19 +85,26 @@ impl Analysis {
         report
     }
 
-    /// The first time that a large program is solved, a second core links plans ahead of the solver.
+    /// While a large program is solved, a second core does the lint that needs no sets. The first time,
+    /// it also links plans ahead of the solver.
     fn with_help<T>(&self, solve: impl FnOnce() -> T) -> T {
-        if !self.db.is_large() || self.options().classic || self.db.shared().is_solved() {
+        if !self.db.is_large() {
             return solve();
         }
-        scope(&self.db).functions.iter().for_each(|&item| _ = template(&self.db, item));
-        std::thread::scope(|threads| {
+        let links = !self.options().classic && !self.db.shared().is_solved();
+        if links {
+            scope(&self.db).functions.iter().for_each(|&item| _ = template(&self.db, item));
+        }
+        start_threads();
+        rayon::in_place_scope(|threads| {
             let (db, solving) = (self.db.clone(), Arc::new(()));
             let solver = Arc::downgrade(&solving);
-            let help = move || link_ahead(&db, || solver.strong_count() > 0);
+            let help = move || {
+                link_ahead(&db, || links && solver.strong_count() > 0);
+                misspellings(&db);
+            };
             // Whatever unwinds the helper unwinds the solver too, and the solver can do without it.
-            let helper = std::thread::Builder::new().stack_size(STACK_BYTES);
-            let _ = helper.spawn_scoped(threads, || drop(catch_unwind(AssertUnwindSafe(help))));
+            threads.spawn(|_| drop(catch_unwind(AssertUnwindSafe(help))));
             solve()
         })
     }
@@ -102,12 +119,13 @@ impl<'a> Report<'a> {
         self.analysis
     }
 
-    pub(crate) fn reached(&self, item: Item) -> &Reached<'a> {
-        self.functions.get(&item).unwrap_or(&self.never_called)
+    pub(crate) fn reached(&self, item: Item) -> Reached<'_, 'a> {
+        let function = self.functions.get(&item).cloned().unwrap_or_default();
+        Reached { visits: &self.visits[function.visits], is_speculative: function.is_speculative }
     }
 
     /// The functions about which there may be something to say, in source order.
-    pub(crate) fn notable(&self) -> impl Iterator<Item = (Item, &Reached<'a>)> {
+    pub(crate) fn notable(&self) -> impl Iterator<Item = (Item, Reached<'_, 'a>)> {
         self.notable.iter().map(|&item| (item, self.reached(item)))
     }
 
@@ -121,15 +139,15 @@ impl<'a> Report<'a> {
 
     fn survey(analysis: &'a Analysis, sharing: Sharing) -> Self {
         let db: &dyn Db = &analysis.db;
-        let (contexts, positions, functions, never_called, notable, imprecise, printer) =
+        let (contexts, positions, visits, functions, notable, imprecise, printer) =
             Default::default();
         let mut report = Self {
             analysis,
             db,
             contexts,
             positions,
+            visits,
             functions,
-            never_called,
             notable,
             merged: false,
             imprecise,
@@ -148,7 +166,8 @@ impl<'a> Report<'a> {
         } else {
             entries.iter().for_each(|&entry| _ = report.enter(root(entry, sharing), None));
         }
-        report.follow_calls();
+        let mut owners = Vec::new();
+        report.follow_calls(&mut owners);
         // What these call is not followed: nothing says that such calls are ever made.
         for &item in &call_graph(db).unused {
             if report.functions.contains_key(&item) {
@@ -157,16 +176,17 @@ impl<'a> Report<'a> {
             let context = root(item, sharing);
             let (position, summary) = (report.enter(context, None), context.summary(db));
             report.imprecise.extend(summary.imprecise.then_some(item));
-            report.functions.insert(item, Reached { is_speculative: true, ..Reached::default() });
-            summary.visits.iter().take(1).for_each(|visit| report.add(position, visit));
+            report.functions.insert(item, Function { is_speculative: true, ..Function::default() });
+            owners.extend(summary.visits.first().map(|visit| report.add(position, visit)));
         }
-        let functions = scope(db).functions.iter().copied();
-        report.notable = functions.filter(|&item| report.reached(item).is_notable).collect();
+        report.group_visits(&owners);
+        let is_notable = |item: &Item| report.functions.get(item).is_some_and(|it| it.is_notable);
+        report.notable = scope(db).functions.iter().copied().filter(is_notable).collect();
         report
     }
 
     /// Breadth first. Short loops over a whole level let the processor fetch many summaries at once.
-    fn follow_calls(&mut self) {
+    fn follow_calls(&mut self, owners: &mut Vec<usize>) {
         let (db, mut level) = (self.db, 0..self.contexts.len());
         while !level.is_empty() {
             let summaries =
@@ -178,7 +198,7 @@ impl<'a> Report<'a> {
             let visits = Vec::from_iter(summaries.iter().map(|it| (it.0, &it.1.visits[..])));
             let calls = Vec::from_iter(summaries.iter().map(|it| (it.0, &it.1.calls[..])));
             for (position, visits) in visits {
-                visits.iter().for_each(|visit| self.add(position, visit));
+                owners.extend(visits.iter().map(|visit| self.add(position, visit)));
             }
             for (position, calls) in calls {
                 for &(key, callee) in calls {
@@ -200,9 +220,26 @@ impl<'a> Report<'a> {
         }) as usize
     }
 
-    fn add(&mut self, context: usize, visit: &'a Visit) {
-        let reached = self.functions.entry(visit.item).or_default();
-        reached.visits.push((context, visit));
-        reached.is_notable |= !visit.is_plain();
+    /// Gives the position of the visit's function. Until they are grouped, its range only counts them.
+    fn add(&mut self, context: usize, visit: &'a Visit) -> usize {
+        let entry = self.functions.entry(visit.item);
+        let (owner, function) = (entry.index(), entry.or_default());
+        function.visits.end += 1;
+        function.is_notable |= !visit.is_plain();
+        self.visits.push((context, visit));
+        owner
+    }
+
+    /// A counting sort.
+    fn group_visits(&mut self, owners: &[usize]) {
+        let mut start = 0;
+        for function in self.functions.values_mut() {
+            start += std::mem::replace(&mut function.visits, start..start).end;
+        }
+        for (&owner, visit) in owners.iter().zip(self.visits.clone()) {
+            let range = &mut self.functions[owner].visits;
+            self.visits[range.end] = visit;
+            range.end += 1;
+        }
     }
 }

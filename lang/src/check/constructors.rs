@@ -22,12 +22,15 @@ pub fn check_constructors(items: &[&[ConstructorUse]]) -> ConstructorReport {
         Usage::Applied(arity) => known.entry(&used.name).or_insert((arity, Some(id))).0 != arity,
         Usage::Projected(_) => true,
     }));
+    let projections = doubtful.iter().filter(|(_, used)| matches!(used.usage, Usage::Projected(_)));
+    let projected = projections.map(|(_, used)| used.name.clone()).collect();
     let clashes = doubtful.into_iter().filter_map(|(at, used)| {
         let &(arity, earlier) = known.get(&used.name)?;
         (!used.usage.fits(arity)).then(|| Clash { at, used: used.clone(), arity, earlier })
     });
     ConstructorReport {
         clashes: clashes.collect(),
+        projected,
         arities: known.iter().map(|(&name, &(arity, _))| (name.clone(), arity)).collect(),
     }
 }
@@ -36,6 +39,8 @@ pub fn check_constructors(items: &[&[ConstructorUse]]) -> ConstructorReport {
 pub struct ConstructorReport {
     /// Holds the built-in constructors, but none that is only ever projected.
     pub arities: FxHashMap<Name, usize>,
+    /// Those that are projected from, perhaps with repeats.
+    pub projected: Vec<Name>,
     pub clashes: Vec<Clash>,
 }
 

@@ -65,7 +65,7 @@ impl<'a> Report<'a> {
     pub(crate) fn alarms(&self) -> Vec<Alarm<'a>> {
         let mut alarms = IndexMap::<_, Vec<_>>::new();
         for (item, reached) in self.notable() {
-            for &(context, visit) in &reached.visits {
+            for &(context, visit) in reached.visits {
                 for &(position, offending) in &visit.alarms {
                     let check = &template(self.db, item).checks[position as usize];
                     let sighting = Sighting { context, visit, check, offending };

@@ -21,7 +21,7 @@ impl Report<'_> {
         let mut failures = failures.to_vec();
         failures.sort_unstable();
         for (item, reached) in self.notable() {
-            let visits = &reached.visits;
+            let visits = reached.visits;
             let Some(&(_, first)) = visits.first() else { continue };
             let mut unreached = first.unreached.to_vec();
             for (_, visit) in visits.iter().take_while(|_| !first.unreached.is_empty()) {

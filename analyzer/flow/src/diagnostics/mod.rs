@@ -11,6 +11,7 @@ use pleach_lang::{Span, ir::Failure};
 
 pub(crate) use self::{
     failures::{Alarm, LONGEST_VALUE},
+    spelling::misspellings,
     wording::Wording,
 };
 use crate::{

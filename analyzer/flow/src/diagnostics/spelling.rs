@@ -35,7 +35,7 @@ impl Report<'_> {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Misspelling {
+pub(crate) struct Misspelling {
     at: UseId,
     written: Name,
     meant: Name,
@@ -45,7 +45,7 @@ pub(super) struct Misspelling {
 /// A constructor is suspect only if it is used just as the other thing would be: it is only ever
 /// built, or only ever written in sets. A real one is sooner or later used in two ways.
 #[salsa::tracked]
-pub(super) fn misspellings(db: &dyn Db) -> Vec<Misspelling> {
+pub(crate) fn misspellings(db: &dyn Db) -> Vec<Misspelling> {
     let outlines = outlines(db);
     let mut names: FxHashMap<&Name, (Usage, Roles)> = FxHashMap::default();
     names.reserve(outlines.len());

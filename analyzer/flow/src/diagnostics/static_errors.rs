@@ -2,7 +2,7 @@
 
 use pleach_lang::{ItemKind, Node, Span, StaticError, UseId};
 
-use super::{Diagnostic, Severity, spelling::misspellings};
+use super::{Diagnostic, Severity};
 use crate::{
     Analysis, Place, Report,
     db::Item,
@@ -38,11 +38,7 @@ impl Analysis {
             outline(db, item);
             !lowered(db, item).source.0.1.is_empty()
         });
-        db.prepare(&[
-            |db| _ = misspellings(db),
-            |db| _ = constructors(db),
-            |db| _ = call_graph(db),
-        ]);
+        db.prepare(&[|db| _ = constructors(db), |db| _ = call_graph(db)]);
         for item in ill_formed {
             errors.extend(
                 lowered(db, item).source.0.1.iter().map(|error| self.static_error(item, error)),

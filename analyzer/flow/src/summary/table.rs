@@ -6,7 +6,7 @@
 
 use std::sync::{
     Arc, Mutex, MutexGuard, PoisonError,
-    atomic::{AtomicBool, AtomicUsize, Ordering},
+    atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering},
 };
 
 use pleach_automata::{StateId, deep, id};
@@ -28,6 +28,8 @@ pub(crate) struct Context(u32);
 #[derive(Default)]
 pub(crate) struct Summaries {
     contexts: Mutex<FxHashMap<Key, Context>>,
+    keys: boxcar::Vec<Key>,
+    /// Apart from the keys, since a report reads them all.
     entries: boxcar::Vec<Entry>,
     summaries: boxcar::Vec<Summary>,
     /// Each with the position of the summary that it goes with.
@@ -41,14 +43,13 @@ pub(crate) struct Summaries {
 type Key = (Item, SmallVec<[StateId; 4]>, Sharing);
 
 struct Entry {
-    key: Key,
     /// A position in `summaries`, or [`UNSOLVED`].
-    latest: AtomicUsize,
+    latest: AtomicU32,
     /// Whether `latest` is known to hold. If so, that is also known of all that it calls.
     holds: AtomicBool,
 }
 
-const UNSOLVED: usize = usize::MAX;
+const UNSOLVED: u32 = u32::MAX;
 
 impl Summaries {
     pub(crate) fn start_revision(&self) {
@@ -83,26 +84,23 @@ impl Context {
         args: SmallVec<[StateId; 4]>,
         sharing: Sharing,
     ) -> Self {
-        let Summaries { contexts, entries, .. } = &db.shared().summaries;
+        let Summaries { contexts, keys, entries, .. } = &db.shared().summaries;
         *lock(contexts).entry((item, args, sharing)).or_insert_with_key(|key| {
-            Self(id(entries.push(Entry {
-                key: key.clone(),
-                latest: UNSOLVED.into(),
-                holds: false.into(),
-            })))
+            entries.push(Entry { latest: UNSOLVED.into(), holds: false.into() });
+            Self(id(keys.push(key.clone())))
         })
     }
 
     pub(crate) fn item(self, db: &dyn Db) -> Item {
-        self.entry(db).key.0
+        self.key(db).0
     }
 
     pub(crate) fn args(self, db: &dyn Db) -> &[StateId] {
-        &self.entry(db).key.1
+        &self.key(db).1
     }
 
     pub(crate) fn sharing(self, db: &dyn Db) -> Sharing {
-        self.entry(db).key.2
+        self.key(db).2
     }
 
     pub(crate) fn plan(self, db: &dyn Db) -> &Plan {
@@ -131,6 +129,10 @@ impl Context {
         self.0 as usize
     }
 
+    fn key(self, db: &dyn Db) -> &Key {
+        &db.shared().summaries.keys[self.index()]
+    }
+
     fn entry(self, db: &dyn Db) -> &Entry {
         &db.shared().summaries.entries[self.index()]
     }
@@ -139,20 +141,20 @@ impl Context {
     fn confirmed(self, db: &dyn Db) -> usize {
         let (table, entry) = (&db.shared().summaries, self.entry(db));
         if entry.holds.load(Ordering::Acquire) {
-            return entry.latest.load(Ordering::Acquire);
+            return entry.latest.load(Ordering::Acquire) as usize;
         }
         let mut latest = entry.latest.load(Ordering::Acquire);
-        if latest == UNSOLVED || !deep(|| self.still_has(&table.summaries[latest], db)) {
+        if latest == UNSOLVED || !deep(|| self.still_has(&table.summaries[latest as usize], db)) {
             let summary = deep(|| summarise(db, self));
             table.size.fetch_add(
                 1 + (summary.answers.len() + summary.visits.len()) / 64,
                 Ordering::Relaxed,
             );
-            latest = table.summaries.push(summary);
+            latest = id(table.summaries.push(summary));
             entry.latest.store(latest, Ordering::Release);
         }
         entry.holds.store(true, Ordering::Release);
-        latest
+        latest as usize
     }
 
     /// The calls are tried in the order in which they were made, since each may rest on those before it.
