@@ -113,6 +113,8 @@ fn a_place_in_a_pattern_completes_to_what_can_stand_there() {
     }
     let after_plus = "match input(tok(plus | minus))\ncase tok(plus) then skip\ncase tok($\nend";
     assert_eq!(completions(after_plus), ["minus"]);
+    assert_eq!(completions("match p(a)\ncase p(a) th$\nend"), ["then"]);
+    assert_eq!(completions("match p(a)\ncase p(\nend\nLong := 1\nprint p(Lo$)"), ["Long"]);
 }
 
 #[test]

@@ -361,3 +361,11 @@ fn formulas_on_trees_mean_what_they_say() {
 fn formulas_on_terms_mean_what_they_say() {
     agrees_with_trying_everything(Mode::Terms, "terms a:0, b:0, g:1, h:3", 4);
 }
+
+#[test]
+fn a_variable_that_simplifying_loses_has_the_same_example() {
+    let text = "var2 A; var1 x; 1 in A & ex1 y: y = x;";
+    let [inward, as_written] = [Quantifiers::Inward, Quantifiers::AsWritten]
+        .map(|quantifiers| format!("{:?}", read_with(text, quantifiers).decide(&mut limits())));
+    assert_eq!(inward, as_written);
+}

@@ -14,6 +14,8 @@ pub struct Problem {
     pub formulas: Formulas,
     /// The free variables, with their names.
     pub variables: Vec<(String, Variable)>,
+    /// Those of them that the text uses. Simplifying may lose some, which must not change the examples.
+    pub used: Vec<Variable>,
     /// Values for which this is false are neither examples nor counterexamples.
     pub assumption: Formula,
     pub claim: Formula,
@@ -48,7 +50,10 @@ impl Problem {
         let assumption = self.whole_assumption();
         let mut compiler = Compiler::new(&self.formulas, limits);
         let (assumed, claimed) = (compiler.compile(assumption)?, compiler.compile(self.claim)?);
-        let free = self.formulas.free(&[assumption, self.claim]);
+        let mut free = self.formulas.free(&[assumption, self.claim]);
+        free.extend(self.used.iter().copied());
+        free.sort_unstable();
+        free.dedup();
         // Booleans and labels take up no position.
         let weight = |track| {
             let is_on_track =

@@ -67,7 +67,8 @@ impl Target for Set {
         let message = format!("the type variable `{name}` is not bound");
         let help = match name.to_lowercase().as_str() {
             "bool" | "boolean" => "write `true | false`".into(),
-            lower if BUILT_IN_TYPES.contains(&lower) => format!("write `{lower}`"),
+            "list" => "write `list(any)`, or name the elements' set".into(),
+lower if BUILT_IN_TYPES.contains(&lower) => format!("write `{lower}`"),
             _ => "a variable in a set is a parameter of the enclosing `type`; `any` holds every value".into(),
         };
         lowering.error_with_help(StaticError::INVALID_TYPE, span, message, help);

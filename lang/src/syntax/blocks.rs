@@ -84,6 +84,11 @@ impl Balancer<'_> {
                 .is_some_and(|block| matches!(block.part, If | Elif | Case)) => {}
             Then => self.open(Token { kind: If, ..token }, true),
             Do | OpenBrace => self.open(token, true),
+            // The `end` that follows is that of the `match`.
+            Else if self.continues_match() => {
+                let error = StaticError::syntax(token.span, "a `match` has no `else`");
+                return self.errors.push(error.with_help("write `case _ then`"));
+            }
             Elif | Else => return self.next_part(token, [If, Elif], "`if`"),
             Case => return self.next_part(token, [Match, Case], "`match`"),
             End => return self.end(token),
@@ -106,6 +111,20 @@ impl Balancer<'_> {
         });
     }
 
+    /// An `else` that stands left of the open `match` more likely follows a missing `end`.
+    fn continues_match(&self) -> bool {
+        let [.., block] = &self.open[..] else { return false };
+        let outer = self
+            .open
+            .iter()
+            .rev()
+            .nth(1)
+            .filter(|it| matches!(it.part, TokenKind::If | TokenKind::Elif));
+        block.part == TokenKind::Case
+            && self.indent >= block.opener.indent
+            && outer.is_none_or(|it| self.indent > it.opener.indent)
+    }
+
     fn begin_body(&mut self) {
         if let Some(block) = self.open.last_mut() {
             block.awaits_body = false;
@@ -118,15 +137,7 @@ impl Balancer<'_> {
             None => {
                 let word = &self.text[token.span.range()];
                 let message = format!("this `{word}` does not continue any {owner}");
-                let mut error = StaticError::syntax(token.span, message);
-                let is_in_match =
-                    self.open.last().is_some_and(|block| block.part == TokenKind::Case);
-                if is_in_match && token.kind == TokenKind::Else {
-                    error = error.with_help("in a `match`, write `case _ then`");
-                    // The `end` that follows is that of the `match`.
-                    return self.errors.push(error);
-                }
-                self.errors.push(error);
+                self.errors.push(StaticError::syntax(token.span, message));
                 let after_else =
                     self.open.last().is_some_and(|block| block.part == TokenKind::Else);
                 if after_else && token.kind != TokenKind::Case {

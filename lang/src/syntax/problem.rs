@@ -111,7 +111,10 @@ impl Place<'_> {
     fn is_plain_parenthesis(&self, position: usize) -> bool {
         let before = position.checked_sub(1).map(|at| self.tokens[at].kind);
         self.tokens[position].kind == T::OpenParen
-            && !matches!(before, Some(T::Name | T::Var | T::Int | T::Input))
+            && !matches!(
+                before,
+                Some(T::Name | T::Var | T::Int | T::Input | T::Print | T::Assert | T::Assume)
+            )
     }
 
     /// Whether the token here lies between `case` and its `then`.
@@ -133,6 +136,11 @@ impl Place<'_> {
             }
             (Some(T::Is), Some(T::Not), _) => "write `not X is S`, or `X is ~S`",
             (Some(T::Less), Some(T::Greater), _) => "write `!=`",
+            (Some(T::Var | T::Name), Some(T::OpenBracket), _)
+                if matches!(self.kind(-2), Some(T::Colon | T::Arrow | T::Is)) =>
+            {
+                "a set of lists is written as in `list(int)`"
+            }
             (Some(T::Var | T::CloseParen), Some(T::OpenBracket), _) => {
                 "lists have no indexing: use `head`, `tail` or `match`"
             }
@@ -164,21 +172,24 @@ impl Place<'_> {
             (T::Var, _) if word.starts_with('_') && self.kind(-1) == Some(T::Int) => {
                 "a number is written without `_`"
             }
-            (T::Var, _) if self.is_last_value() => "a function gives its result with `return`",
+            (T::Var, _) if self.is_last_value() => {
+                return Some(format!(
+                    "to give a result, write `return`; to assign, write `{word} := …`"
+                ));
+            }
             (T::Var, _) => return Some(format!("to assign, write `{word} := …`")),
             _ => return None,
         };
         Some(help.to_owned())
     }
 
-    /// Whether what starts here is within a function, assigns nothing, and ends its block.
+    /// Whether what starts here assigns nothing and ends its block, as a result does in other languages.
     fn is_last_value(&self) -> bool {
         let stops = |it: &&Token| {
             it.starts_line || it.kind.is_keyword() || matches!(it.kind, T::Equals | T::Assign)
         };
         let stop = self.tokens[self.position + 1..].iter().take(NEARBY).find(stops);
-        self.tokens[0].kind == T::Fn
-            && stop.is_some_and(|it| matches!(it.kind, T::End | T::Else | T::Case))
+        stop.is_some_and(|it| matches!(it.kind, T::End | T::Else | T::Case))
     }
 
     fn token(&self, distance: isize) -> Option<&Token> {

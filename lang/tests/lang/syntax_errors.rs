@@ -23,8 +23,8 @@ fn missing_parts() {
       3 «(»: this `(` is still open
     4 «b» syntax-error: expected `,` or `]`, found `b`
       4 «[»: this `[` is still open
-    5 «,» syntax-error: there are no tuples
-      help: name a constructor, as in `pair(A, B)`
+    5 «,» syntax-error: expected `)`, found `,`
+      5 «(»: this `(` is still open
 
     > if X
     >   print 1
@@ -235,13 +235,15 @@ fn habits_from_other_languages() {
 #[test]
 fn each_habit_is_told_its_mend() {
     for (program, mend) in [
-        ("fn f(X) do X + 1 end", "with `return`"),
+        ("fn f(X) do X + 1 end", "write `return`"),
         ("X := 1_000", "without `_`"),
         ("match 1 case 1 then skip else skip end", "`case _ then`"),
         ("match 1 case 1 => skip end", "`case PATTERN then …`"),
         ("match 1 case 1 -> skip end", "`case PATTERN then …`"),
         ("match 1 case 1 | 2 then skip end", "in a guard"),
         ("match 1 case 1..3 then skip end", "in a guard"),
+        ("if ? then\n  match 1\n  case 1 then skip\n  else skip\n  end\nend", "`case _ then`"),
+        ("fn f(X: list[int]) do skip end", "`list(int)`"),
         ("print L[0]", "no indexing"),
         ("X := (1, 2)", "`pair(A, B)`"),
         ("print X is not nil", "`X is ~S`"),

@@ -22,7 +22,23 @@ impl Report<'_> {
     ) -> Option<StateId> {
         use TokenKind::*;
         let text = &self.analysis.file(FileId::ROOT).text;
-        let case = tokens.iter().rposition(|it| matches!(it.0, Case | If | Then))?;
+        tokens.last().filter(|it| matches!(it.0, Case | OpenParen | OpenBracket | Comma | Cons))?;
+        let is_part = |kind| {
+            matches!(
+                kind,
+                Name | Var
+                    | Int
+                    | String
+                    | Minus
+                    | OpenParen
+                    | CloseParen
+                    | OpenBracket
+                    | CloseBracket
+                    | Comma
+                    | Cons
+            )
+        };
+        let case = tokens.iter().rposition(|it| !is_part(it.0))?;
         let all = self.left_for_case(Some(&tokens[case]).filter(|it| it.0 == Case)?.1.start)?;
         let (mut open, mut previous) = (vec![Bracket::new(Holder::Group)], None);
         for (kind, range) in &tokens[case + 1..] {

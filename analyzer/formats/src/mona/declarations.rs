@@ -134,7 +134,8 @@ impl<'a> Lowering<'a> {
         let extent = postponed.extent.map(|it| self.extent(it));
         let assumption = self.formulas.and(extent.into_iter().chain(self.needs.conditions));
         let claim = self.formulas.and(claims);
-        Ok(Problem { formulas: self.formulas, variables: self.free, assumption, claim })
+        let used = self.free.iter().map(|it| it.1).filter(|it| self.used.contains(it)).collect();
+        Ok(Problem { formulas: self.formulas, variables: self.free, used, assumption, claim })
     }
 
     /// Says that a variable marks the whole word or tree that holds the free variables, or its end.

@@ -116,6 +116,7 @@ impl<'a> Lowering<'a> {
             Some(Named::Constant(number)) => Ok(Value::Number(number)),
             Some(Named::Variable(variable, _)) => {
                 self.needs.mentioned.push(variable);
+                self.used.insert(variable);
                 Ok(match variable.order() {
                     Order::Boolean => Value::Formula(self.formulas.boolean(variable)),
                     Order::Position => Value::Position(Position::Variable(variable)),

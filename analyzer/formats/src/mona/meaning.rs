@@ -8,7 +8,7 @@
 use std::{ops::Range, rc::Rc};
 
 use pleach_logic::{Domain, Formula, Formulas, Order, Position, Set, Variable};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     calls::{Predicate, Role},
@@ -56,6 +56,8 @@ pub(super) struct Lowering<'a> {
     pub(super) globals: FxHashMap<&'a str, Named<'a>>,
     pub(super) locals: Vec<(&'a str, Variable, Role)>,
     pub(super) free: Vec<(String, Variable)>,
+    /// Every variable that has been named in a formula.
+    pub(super) used: FxHashSet<Variable>,
     /// At most one for each order.
     pub(super) defaults: Vec<Restricted>,
     /// Of what has been lowered since the innermost open scope began.
@@ -88,6 +90,7 @@ impl<'a> Lowering<'a> {
             globals: FxHashMap::default(),
             locals: Vec::new(),
             free: Vec::new(),
+            used: FxHashSet::default(),
             defaults: Vec::new(),
             needs: Needs::default(),
         }
