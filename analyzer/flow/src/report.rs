@@ -100,7 +100,9 @@ impl Analysis {
             let (db, solving) = (self.db.clone(), Arc::new(()));
             let solver = Arc::downgrade(&solving);
             let help = move || {
-                link_ahead(&db, || links && solver.strong_count() > 0);
+                if links {
+                    link_ahead(&db, || solver.strong_count() > 0);
+                }
                 misspellings(&db);
             };
             // Whatever unwinds the helper unwinds the solver too, and the solver can do without it.

@@ -68,7 +68,7 @@ impl Target for Set {
         let help = match name.to_lowercase().as_str() {
             "bool" | "boolean" => "write `true | false`".into(),
             "list" => "write `list(any)`, or name the elements' set".into(),
-lower if BUILT_IN_TYPES.contains(&lower) => format!("write `{lower}`"),
+            lower if BUILT_IN_TYPES.contains(&lower) => format!("write `{lower}`"),
             _ => "a variable in a set is a parameter of the enclosing `type`; `any` holds every value".into(),
         };
         lowering.error_with_help(StaticError::INVALID_TYPE, span, message, help);

@@ -113,13 +113,9 @@ impl Balancer<'_> {
 
     /// An `else` that stands left of the open `match` more likely follows a missing `end`.
     fn continues_match(&self) -> bool {
-        let [.., block] = &self.open[..] else { return false };
-        let outer = self
-            .open
-            .iter()
-            .rev()
-            .nth(1)
-            .filter(|it| matches!(it.part, TokenKind::If | TokenKind::Elif));
+        let mut open = self.open.iter().rev();
+        let Some(block) = open.next() else { return false };
+        let outer = open.next().filter(|it| matches!(it.part, TokenKind::If | TokenKind::Elif));
         block.part == TokenKind::Case
             && self.indent >= block.opener.indent
             && outer.is_none_or(|it| self.indent > it.opener.indent)

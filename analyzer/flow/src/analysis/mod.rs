@@ -10,7 +10,6 @@ use std::{
 };
 
 use pleach_lang::{Span, StaticError};
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 

@@ -198,13 +198,14 @@ impl<'a> Report<'a> {
 
     /// What may have been meant by a variable that its function never assigns.
     fn meaning_of_unassigned(&self, name: &str) -> Option<String> {
-        let (lower, main) = (name.to_lowercase(), function(self.db, scope(self.db).functions[0]));
+        let lower = name.to_lowercase();
         if ["true", "false", "nil", "none", "null"].contains(&&*lower) {
             return Some(format!("a constant starts with a lower-case letter: write `{lower}`"));
         }
-        let roles = &template(self.db, scope(self.db).functions[0]).roles;
+        let main = scope(self.db).functions[0];
+        let (locals, roles) = (&function(self.db, main).locals, &template(self.db, main).roles);
         let assigns =
-            |role: &Role| matches!(*role, Role::Assigned(local, _) if main.locals[local] == name);
+            |role: &Role| matches!(*role, Role::Assigned(local, _) if locals[local] == name);
         roles.iter().any(assigns).then(|| {
             format!("a function sees only its own variables: pass `{name}` to it as an argument")
         })

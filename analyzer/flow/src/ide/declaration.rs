@@ -134,10 +134,10 @@ fn folded(store: &mut Store, set: StateId) -> StateId {
         }
     }
     let classes = Graph::from_edges(states.len(), &edges).components(0..states.len());
-    let class_of: FxHashMap<StateId, usize> = (classes.iter().enumerate())
-        .flat_map(|(class, it)| it.members().map(move |member| (member, class)))
-        .map(|(member, class)| (states[member], class))
-        .collect();
+    let mut class_of = FxHashMap::default();
+    for (number, class) in classes.iter().enumerate() {
+        class_of.extend(class.members().map(|member| (states[member], number)));
+    }
     let drafts = Vec::from_iter(classes.iter().map(|class| {
         let mut draft = State::default();
         for state in class.members().map(|member| &store[states[member]]) {

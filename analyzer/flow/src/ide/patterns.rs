@@ -38,8 +38,9 @@ impl Report<'_> {
                     | Cons
             )
         };
-        let case = tokens.iter().rposition(|it| !is_part(it.0))?;
-        let all = self.left_for_case(Some(&tokens[case]).filter(|it| it.0 == Case)?.1.start)?;
+        let case =
+            tokens.iter().rposition(|it| !is_part(it.0)).filter(|&at| tokens[at].0 == Case)?;
+        let all = self.left_for_case(tokens[case].1.start)?;
         let (mut open, mut previous) = (vec![Bracket::new(Holder::Group)], None);
         for (kind, range) in &tokens[case + 1..] {
             match kind {
@@ -47,8 +48,9 @@ impl Report<'_> {
                 OpenBracket => open.push(Bracket::new(Holder::List)),
                 CloseParen | CloseBracket => drop(open.pop()),
                 Comma => {
-                    (open.last_mut()?.commas, open.last_mut()?.conses) =
-                        (open.last()?.commas + 1, 0)
+                    let bracket = open.last_mut()?;
+                    bracket.commas += 1;
+                    bracket.conses = 0;
                 }
                 Cons => open.last_mut()?.conses += 1,
                 _ => {}
