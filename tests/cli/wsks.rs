@@ -132,6 +132,7 @@ fn quantifiers_stay_as_written_where_that_is_cheaper() {
 #[test]
 fn two_steps_in_a_term_need_two_dots() {
     piped("wsks", "terms a:0, f:2; root.10 in a;", &[]).exits(2).complains("`x.0.1`");
+    piped("wsks", "terms a:0, f:3; root.02 in a;", &[]).exits(2).complains("`x.0.1`");
     let eleventh = piped("wsks", "terms a:0, f:11; root.10 in a;", &[]);
     assert_eq!(eleventh.stdout.lines().next(), Some("satisfiable"));
 }

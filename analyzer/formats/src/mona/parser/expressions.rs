@@ -90,9 +90,9 @@ impl Parser<'_> {
                 return Ok(steps);
             } else if let Some(most_children) = self.most_children {
                 let digits = self.tokens.text();
-                let is_child = !digits.starts_with('0')
-                    && digits.parse().is_ok_and(|it: usize| it < most_children);
-                if digits.len() > 1 && digits.trim_matches(['0', '1']).is_empty() && !is_child {
+                let is_child = digits.parse().is_ok_and(|it: usize| it < most_children);
+                let is_row = digits.trim_matches(['0', '1']).is_empty() && !is_child;
+                if digits.len() > 1 && (digits.starts_with('0') || is_row) {
                     return Err(self.tokens.expected("one step after each `.`, as in `x.0.1`"));
                 }
                 steps.push(Step::Child(self.tokens.arity("the number of a child")?));
