@@ -1,11 +1,11 @@
-//! `pleach solve` on set constraints, TPTP and SMT-LIB.
+//! `pleach solve` on set constraints, and what its languages have in common.
 
 use std::{env, fs};
 
-use crate::harness::{Output, Project, files, piped, pleach, root};
+use crate::harness::{Output, files, piped, pleach, root};
 use crate::public_data;
 
-fn solve(language: &str, text: &str, options: &[&str]) -> Output {
+pub(crate) fn solve(language: &str, text: &str, options: &[&str]) -> Output {
     piped("solve", text, &[&["--language", language], options].concat())
 }
 
@@ -76,33 +76,6 @@ fn every_format_is_written() {
     for (format, part) in [("dot", "digraph"), ("timbuk", "f(q1) -> q0"), ("svg", "<svg")] {
         show(format).exits(0).mentions(part);
     }
-}
-
-#[test]
-fn includes_may_select_and_form_cycles() {
-    let project = Project::new(&[
-        ("all.p", "include('sub/a.ax'). cnf(goal, axiom, ~p(a))."),
-        ("some.p", "include('sub/a.ax', [other]). cnf(goal, axiom, ~p(a))."),
-        ("sub/a.ax", "include('a.ax'). cnf(fact, axiom, p(a)). cnf(other, axiom, p(b))."),
-        ("lost.p", "include('none.ax')."),
-    ]);
-    project.pleach(&["solve", "all.p"]).exits(0).mentions("% SZS status Unsatisfiable for all\n");
-    project.pleach(&["solve", "some.p"]).exits(0).mentions("% SZS status Satisfiable for some\n");
-    project.pleach(&["solve", "all.p", "--goal", "p(c)"]).exits(1).mentions("no\n");
-    project.pleach(&["solve", "lost.p"]).exits(2).complains("lost.p:1:9: cannot find `none.ax`");
-}
-
-#[test]
-fn unsupported_features_are_named() {
-    for (text, feature) in
-        [("cnf(c, axiom, p | q).", "non-Horn"), ("cnf(c, axiom, a = b).", "equality")]
-    {
-        solve("tptp", text, &[]).exits(3).mentions("status Inappropriate").complains(feature);
-    }
-    solve("smtlib", "(declare-fun p (Int) Bool) (assert (p (+ 1 2)))", &[])
-        .exits(3)
-        .prints("unknown\n")
-        .complains("not supported");
 }
 
 #[test]

@@ -1,98 +1,85 @@
-//! Problems in TPTP and SMT-LIB.
+//! What `solve` does with Horn clauses, whether they come from TPTP or SMT-LIB.
 
 use indexmap::IndexSet;
-use pleach_automata::{Store, Symbol};
-use pleach_formats::{
-    ErrorKind, ReadError,
-    horn::{NamedProblem, smtlib, tptp},
-};
+use pleach_automata::{Budget, Store, Symbol};
+use pleach_formats::horn::{NamedProblem, tptp};
 use pleach_solver::{HornClause, Problem, Verdict, decide};
 
-use super::{Answer, Language, Solve, evidence};
+use super::{Answer, Solve, evidence};
 use crate::{
     input::Input,
-    outcome::{Error, Outcome, Result},
+    outcome::{Outcome, Result},
 };
 
-/// Why a problem is not attempted.
-pub(super) struct Refusal {
-    pub(super) error: Error,
-    pub(super) is_unsupported: bool,
-}
-
-impl Refusal {
-    pub(super) fn new(input: &Input, error: &ReadError) -> Self {
-        Self { error: input.error(error), is_unsupported: error.kind == ErrorKind::Unsupported }
-    }
+/// Whether `--goal` may use symbols that the file does not have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Signature {
+    Open,
+    Declared,
 }
 
 impl Solve {
-    pub(super) fn horn(
+    /// Answers `--goal`.
+    pub(super) fn horn_goal(
         &self,
-        language: Language,
-        input: &Input,
+        goal: &str,
+        named: NamedProblem,
+        signature: Signature,
+        budget: &Budget,
         store: &mut Store,
         answer: &mut Answer,
     ) -> Result {
-        let budget = self.timeout.search_budget();
-        let line = |status: &str, word: &str| match language {
-            Language::Tptp => format!(
-                "% SZS status {status} for {}",
-                self.file.file_stem().unwrap_or_default().display()
-            ),
-            _ => word.into(),
-        };
-        let read = match language {
-            Language::Tptp => super::tptp::load(input, store),
-            _ => smtlib::read(&input.text, store).map_err(|error| Refusal::new(input, &error)),
-        };
-        let mut named = read.map_err(|Refusal { error, is_unsupported }| {
-            if let Error::Limit(_) = error {
-                answer.verdict =
-                    Some(line(if is_unsupported { "Inappropriate" } else { "GaveUp" }, "unknown"));
-            }
-            error
-        })?;
-        let relations = relations(&named.problem);
-        if let Some(goal) = &self.goal {
-            let symbols = store.alphabet().symbols().len();
-            let atom = Input::option("--goal", goal).parse(|text| tptp::read_atom(text, store))?;
-            if !relations.contains(&atom.relation) {
-                return Err(self.lacks(&evidence::label(store, atom.relation)));
-            }
-            if language == Language::Smtlib
-                && let Some(new) = store.alphabet().symbols().nth(symbols)
-            {
-                return Err(self.lacks(&evidence::label(store, new)));
-            }
-            named = with_goal(named, HornClause { head: None, body: vec![atom] });
+        let symbols = store.alphabet().symbols().len();
+        let atom = Input::option("--goal", goal).parse(|text| tptp::read_atom(text, store))?;
+        if !relations(&named.problem).contains(&atom.relation) {
+            return Err(self.lacks(&evidence::label(store, atom.relation)));
         }
-        let labels = relations.iter().map(|&it| (evidence::label(store, it), Store::EMPTY));
-        self.select(&mut labels.collect())?;
-        let NamedProblem { problem, names } = named;
-        let verdict = decide(store, &problem, &budget);
+        if signature == Signature::Declared
+            && let Some(new) = store.alphabet().symbols().nth(symbols)
+        {
+            return Err(self.lacks(&evidence::label(store, new)));
+        }
+        let NamedProblem { problem, names } =
+            with_goal(named, HornClause { head: None, body: vec![atom] });
+        let verdict = decide(store, &problem, budget);
         answer.evidence =
             evidence::lines(store, &verdict, &|clause| names[clause].clone(), &tptp::spell);
-        if self.goal.is_some() {
-            return Ok(answer.reply(evidence::is_derivable(&verdict)));
-        }
+        Ok(answer.reply(evidence::is_derivable(&verdict)))
+    }
+
+    /// Decides the problem, and fills in all of the answer but its verdict.
+    pub(super) fn horn_verdict(
+        &self,
+        NamedProblem { problem, names }: &NamedProblem,
+        budget: &Budget,
+        store: &mut Store,
+        answer: &mut Answer,
+    ) -> Result<Verdict> {
+        let relations = relations(problem);
+        let labels = relations.iter().map(|&it| (evidence::label(store, it), Store::EMPTY));
+        self.select(&mut labels.collect())?;
+        let verdict = decide(store, problem, budget);
+        answer.evidence =
+            evidence::lines(store, &verdict, &|clause| names[clause].clone(), &tptp::spell);
         if let Verdict::Satisfiable(model) = &verdict {
             answer.sets =
                 relations.iter().map(|&it| (evidence::label(store, it), model.atoms(it))).collect();
             self.select(&mut answer.sets)?;
         }
-        let outside = problem.clauses.iter().zip(&names).filter(|it| !it.0.is_h1());
+        let outside = problem.clauses.iter().zip(names).filter(|it| !it.0.is_h1());
         let outside: IndexSet<_> = outside.map(|it| &**it.1).collect();
         if !outside.is_empty() {
             answer.notes.push(format!("note: outside H1: {}", Vec::from_iter(outside).join(", ")));
         }
-        answer.verdict = Some(match (evidence::is_derivable(&verdict), &verdict) {
-            (Some(true), _) => line("Unsatisfiable", "unsat"),
-            (Some(false), _) => line("Satisfiable", "sat"),
-            (None, Verdict::Unknown(Some(_))) => line("Timeout", "unknown"),
-            (None, _) => line("GaveUp", "unknown"),
-        });
-        Ok(evidence::is_derivable(&verdict).map_or(Outcome::Limit, |_| Outcome::Success))
+        Ok(verdict)
+    }
+}
+
+/// Either verdict is a success.
+pub(super) fn outcome(verdict: &Verdict) -> Outcome {
+    match evidence::is_derivable(verdict) {
+        Some(_) => Outcome::Success,
+        None => Outcome::Limit,
     }
 }
 

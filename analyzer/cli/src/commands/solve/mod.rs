@@ -4,6 +4,7 @@ mod evidence;
 mod horn;
 mod prolog;
 mod sets;
+mod smtlib;
 mod tptp;
 
 use std::{io::Write, path::PathBuf};
@@ -78,9 +79,8 @@ impl Solve {
         let outcome = match language {
             Language::Sets => self.sets(&input, &mut store, &mut answer),
             Language::Prolog => self.prolog(&input, &mut store, &mut answer),
-            Language::Tptp | Language::Smtlib => {
-                self.horn(language, &input, &mut store, &mut answer)
-            }
+            Language::Tptp => self.tptp(&input, &mut store, &mut answer),
+            Language::Smtlib => self.smtlib(&input, &mut store, &mut answer),
         };
         if matches!(outcome, Err(Error::Limit(_))) && self.goal.is_some() {
             answer.verdict = Some("unknown".into());

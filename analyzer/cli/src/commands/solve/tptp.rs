@@ -1,4 +1,4 @@
-//! Gathers a TPTP problem from its files.
+//! Problems in TPTP.
 
 use std::{
     collections::{BTreeSet, HashSet},
@@ -15,14 +15,59 @@ use pleach_formats::{
         tptp::{self, Statement},
     },
 };
+use pleach_solver::Verdict;
 
-use super::horn::Refusal;
-use crate::input::Input;
+use super::{
+    Answer, Solve, evidence,
+    horn::{Signature, outcome},
+};
+use crate::{
+    input::Input,
+    outcome::{Error, Result},
+};
+
+impl Solve {
+    pub(super) fn tptp(&self, input: &Input, store: &mut Store, answer: &mut Answer) -> Result {
+        let budget = self.timeout.search_budget();
+        let name = self.file.file_stem().unwrap_or_default().display();
+        let line = |status: &str| format!("% SZS status {status} for {name}");
+        let named = load(input, store).map_err(|Refusal { error, is_unsupported }| {
+            if let Error::Limit(_) = error {
+                answer.verdict =
+                    Some(line(if is_unsupported { "Inappropriate" } else { "GaveUp" }));
+            }
+            error
+        })?;
+        if let Some(goal) = &self.goal {
+            return self.horn_goal(goal, named, Signature::Open, &budget, store, answer);
+        }
+        let verdict = self.horn_verdict(&named, &budget, store, answer)?;
+        answer.verdict = Some(line(match (evidence::is_derivable(&verdict), &verdict) {
+            (Some(true), _) => "Unsatisfiable",
+            (Some(false), _) => "Satisfiable",
+            (None, Verdict::Unknown(Some(_))) => "Timeout",
+            (None, _) => "GaveUp",
+        }));
+        Ok(outcome(&verdict))
+    }
+}
+
+/// Why a problem is not attempted.
+struct Refusal {
+    error: Error,
+    is_unsupported: bool,
+}
+
+impl Refusal {
+    fn new(input: &Input, error: &ReadError) -> Self {
+        Self { error: input.error(error), is_unsupported: error.kind == ErrorKind::Unsupported }
+    }
+}
 
 /// The names of the clauses to take, unless it is all of them.
 type Selection = Option<BTreeSet<String>>;
 
-pub(super) fn load(input: &Input, store: &mut Store) -> Result<NamedProblem, Refusal> {
+fn load(input: &Input, store: &mut Store) -> std::result::Result<NamedProblem, Refusal> {
     let mut loader = Loader { store, named: NamedProblem::default(), seen: HashSet::new() };
     loader.seen.insert((Disk.identify(&input.path), None));
     loader.load(input, &None)?;
@@ -37,7 +82,7 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn load(&mut self, input: &Input, selection: &Selection) -> Result<(), Refusal> {
+    fn load(&mut self, input: &Input, selection: &Selection) -> std::result::Result<(), Refusal> {
         let refuse = |error| Refusal::new(input, &error);
         let is_taken = |name: &String| selection.as_ref().is_none_or(|names| names.contains(name));
         for statement in tptp::read(&input.text, self.store).map_err(refuse)? {
