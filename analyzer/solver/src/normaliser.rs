@@ -14,6 +14,9 @@ use smallvec::SmallVec;
 
 use crate::{Body, Clause, Clauses, Memory, Predicate, saturation};
 
+/// Most components are a single remembered operation, which costs less than reading the clock.
+const COMPONENTS_BETWEEN_POLLS: usize = 16;
+
 /// What the normaliser needs from its caller. A [`Store`] is enough for ordinary clauses.
 pub trait Host {
     /// Where the sets live.
@@ -27,6 +30,12 @@ pub trait Host {
     /// How many steps one operation or cycle may take before its sets are over-approximated.
     fn steps(&self) -> u64 {
         u64::MAX
+    }
+
+    /// The limits on one operation or cycle. Once its deadline has passed or it is cancelled, the
+    /// sets that are not solved yet are taken to hold every value.
+    fn budget(&self) -> Budget {
+        Budget::steps(self.steps())
     }
 
     /// Called now and then during long work, at a moment when it is safe to unwind.
@@ -50,6 +59,10 @@ impl<H: Host + ?Sized> Host for &mut H {
 
     fn steps(&self) -> u64 {
         H::steps(self)
+    }
+
+    fn budget(&self) -> Budget {
+        H::budget(self)
     }
 
     fn poll(&self) {
@@ -168,7 +181,7 @@ impl Normaliser {
         })
     }
 
-    /// Finds the least model. It is exact but for [`Body::Arithmetic`] and [`Host::steps`].
+    /// Finds the least model. It is exact but for [`Body::Arithmetic`] and [`Host::budget`].
     pub fn solve(&self, host: &mut dyn Host) -> Solution {
         self.solve_again(host, &mut Memory::default())
     }
@@ -179,8 +192,12 @@ impl Normaliser {
         let states = vec![Store::EMPTY; self.clauses.predicates];
         let mut solution = Solution { states, exhausted: None, collapsed: 0 };
         for (number, component) in self.components.iter().enumerate() {
-            if number % 16 == 15 {
+            if number % COMPONENTS_BETWEEN_POLLS == COMPONENTS_BETWEEN_POLLS - 1 {
                 host.poll();
+                if let Err(exhausted) = host.budget().poll() {
+                    self.give_up(number, exhausted, &mut solution);
+                    break;
+                }
             }
             if component.cyclic {
                 saturation::solve(self, component, host, &mut solution, memory);
@@ -199,6 +216,16 @@ impl Normaliser {
         }
         solution
     }
+
+    /// Lets the components from `first` on hold every value.
+    fn give_up(&self, first: usize, exhausted: Exhausted, solution: &mut Solution) {
+        solution.exhausted = Some(exhausted);
+        for component in self.components.iter().skip(first) {
+            for member in component.members() {
+                solution.states[member] = Store::ANY;
+            }
+        }
+    }
 }
 
 /// The set of a body whose operands are all solved.
@@ -206,7 +233,6 @@ pub(crate) fn evaluate(body: &Body, host: &mut dyn Host, solution: &mut Solution
     let states = |predicates: &[Predicate]| -> SmallVec<[StateId; 4]> {
         predicates.iter().map(|&predicate| solution[predicate]).collect()
     };
-    let budget = &mut Budget::steps(host.steps());
     let (result, superset) = match *body {
         Body::Known(state) => return state,
         Body::Epsilon(from) => return solution[from],
@@ -223,13 +249,18 @@ pub(crate) fn evaluate(body: &Body, host: &mut dyn Host, solution: &mut Solution
             return store.ints(operator.apply(&store[solution[a]].ints, &store[solution[b]].ints));
         }
         Body::Alternation([a, b]) => {
+            let budget = &mut host.budget();
             (host.store().intersection(solution[a], solution[b], budget), solution[a])
         }
         Body::Except(a, state) => {
+            let budget = &mut host.budget();
             (host.store().difference(solution[a], state, budget), solution[a])
         }
         Body::Differs(a) if !host.store().is_single(solution[a]) => return Store::ANY,
-        Body::Differs(a) => (host.store().complement(solution[a], budget), Store::ANY),
+        Body::Differs(a) => {
+            let budget = &mut host.budget();
+            (host.store().complement(solution[a], budget), Store::ANY)
+        }
     };
     result.unwrap_or_else(|exhausted| {
         solution.exhausted = Some(exhausted);

@@ -12,7 +12,7 @@ mod binding;
 mod network;
 mod widening;
 
-use pleach_automata::{Budget, Exhausted, IntSet, StateId, Store, graph::Component};
+use pleach_automata::{Exhausted, IntSet, StateId, Store, graph::Component};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::network::{Event, Network};
@@ -121,7 +121,7 @@ impl<'a> Pass<'a> {
         let is_open =
             |step: usize| cycle.steps[step].guard.is_none() || open_guards.get(step) == Some(&true);
         let taken: Vec<bool> = (0..cycle.steps.len()).map(is_open).collect();
-        let budget = Budget::steps(host.steps().saturating_add(64 * cycle.steps.len() as u64));
+        let budget = host.budget().extended_by(64 * cycle.steps.len() as u64);
         let mut network = Network::new(host, budget, coarse, cycle.steps.len());
         let binding = Binding::new(cycle, solution, &taken, &mut network)?;
         for &step in &binding.remaining {
