@@ -1,17 +1,33 @@
-//! The public problems, which are not in the repository. Tests and benchmarks use them if they lie
-//! beside it.
+//! The public problems, which are not in the repository but in `../shared`. The tests that use them are
+//! ignored by default, and fail if they are asked for without the data.
 
 use std::path::{Path, PathBuf};
 
+#[track_caller]
 pub(crate) fn path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data").join(name)
+    shared("data").join(name)
 }
 
-/// The rows of a table, without its heading. There are none if it is absent.
+/// A folder of `../shared`.
+#[track_caller]
+pub(crate) fn shared(folder: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(folder);
+    assert!(path.is_dir(), "this needs {}, which is not there", path.display());
+    path
+}
+
+/// The rows of a table of the data, without its heading.
+#[track_caller]
 pub(crate) fn rows(table: &str) -> Vec<Vec<String>> {
-    let text = std::fs::read_to_string(path(table)).unwrap_or_else(|_| {
-        eprintln!("there is no {}", path(table).display());
-        String::new()
-    });
-    text.lines().skip(1).map(|row| row.split('\t').map(String::from).collect()).collect()
+    rows_of(&path(table))
+}
+
+#[track_caller]
+pub(crate) fn rows_of(table: &Path) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(table)
+        .unwrap_or_else(|error| panic!("cannot read {}: {error}", table.display()));
+    let cells = |row: &str| row.split('\t').map(String::from).collect();
+    let rows: Vec<_> = text.lines().skip(1).map(cells).collect();
+    assert!(!rows.is_empty(), "{} has no rows", table.display());
+    rows
 }

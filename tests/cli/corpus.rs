@@ -3,6 +3,7 @@
 use std::{fs, path::Path};
 
 use crate::harness::{FAILURES, Mark, files, marks, pleach, root};
+use crate::public_data;
 
 #[test]
 fn examples_get_exactly_the_marked_diagnostics() {
@@ -25,13 +26,32 @@ fn harder_programs_are_proved_or_refuted() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn acceptance_programs_are_proved_or_refuted() {
-    let programs = root().parent().unwrap().join("shared/programs");
-    if programs.is_dir() {
-        all_are_decided(&programs);
-    } else {
-        eprintln!("skipped: there is no {}", programs.display());
+    all_are_decided(&public_data::shared("programs"));
+}
+
+/// A row gives a file, a command, and the results that are right: `exit N`, or how the output starts.
+#[test]
+#[ignore = "needs ../shared"]
+fn every_known_case_gives_its_right_result() {
+    let folder = public_data::shared("cases");
+    let mut wrong = Vec::new();
+    for row in public_data::rows_of(&folder.join("cases.tsv")) {
+        let file = folder.join(&row[0]);
+        let mut args: Vec<&str> = row[1].split(' ').collect();
+        args.push(file.to_str().unwrap());
+        let output = pleach(&args);
+        let first_line = output.stdout.lines().next().unwrap_or_default();
+        let is_result = |result: &str| match result.strip_prefix("exit ") {
+            Some(code) => output.code.to_string() == code,
+            None => first_line == result || first_line.starts_with(&format!("{result} ")),
+        };
+        if !row[2].split(" | ").any(is_result) {
+            wrong.push(format!("{}: exit {}, `{first_line}`, not {}", row[0], output.code, row[2]));
+        }
     }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 /// Each program gets exactly its marked failures, as errors whose inputs replay.

@@ -79,16 +79,34 @@ fn every_format_is_written() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn no_benchmark_gets_a_wrong_verdict() {
-    for suite in ["tptp", "chc"] {
+    for (suite, fewest_verdicts) in [("tptp", 30), ("chc", 20)] {
         let folder = public_data::path(suite);
-        for cells in public_data::rows(&format!("{suite}/expected.tsv")) {
-            let output =
-                pleach(&["solve", folder.join(&cells[0]).to_str().unwrap(), "--timeout", "0.1"]);
-            if output.code != 3 {
+        let mut open = public_data::rows(&format!("{suite}/expected.tsv"));
+        let problems = open.len();
+        // A slow machine gets more time, but only until there are enough verdicts.
+        for (round, seconds) in ["0.2", "2", "20"].into_iter().enumerate() {
+            let mut verdicts = problems - open.len();
+            open.retain(|cells| {
+                if round > 0 && verdicts >= fewest_verdicts {
+                    return true;
+                }
+                let path = folder.join(&cells[0]);
+                let output = pleach(&["solve", path.to_str().unwrap(), "--timeout", seconds]);
+                if output.code == 3 {
+                    return true;
+                }
                 let first = output.exits(0).stdout.lines().next().unwrap();
                 assert!(first.split(' ').any(|word| word == cells[1]), "{cells:?}: {first}");
-            }
+                verdicts += 1;
+                false
+            });
         }
+        let verdicts = problems - open.len();
+        assert!(
+            verdicts >= fewest_verdicts,
+            "only {verdicts} of {problems} in {suite} are decided"
+        );
     }
 }
