@@ -68,3 +68,40 @@ fn statistics_go_to_standard_error() {
         metered.complains(row);
     }
 }
+
+#[test]
+fn terms_that_agree_in_every_projection_can_differ() {
+    let inputs = "X := input(any) Y := input(~a)\n";
+    for rest in [
+        "assume f.1(X) == a and f.1(Y) == a assert X == Y",
+        "assume f.1(X) == a and f.1(Y) == a if X != Y then assert false end",
+        "assume f.1(X) == f.1(Y) and f.2(X) == f.2(Y) assert [X] == [Y]",
+        "assume g.1(f.1(X)) == a and g.1(f.1(Y)) == a assert f.1(X) == f.1(Y)",
+    ] {
+        for mode in [&[][..], &["--classic"]] {
+            piped("check", format!("{inputs}{rest}"), mode)
+                .exits(1)
+                .mentions("error[assertion-failed]");
+        }
+    }
+}
+
+#[test]
+fn an_import_decides_whether_a_projected_constructor_has_an_arity() {
+    let main = r#"import "lib.imp"
+        X := input(any) Y := input(any) assume first(X) == a and first(Y) == a assert X == Y"#;
+    let projects = "fn first(X) do return f.1(X) end";
+    let builds = format!("{projects} fn make(X) do return f(X) end");
+    for (library, can_fail) in [(projects, true), (&builds, false)] {
+        let project = Project::new(&[("main.imp", main), ("lib.imp", library)]);
+        let output = project.pleach(&["check", "main.imp"]);
+        assert_eq!(output.stdout.contains("[assertion-failed]"), can_fail, "{}", output.stdout);
+    }
+}
+
+#[test]
+fn a_failing_input_has_no_needless_argument() {
+    piped("check", "assert f.1(input(any)) != a", &[]).exits(1).mentions("--input 'f(a)'");
+    // The constant that stands for all others must not be one that needs arguments.
+    piped("check", "print other.1(input(~(nil | unit | true | false | int)))", &[]).exits(1);
+}

@@ -75,6 +75,7 @@ pub(crate) fn is_taken(db: &dyn Db, name: &str) -> bool {
     scope.type_named(name).is_some()
         || scope.function(name).is_some()
         || constructors(db).arities.contains_key(name)
+        || constructors(db).projected.contains_key(name)
 }
 
 const MOST_CANDIDATES: usize = 64;

@@ -48,7 +48,7 @@ pub(crate) fn projected_arities(db: &dyn Db, item: Item) -> FxHashMap<Name, usiz
 #[salsa::tracked]
 fn all_projected_arities(db: &dyn Db) -> FxHashMap<Name, usize> {
     let ConstructorReport { arities, projected, .. } = constructors(db);
-    projected.iter().filter_map(|name| Some((name.clone(), *arities.get(name)?))).collect()
+    projected.keys().filter_map(|name| Some((name.clone(), *arities.get(name)?))).collect()
 }
 
 /// Numbers types as [`Scope::types`](crate::items::Scope::types) does.

@@ -22,8 +22,13 @@ pub fn check_constructors(items: &[&[ConstructorUse]]) -> ConstructorReport {
         Usage::Applied(arity) => known.entry(&used.name).or_insert((arity, Some(id))).0 != arity,
         Usage::Projected(_) => true,
     }));
-    let projections = doubtful.iter().filter(|(_, used)| matches!(used.usage, Usage::Projected(_)));
-    let projected = projections.map(|(_, used)| used.name.clone()).collect();
+    let mut projected = FxHashMap::default();
+    for (_, used) in &doubtful {
+        if let Usage::Projected(index) = used.usage {
+            let least_arity = projected.entry(used.name.clone()).or_insert(0);
+            *least_arity = usize::max(*least_arity, index + 1);
+        }
+    }
     let clashes = doubtful.into_iter().filter_map(|(at, used)| {
         let &(arity, earlier) = known.get(&used.name)?;
         (!used.usage.fits(arity)).then(|| Clash { at, used: used.clone(), arity, earlier })
@@ -39,9 +44,17 @@ pub fn check_constructors(items: &[&[ConstructorUse]]) -> ConstructorReport {
 pub struct ConstructorReport {
     /// Holds the built-in constructors, but none that is only ever projected.
     pub arities: FxHashMap<Name, usize>,
-    /// Those that are projected from, perhaps with repeats.
-    pub projected: Vec<Name>,
+    /// Those that are projected from, each with the least arity that suits all its projections.
+    pub projected: FxHashMap<Name, usize>,
     pub clashes: Vec<Clash>,
+}
+
+impl ConstructorReport {
+    /// The least arity of a constructor that is only ever projected. The program sets it no upper
+    /// bound, so an input may give it more arguments.
+    pub fn open_arity(&self, name: &str) -> Option<usize> {
+        if self.arities.contains_key(name) { None } else { self.projected.get(name).copied() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

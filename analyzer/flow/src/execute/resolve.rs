@@ -4,14 +4,13 @@ use std::rc::Rc;
 
 use pleach_automata::{IntSet, StateId, Symbol};
 use pleach_lang::{
-    Usage,
     code::{Code, Instruction},
     ir::Name,
     run::FunctionId,
 };
 
 use super::Runner;
-use crate::program::{constructors, outlines};
+use crate::program::constructors;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Resolved {
@@ -38,7 +37,7 @@ impl Runner<'_> {
         let resolve = |instruction: &Instruction| match instruction {
             Instruction::Construct { name, args: fields, .. }
             | Instruction::MatchConstructor { name, fields, .. } => self.symbol(name, fields.len()),
-            Instruction::Project { name, .. } => self.symbol(name, self.arity(name)),
+            Instruction::Project { name, .. } => self.symbol(name, self.modelled_arity(name)),
             Instruction::Is { set, .. } | Instruction::Input { set, .. } => {
                 Resolved::Set(self.input_set(function, Some(*set)))
             }
@@ -70,13 +69,21 @@ impl Runner<'_> {
         Resolved::Symbol { symbol, rooted: self.store.rooted(symbol) }
     }
 
-    /// A constructor that is only ever projected gets the least arity that suits all projections.
-    pub(super) fn arity(&self, name: &Name) -> usize {
-        let db = &self.analysis.db;
-        constructors(db).arities.get(name).copied().unwrap_or_else(|| {
-            let uses = outlines(db).iter().flat_map(|outline| &outline.constructors);
-            let arity = |usage| if let Usage::Projected(index) = usage { index + 1 } else { 0 };
-            uses.filter(|used| used.name == *name).map(|used| arity(used.usage)).max().unwrap_or(0)
-        })
+    /// The arity with which the search and the proof model a projected constructor.
+    ///
+    /// One that is only ever projected may have any number of arguments past those that the program
+    /// reads. Only `==` can see them, so one more argument, which may be any value, stands for them
+    /// all: two such terms can then agree in every projection, and still differ.
+    fn modelled_arity(&self, name: &Name) -> usize {
+        let constructors = constructors(&self.analysis.db);
+        match constructors.open_arity(name) {
+            Some(least) => least + 1,
+            None => constructors.arities[name],
+        }
+    }
+
+    /// The least arity of a constructor that is only ever projected.
+    pub(crate) fn open_arity(&self, name: &str) -> Option<usize> {
+        constructors(&self.analysis.db).open_arity(name)
     }
 }

@@ -189,8 +189,8 @@ impl Runner<'_> {
     pub(crate) fn read_value(&mut self, text: &str) -> Result<Value, String> {
         let value = self.heap.parse_value(text).map_err(|error| error.message)?;
         let arities = &constructors(&self.analysis.db).arities;
-        let (mut pending, mut seen, mut unbuilt) =
-            (vec![value], FxHashSet::default(), FxHashSet::default());
+        let mut pending = vec![value];
+        let mut seen = FxHashSet::default();
         while let Some(value) = pending.pop() {
             let View::Term(name, args) = self.heap.view(value) else { continue };
             if let Some(arity) = arities.get(name).filter(|&&arity| arity != args.len()) {
@@ -199,13 +199,9 @@ impl Runner<'_> {
                     args.len()
                 ));
             }
-            if !arities.contains_key(name)
-                && unbuilt.insert((name, args.len()))
-                && self.arity(name) > args.len()
-            {
+            if let Some(least) = self.open_arity(name).filter(|&least| least > args.len()) {
                 return Err(format!(
-                    "this program takes `{name}.{}`, so `{name}` needs more arguments",
-                    self.arity(name)
+                    "this program takes `{name}.{least}`, so `{name}` needs more arguments"
                 ));
             }
             pending.extend(args.iter().filter(|&&arg| seen.insert(arg)));

@@ -133,6 +133,13 @@ impl<'r, 'a> Shrinker<'r, 'a> {
         if let Some(&part) = args.iter().find(|&part| test(self, part)) {
             return self.value(part, depth - 1, test);
         }
+        // Arguments that no projection reads are needed only to make two terms differ.
+        if let Some(least) = self.runner.open_arity(&name).filter(|&least| least < args.len()) {
+            let shorter = self.runner.heap.construct(&name, &args[..least]);
+            if test(self, &shorter) {
+                return self.value(shorter, depth, test);
+            }
+        }
         let args = self.each(args, depth - 1, &mut |shrinker, args| {
             shrinker.spend(4 * args.len() as u64);
             let term = shrinker.runner.heap.construct(&name, args);
