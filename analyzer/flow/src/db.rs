@@ -119,6 +119,8 @@ pub(crate) struct Shared {
     pub(crate) chunks_made: AtomicUsize,
     is_solved: AtomicBool,
     pub(crate) summaries: Summaries,
+    /// Set while the thread that helps the solver has panicked.
+    pub(crate) has_helper_panicked: AtomicBool,
 }
 
 impl Shared {
@@ -160,6 +162,7 @@ impl Database {
                 chunks_made: AtomicUsize::default(),
                 is_solved: AtomicBool::default(),
                 summaries: Summaries::default(),
+                has_helper_panicked: AtomicBool::default(),
             }),
         }
     }
@@ -205,6 +208,7 @@ impl<'db> Sets<'db> {
 
     pub(crate) fn budget(&self) -> pleach_automata::Budget {
         pleach_automata::Budget::steps(self.options().solver_steps())
+            .until(self.options().cut_off())
     }
 
     pub(crate) fn poll(&self) {

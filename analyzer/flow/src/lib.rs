@@ -9,6 +9,7 @@
 
 mod analysis;
 mod db;
+mod deadline;
 mod diagnostics;
 mod disk;
 mod execute;
@@ -32,13 +33,14 @@ mod values;
 mod verdict;
 
 pub use analysis::{Analysis, Options, is_cancellation};
+pub use deadline::{OutOfTime, in_time};
 pub use diagnostics::{Diagnostic, Findings, Severity, Tally};
 pub use disk::Disk;
 pub use execute::{Collected, CollectedPoint, Ending, InputError, Replay, RunRequest, Runner};
 pub use export::ConstraintForm;
 pub use ide::{CallHelp, Completion, Definition, Fix, Hint, Hover, Meaning, NameKind, Occurrence};
 pub use meter::{Count, Meter, Stage};
-pub use parallel::{STACK_BYTES, start_threads};
+pub use parallel::{STACK_BYTES, fit_threads_into, start_threads};
 pub use path::{ExplainError, Explanation, PathStep};
 pub use report::Report;
 pub use source::{FileId, Place, Position, SourceFile, Sources};

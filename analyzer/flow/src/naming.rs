@@ -68,6 +68,10 @@ impl pleach_formats::Scope for Sets<'_> {
     fn is_taken(&mut self, name: &str) -> bool {
         is_taken(self.db(), name)
     }
+
+    fn poll(&self) {
+        self.options().unwind_if_past_cut_off();
+    }
 }
 
 pub(crate) fn is_taken(db: &dyn Db, name: &str) -> bool {

@@ -4,7 +4,7 @@ use std::{
     cell::RefCell,
     ops::Range,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
-    sync::{Arc, atomic::Ordering},
+    sync::atomic::Ordering,
 };
 
 use indexmap::{IndexMap, IndexSet};
@@ -19,9 +19,9 @@ use crate::{
     diagnostics::misspellings,
     generate::template,
     items::scope,
+    parallel::beside,
     plan::{Sharing, link_ahead},
     program::call_graph,
-    start_threads,
     summary::{Context, TooManyContexts, Visit},
     types::signature,
 };
@@ -95,20 +95,14 @@ impl Analysis {
         if links {
             scope(&self.db).functions.iter().for_each(|&item| _ = template(&self.db, item));
         }
-        start_threads();
-        rayon::in_place_scope(|threads| {
-            let (db, solving) = (self.db.clone(), Arc::new(()));
-            let solver = Arc::downgrade(&solving);
-            let help = move || {
-                if links {
-                    link_ahead(&db, || solver.strong_count() > 0);
-                }
-                misspellings(&db);
-            };
-            // Whatever unwinds the helper unwinds the solver too, and the solver can do without it.
-            threads.spawn(|_| drop(catch_unwind(AssertUnwindSafe(help))));
-            solve()
-        })
+        let db = self.db.clone();
+        let help = move |is_solving: &dyn Fn() -> bool| {
+            if links {
+                link_ahead(&db, is_solving);
+            }
+            misspellings(&db);
+        };
+        beside(solve, help, &self.db.shared().has_helper_panicked)
     }
 
     pub(crate) fn state_count(&self) -> usize {

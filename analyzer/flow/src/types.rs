@@ -278,8 +278,8 @@ impl Host for Sets<'_> {
         Sets::store(self)
     }
 
-    fn steps(&self) -> u64 {
-        self.options().solver_steps()
+    fn budget(&self) -> pleach_automata::Budget {
+        Sets::budget(self)
     }
 
     fn poll(&self) {

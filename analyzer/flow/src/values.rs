@@ -152,6 +152,7 @@ impl Report<'_> {
 
     /// A set of a function's template, over all the calls in which `reach` is inhabited.
     pub(crate) fn joined(&self, item: Item, set: SetId, reach: SetId) -> StateId {
+        self.analysis.options().unwind_if_past_cut_off();
         let states: Vec<_> = self.in_each_call(item, set, reach).map(|(_, state)| state).collect();
         Sets::new(self.db).store().union(&states)
     }

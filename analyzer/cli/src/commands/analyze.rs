@@ -3,7 +3,7 @@ use std::{io::Write, path::PathBuf};
 use clap::{Args, ValueEnum};
 use pleach_flow::{Analysis, Diagnostic, FileId, Point, Report};
 
-use super::{AnalysisArgs, discard, refusal, verdict};
+use super::{AnalysisArgs, discard, entries, refusal, verdict};
 use crate::{
     files,
     outcome::{Error, Result, complain},
@@ -72,6 +72,9 @@ impl Analyze {
         };
         let points = self.points(&report)?;
         let diagnostics = report.findings().diagnostics;
+        if entries::is_idle(analysis, &diagnostics) {
+            entries::note_idle(&self.file);
+        }
         match self.format {
             Format::Json => json::write_analysis(&report, &points, &diagnostics, out)?,
             Format::Dot | Format::Svg | Format::Timbuk => {

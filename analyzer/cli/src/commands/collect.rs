@@ -25,6 +25,7 @@ impl Collect {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         with_program(&self.file, self.timeout.options(), |analysis| {
             let collected = analysis.runner().collect(self.limit);
+            let is_late = analysis.options().is_past_deadline();
             for point in &collected.points {
                 let function =
                     point.function.as_ref().map(|name| format!(" in {name}")).unwrap_or_default();
@@ -47,11 +48,12 @@ impl Collect {
             let mut outcome =
                 if collected.failures.is_empty() { Outcome::Success } else { Outcome::Failure };
             if !collected.is_complete {
-                writeln!(
-                    out,
-                    "Cut short: not every run was followed within {} states. `--limit` raises that.",
-                    self.limit
-                )?;
+                let cause = if is_late {
+                    "before the time ran out. `--timeout` allows more".into()
+                } else {
+                    format!("within {} states. `--limit` raises that", self.limit)
+                };
+                writeln!(out, "Cut short: not every run was followed {cause}.")?;
                 outcome = outcome.and(Outcome::Limit);
             }
             Ok(outcome)

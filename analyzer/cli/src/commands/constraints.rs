@@ -1,6 +1,7 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::{Args, ValueEnum};
+use pleach_automata::Exhausted;
 use pleach_flow::ConstraintForm;
 
 use super::{AnalysisArgs, refuse, with_program};
@@ -43,8 +44,10 @@ impl Constraints {
                     Err(errors) => return refuse(analysis, &errors),
                 };
                 text = written.map_err(|exhausted| {
+                    let option =
+                        if exhausted == Exhausted::Time { "--timeout" } else { "--budget" };
                     Error::Limit(format!(
-                        "cannot complement a set: {exhausted}; `--budget` raises that"
+                        "cannot complement a set: {exhausted}; `{option}` raises that"
                     ))
                 })?;
                 Ok(Outcome::Success)

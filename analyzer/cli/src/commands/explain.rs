@@ -48,6 +48,10 @@ impl Explain {
                         .map_err(|error| Error::BadInput(error.to_string()))?,
                     Err(errors) => return refuse(analysis, &errors),
                 };
+                // The search for the value's way may have been cut short.
+                if analysis.options().is_past_cut_off() {
+                    return Err(Error::Limit("the time ran out; `--timeout` allows more".into()));
+                }
                 explanations
                     .iter()
                     .try_for_each(|explanation| draw(analysis, variable, explanation, &mut text))?;

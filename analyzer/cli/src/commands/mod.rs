@@ -2,9 +2,11 @@
 
 mod analyze;
 mod automata;
+mod call;
 mod check;
 mod collect;
 mod constraints;
+mod entries;
 mod explain;
 mod fmt;
 mod lsp;
@@ -20,7 +22,7 @@ mod wsks;
 use std::{
     io::Write,
     path::Path,
-    sync::Arc,
+    sync::{Arc, LazyLock},
     time::{Duration, Instant},
 };
 
@@ -29,11 +31,16 @@ use pleach_automata::Budget;
 use pleach_flow::{Analysis, Diagnostic, Options, Severity};
 use pleach_lang::StaticError;
 
+pub(crate) use self::call::Call;
 use crate::{
     files,
     outcome::{Error, Outcome, Result, complain},
     output::{progress, terminal::Terminal},
+    watchdog,
 };
+
+/// What a search that need not end by itself gets, unless `--timeout` says otherwise.
+const SEARCH_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -95,25 +102,35 @@ struct AnalysisArgs {
 
 #[derive(Args, Clone, Copy)]
 struct Timeout {
-    /// Stop searching after this many seconds
+    /// Stop after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
 }
 
 impl Timeout {
     fn deadline(self) -> Option<Instant> {
-        Instant::now().checked_add(self.timeout?)
+        deadline_after(self.timeout?)
     }
 
     /// For searches that need not end by themselves.
     fn search_budget(self) -> Budget {
-        let limit = self.timeout.unwrap_or(Duration::from_secs(10));
-        Budget::unlimited().until(Instant::now().checked_add(limit))
+        if self.timeout.is_some() {
+            return Budget::unlimited().until(self.deadline());
+        }
+        let deadline = Instant::now().checked_add(SEARCH_TIME);
+        watchdog::postpone(deadline);
+        Budget::unlimited().until(deadline)
     }
 
     fn options(self) -> Options {
         Options { deadline: self.deadline(), ..Options::default() }
     }
+}
+
+/// A time limit is for the whole command, however many searches that makes.
+pub(crate) fn deadline_after(limit: Duration) -> Option<Instant> {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    START.checked_add(limit)
 }
 
 fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
@@ -171,7 +188,9 @@ fn refusal(errors: &[Diagnostic]) -> Outcome {
 /// The outcome for what the analysis found.
 fn verdict(analysis: &Analysis, diagnostics: &[Diagnostic], deny_warnings: bool) -> Outcome {
     let denied = if deny_warnings { Severity::Warning } else { Severity::Error };
-    if diagnostics.iter().any(|diagnostic| diagnostic.severity >= denied) {
+    if diagnostics.iter().any(|diagnostic| diagnostic.code == StaticError::LIMIT_EXCEEDED) {
+        Outcome::Limit
+    } else if diagnostics.iter().any(|diagnostic| diagnostic.severity >= denied) {
         Outcome::Failure
     } else if analysis.options().is_past_deadline()
         && diagnostics.iter().any(Diagnostic::is_failure)

@@ -7,14 +7,15 @@ use std::{
 };
 
 use clap::Args;
-use pleach_flow::{Analysis, Options, Sources};
+use pleach_flow::{Analysis, Options, Sources, in_time};
 
-use super::{AnalysisArgs, discard, refuse, verdict};
+use super::{AnalysisArgs, discard, entries, refuse, verdict};
 use crate::{
     files::{self, Files},
-    outcome::{Error, Result, complain},
+    outcome::{Error, Outcome, Result, complain},
     output::page,
     replace::replace,
+    watchdog,
 };
 
 /// Write an interactive page of the value sets, checks and diagnostics
@@ -35,6 +36,8 @@ impl Report {
         let mut html = None;
         let outcome = self.analysis.metered(|options| self.build(options, &mut html))?;
         let Some(html) = html else { return Ok(outcome) };
+        // An interruption from here on would leave a part of the page behind.
+        watchdog::stand_down();
         if self.is_piped() {
             out.write_all(html.as_bytes())?;
         } else {
@@ -60,15 +63,25 @@ impl Report {
             Ok(report) => report.full_survey(),
             Err(errors) => return refuse(&analysis, &errors),
         };
-        let outcome = verdict(&analysis, &survey.findings.diagnostics, false);
+        let mut outcome = verdict(&analysis, &survey.findings.diagnostics, false);
+        if entries::is_idle(&analysis, &survey.findings.diagnostics) {
+            entries::note_idle(&self.file);
+        }
         let (program, chosen) = (page::program(&analysis), page::solution(&analysis, &survey));
         drop((survey, analysis));
 
         let analysis = open(Options { classic: !options.classic, ..options.clone() })?;
-        let other = analysis.checked_report().ok();
-        let other = other.map(|report| page::solution(&analysis, &report.full_survey()));
+        let solve = || {
+            let report = analysis.checked_report().ok()?;
+            Some(page::solution(&analysis, &report.full_survey()))
+        };
+        let other = in_time(solve).ok().flatten();
         if other.is_none() {
             complain("note: the other mode reached a limit, so the page has only one");
+        }
+        if options.is_past_deadline() && (other.is_none() || outcome == Outcome::Limit) {
+            complain("note: the time ran out; `--timeout` allows more");
+            outcome = outcome.and(Outcome::Limit);
         }
         discard(analysis);
         *html = Some(if options.classic {

@@ -60,13 +60,15 @@ impl Run {
                         ));
                     }
                 }
+                // An input's set may have been too long in the making to offer a member.
+                Ending::Discarded | Ending::Limit(_) if analysis.options().is_past_deadline() => {
+                    let cause = "the run was stopped: its time ran out; `--timeout` allows more";
+                    return Err(Error::Limit(cause.into()));
+                }
                 Ending::Discarded => {}
                 Ending::Failed(failure) => {
                     Terminal::stderr(analysis).complain(&[*failure]);
                     return Ok(Outcome::Failure);
-                }
-                Ending::Limit(_) if analysis.options().is_past_deadline() => {
-                    return Err(Error::Limit("the run was stopped: its time ran out".into()));
                 }
                 Ending::Limit(limit) => {
                     return Err(Error::Limit(format!(

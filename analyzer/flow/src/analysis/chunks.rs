@@ -96,7 +96,7 @@ fn parse_all(texts: &[Option<&str>], meter: &Meter) -> Vec<Option<Parsed>> {
         texts.iter().map(parse).collect()
     } else {
         start_threads();
-        texts.par_iter().map(parse).collect()
+        texts.par_iter().panic_fuse().map(parse).collect()
     }
 }
 

@@ -27,7 +27,8 @@ pub struct Options {
     pub classic: bool,
     /// Multiplies every limit on work.
     pub budget: u64,
-    /// After this, no more is proved, searched for or run.
+    /// After this, no more is proved, searched for or run. Soon after it, other work unwinds to
+    /// [`in_time`](crate::in_time).
     pub deadline: Option<Instant>,
     /// Whether failing runs are looked for. Without that, every alarm goes to the proof.
     pub searches: bool,
@@ -44,10 +45,6 @@ impl Options {
     /// A limit on work, given its usual value.
     pub(crate) fn scaled(&self, steps: u64) -> u64 {
         steps.saturating_mul(self.budget)
-    }
-
-    pub fn is_past_deadline(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// For one operation on sets, or one cycle of constraints.

@@ -13,6 +13,7 @@ use crate::{
     Place, Replay, Report, Runner,
     db::{Item, Sets},
     generate::{Check, Role, template},
+    in_time,
     items::{function, scope, source_map},
     naming::{spare_names, to_set, to_value},
     summary::Visit,
@@ -96,10 +97,11 @@ impl<'a> Report<'a> {
     ) -> Diagnostic {
         let (item, map) = (alarm.item, source_map(self.db, alarm.item));
         let seen = run.and_then(|(runner, run)| Some((&runner.heap, run.fault.value?)));
-        let witness = seen.map_or_else(
-            || self.smallest_offender(alarm),
-            |(heap, value)| Some(self.witness(alarm, heap, value)),
-        );
+        let witness = match seen {
+            Some((heap, value)) => Some(self.witness(alarm, heap, value)),
+            None if self.analysis.options().is_past_cut_off() => None,
+            None => self.smallest_offender(alarm),
+        };
         let check = witness
             .as_ref()
             .and_then(|witness| witness.sighting)
@@ -148,8 +150,8 @@ impl<'a> Report<'a> {
             let context = self.context(context);
             let predicate =
                 context.plan(self.db).instances[visit.instance as usize].of(check.offending);
-            diagnostic.path =
-                self.path(&self.trace(context, predicate, witness.set).unwrap_or_default());
+            let steps = || self.trace(context, predicate, witness.set).unwrap_or_default();
+            diagnostic.path = in_time(|| self.path(&steps())).unwrap_or_default();
         }
         let origin = diagnostic.path.first().filter(|origin| origin.place != place);
         diagnostic.related.extend(origin.map(|origin| {

@@ -12,8 +12,7 @@ use crate::{
     Analysis, FileId, Place, Report,
     db::Item,
     generate::{Probe, template},
-    items::{function, scope, source_map},
-    program::call_graph,
+    items::{function, source_map},
 };
 
 impl Report<'_> {
@@ -45,26 +44,7 @@ impl Report<'_> {
             Linter { analysis, item, function, map, reached, stops: [&failures, &calls], out }
                 .lint();
         }
-        // A file without a main program is a library.
-        if !function(self.db, scope(self.db).functions[0]).body.is_empty() {
-            let unused = call_graph(self.db)
-                .unused
-                .iter()
-                .filter(|&&item| self.analysis.file_of(item) == FileId::ROOT);
-            out.extend(unused.filter_map(|&item| {
-                let place = self.analysis.place(item, source_map(self.db, item).name?);
-                let message = format!(
-                    "the function `{}` is never used",
-                    function(self.db, item).name.as_ref()?
-                );
-                let help =
-                    "call it, remove it, or make it an entry by declaring a set for each parameter";
-                Some(
-                    Diagnostic::new("unused-function", Severity::Warning, place, message)
-                        .with_help(help),
-                )
-            }));
-        }
+        out.extend(self.unused_functions());
     }
 }
 

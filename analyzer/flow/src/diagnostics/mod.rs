@@ -1,5 +1,6 @@
 //! What there is to say about a program, as plain data.
 
+mod entries;
 mod failures;
 mod lints;
 mod silence;
@@ -18,6 +19,7 @@ use crate::{
     Analysis, PathStep, Place, Replay, Report, Stage,
     db::Item,
     generate::template,
+    in_time,
     items::{function, scope, source_map},
     verdict::{Verdict, decide},
 };
@@ -133,6 +135,13 @@ impl<'a> Report<'a> {
 
     /// The same, after trying to prove or refute each of those checks.
     pub fn findings(&self) -> Findings {
+        in_time(|| self.decided_findings()).unwrap_or_else(|cause| Findings {
+            diagnostics: vec![self.analysis.out_of_time(cause)],
+            tally: Tally { undecided: self.check_count(&[]), ..Tally::default() },
+        })
+    }
+
+    fn decided_findings(&self) -> Findings {
         self.db.meter().during(Stage::Report, || {
             let (alarms, silenced) = self.audible_alarms();
             let mut failures = Vec::new();

@@ -4,9 +4,10 @@ use pleach_lang::{ItemKind, Node, Span, StaticError, UseId};
 
 use super::{Diagnostic, Severity};
 use crate::{
-    Analysis, Place, Report,
+    Analysis, FileId, OutOfTime, Place, Report,
     db::Item,
     generate::template,
+    in_time,
     items::{Definition, lowered, outline, scope, source_map, with_syntax_errors},
     program::{call_graph, constructor_users, constructors, recursive_types},
 };
@@ -17,9 +18,17 @@ impl Analysis {
         let unless_any =
             |errors: Vec<Diagnostic>| if errors.is_empty() { Ok(()) } else { Err(errors) };
         unless_any(self.static_errors())?;
-        let report = self.report();
+        let report = in_time(|| self.report()).map_err(|cause| vec![self.out_of_time(cause)])?;
         unless_any(report.limit_errors())?;
         Ok(report)
+    }
+
+    /// It is about the whole program, so it stands at the start of the file.
+    pub(super) fn out_of_time(&self, cause: OutOfTime) -> Diagnostic {
+        let start = Place { file: FileId::ROOT, start: 0, end: 0 };
+        error(StaticError::LIMIT_EXCEEDED, start, cause.to_string())
+            .with_label("nothing in this program is decided")
+            .with_help("`--timeout` allows more")
     }
 
     /// In source order. A program that has any has no meaning, and cannot be run.

@@ -72,30 +72,35 @@ impl Runner<'_> {
             }
         }
         search.run();
-        let Search { environments, failures, is_complete, .. } = search;
+        let Search { environments, failures, mut is_complete, pending, seen, .. } = search;
+        // Freeing millions of states takes seconds, which a time limit does not allow.
+        if self.is_past_deadline() {
+            std::mem::forget((pending, seen));
+        }
         let mut points = Vec::new();
         for id in self.program.function_ids() {
             let function = self.program.function(id);
             for (stmt, label) in function.stmts.iter() {
                 let Stmt::Label(label) = label else { continue };
-                let spelt =
-                    environments.get(&(id, stmt)).into_iter().flatten().map(|environment| {
-                        let spell = |&(local, value): &(Local, Value)| {
-                            (
-                                function.locals[local].clone(),
-                                self.heap.display(value, LONGEST_VALUE),
-                            )
-                        };
-                        let mut variables: Vec<_> = environment.iter().map(spell).collect();
-                        variables.sort();
-                        variables
-                    });
+                let mut spelt = Vec::new();
+                for environment in environments.get(&(id, stmt)).into_iter().flatten() {
+                    if self.analysis.options().is_past_cut_off() {
+                        is_complete = false;
+                        break;
+                    }
+                    let spell = |&(local, value): &(Local, Value)| {
+                        (function.locals[local].clone(), self.heap.display(value, LONGEST_VALUE))
+                    };
+                    let mut variables: Vec<_> = environment.iter().map(spell).collect();
+                    variables.sort();
+                    spelt.push(variables);
+                }
                 let place = self.site(id, Site::Stmt(stmt));
                 points.push(CollectedPoint {
                     place,
                     function: function.name.clone(),
                     label: label.clone(),
-                    environments: spelt.collect(),
+                    environments: spelt,
                 });
             }
         }
@@ -126,6 +131,10 @@ impl Search<'_, '_> {
     fn run(&mut self) {
         let mut fuel = STEPS_PER_STATE.saturating_mul(self.limit as u64);
         while let Some(mut machine) = self.pending.pop_front() {
+            if self.runner.is_past_deadline() {
+                self.is_complete = false;
+                return;
+            }
             match self.runner.resume(&mut machine, &mut fuel, Points::Labels) {
                 Event::NeedsChoice => self.fork(&machine, &[Value::TRUE, Value::FALSE]),
                 Event::NeedsInput { function, set } => {
@@ -166,6 +175,10 @@ impl Search<'_, '_> {
             if self.states > self.limit {
                 return;
             }
+            if self.runner.is_past_deadline() {
+                self.is_complete = false;
+                return;
+            }
         }
     }
 
@@ -191,7 +204,8 @@ impl Search<'_, '_> {
         }
         let store = &self.runner.store;
         let list = |limit: usize| {
-            let budget = &mut Budget::steps(100_u64.saturating_mul(self.limit as u64));
+            let steps = 100_u64.saturating_mul(self.limit as u64);
+            let budget = &mut Budget::steps(steps).until(self.runner.analysis.options().deadline);
             store.automaton().members(state, limit, &self.runner.spare, budget)
         };
         // A set that cannot be exhausted gets only a share of the states, to leave some for its runs.

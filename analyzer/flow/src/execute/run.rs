@@ -134,6 +134,10 @@ impl Runner<'_> {
             let need = match self.resume(&mut machine, &mut fuel, Points::None) {
                 Event::NeedsChoice => Need::Choice,
                 Event::NeedsInput { function, set } => Need::Value(function, Some(set)),
+                // One value can take long to print.
+                Event::Print(_) if self.analysis.options().is_past_cut_off() => {
+                    return Ok(Ending::Limit(Limit::Steps));
+                }
                 Event::Print(value) if print(&self.heap.display(value, 64 * LONGEST_VALUE)) => {
                     continue;
                 }

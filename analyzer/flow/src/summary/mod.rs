@@ -3,9 +3,9 @@
 mod dependents;
 mod table;
 
-use std::panic::resume_unwind;
+use std::{panic::resume_unwind, sync::atomic::Ordering};
 
-use pleach_automata::{StateId, Store, id};
+use pleach_automata::{Budget, StateId, Store, id};
 use pleach_solver::{Host, Memory, Normaliser, Solution};
 use smallvec::SmallVec;
 
@@ -63,7 +63,13 @@ impl Visit {
     }
 }
 
+/// What solving unwinds with when the thread that helps it has panicked.
+struct HelperPanicked;
+
 fn summarise(db: &dyn Db, context: Context) -> Summary {
+    if db.shared().has_helper_panicked.load(Ordering::Relaxed) {
+        resume_unwind(Box::new(HelperPanicked));
+    }
     if context.sharing(db) == Sharing::Separate && !db.shared().take_context() {
         resume_unwind(Box::new(TooManyContexts));
     }
@@ -123,8 +129,11 @@ fn solve(
 ) -> (Solution, Calls, Answers) {
     let (plan, args, sharing) = (context.plan(db), context.args(db), context.sharing(db));
     let (calls, answers) = Default::default();
+    db.shared().options.unwind_if_past_cut_off();
     let mut caller = Caller { sets: Sets::new(db), plan, args, sharing, calls, answers };
     let solution = db.meter().during(Stage::Solve, || normaliser.solve_again(&mut caller, memory));
+    // Sets that the clock has cut short are of no use to anyone.
+    db.shared().options.unwind_if_past_cut_off();
     (solution, caller.calls, caller.answers)
 }
 
@@ -156,11 +165,12 @@ impl Host for Caller<'_> {
         }
     }
 
-    fn steps(&self) -> u64 {
-        self.sets.steps()
+    fn budget(&self) -> Budget {
+        self.sets.budget()
     }
 
     fn poll(&self) {
         self.sets.poll();
+        self.sets.options().unwind_if_past_cut_off();
     }
 }

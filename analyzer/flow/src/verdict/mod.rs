@@ -19,6 +19,7 @@ use self::search::{Effort, Search};
 use crate::{
     Report, Runner, Stage,
     diagnostics::Alarm,
+    in_time,
     items::{outline, scope},
 };
 
@@ -94,7 +95,8 @@ impl Court<'_, '_> {
     }
 
     fn search(&mut self, effort: Effort) {
-        if !self.report.analysis.options().searches {
+        let options = self.report.analysis.options();
+        if !options.searches || options.is_past_deadline() {
             return;
         }
         let mut by_entry: indexmap::IndexMap<FunctionId, Vec<Target>> = Default::default();
@@ -105,10 +107,13 @@ impl Court<'_, '_> {
                 }
             }
         }
-        let options = self.report.analysis.options();
         let effort = effort.scaled(options.budget, by_entry.len());
         let mut may_fail = IndexSet::<Target, FxBuildHasher>::default();
         for (&entry, targets) in &by_entry {
+            if options.is_past_deadline() {
+                may_fail.extend(targets);
+                continue;
+            }
             let open = targets
                 .iter()
                 .copied()
@@ -144,6 +149,9 @@ impl Court<'_, '_> {
             let function = open[0].0;
             let mut tried = Vec::new();
             for attempt in relational::ATTEMPTS {
+                if options.is_past_deadline() {
+                    return ran_out;
+                }
                 let above = self.callers.within(function, attempt.callers);
                 let key = relational::Attempt { callers: above.len(), ..attempt };
                 if open.is_empty() || tried.contains(&key) {
@@ -156,21 +164,16 @@ impl Court<'_, '_> {
                 };
                 let starts: Vec<_> = above.iter().copied().filter(is_start).collect();
                 let budget = Budget::steps(steps).until(options.deadline);
-                match relational::prove(
-                    self.report,
-                    self.runner,
-                    attempt,
-                    &above,
-                    &starts,
-                    &open,
-                    budget,
-                ) {
-                    Ok(proved) => {
+                let (report, runner) = (self.report, &mut *self.runner);
+                let prove =
+                    || relational::prove(report, runner, attempt, &above, &starts, &open, budget);
+                match in_time(prove) {
+                    Ok(Ok(proved)) => {
                         open.retain(|target| !proved.contains(target));
                         self.verdicts
                             .extend(proved.into_iter().map(|target| (target, Verdict::Proved)));
                     }
-                    Err(_) => ran_out.push(function),
+                    Ok(Err(_)) | Err(_) => ran_out.push(function),
                 }
             }
         }

@@ -71,6 +71,7 @@ impl Forms {
         let root = self.class(scope.store(), set, budget);
         let mut pending = vec![root];
         while let Some(class) = pending.pop() {
+            scope.poll();
             if self.parts.contains_key(&class) {
                 continue;
             }

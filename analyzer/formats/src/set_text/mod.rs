@@ -27,6 +27,9 @@ pub trait Scope {
     fn is_taken(&mut self, _name: &str) -> bool {
         false
     }
+
+    /// Called now and then during long work. If it unwinds, the printer must not be used again.
+    fn poll(&self) {}
 }
 
 impl Scope for Store {
