@@ -69,7 +69,18 @@ impl Check {
             let options = Options { classic, budget, ..Options::default() };
             return watch::run(&self, &self.paths, &options, out);
         }
-        let programs = files::programs(&self.paths)?;
+        let mut programs = Vec::new();
+        let mut results = Vec::new();
+        for path in &self.paths {
+            match files::programs(std::slice::from_ref(path)) {
+                Ok(found) => programs.extend(found),
+                // A log must say what was not checked.
+                Err(error) if self.format == Format::Sarif => {
+                    results.push((Some(path.clone()), Err(error)));
+                }
+                Err(error) => return Err(error),
+            }
+        }
         if programs.len() > 1 {
             pleach_flow::start_threads();
         }
@@ -77,18 +88,34 @@ impl Check {
             [only] => vec![self.check(only, options, discard)],
             _ => programs.par_iter().map(|path| self.check(path, options.clone(), drop)).collect(),
         });
-        self.write(checked, out)
+        results.extend(programs.into_iter().map(Some).zip(checked));
+        self.write_results(results, out)
     }
 
     pub(super) fn write(&self, checked: Vec<Result<Checked>>, out: &mut dyn Write) -> Result {
-        let (mut outcome, mut seen, mut findings) = (Outcome::Success, HashSet::new(), Vec::new());
+        self.write_results(checked.into_iter().map(|it| (None, it)).collect(), out)
+    }
+
+    /// Each result comes with the path that it is for, where that is known.
+    fn write_results(
+        &self,
+        results: Vec<(Option<PathBuf>, Result<Checked>)>,
+        out: &mut dyn Write,
+    ) -> Result {
+        let mut outcome = Outcome::Success;
+        let mut seen = HashSet::new();
+        let mut findings = Vec::new();
         let mut tallies = Vec::new();
-        for checked in checked {
-            let checked = checked.unwrap_or_else(|error| Checked {
-                outcome: error.report(),
-                tally: None,
-                findings: Vec::new(),
-            });
+        let mut unreadable = Vec::new();
+        for (path, checked) in results {
+            let checked = match checked {
+                Ok(checked) => checked,
+                Err(error) => {
+                    unreadable.push(sarif::Unreadable { path, reason: error.to_string() });
+                    outcome = outcome.and(error.report());
+                    continue;
+                }
+            };
             outcome = outcome.and(checked.outcome);
             tallies.extend(checked.tally);
             findings.extend(
@@ -106,6 +133,7 @@ impl Check {
             }
             Format::Sarif => sarif::write(
                 findings.into_iter().filter_map(|finding| finding.sarif).collect(),
+                &unreadable,
                 out,
             )?,
             Format::Json => {

@@ -1,77 +1,165 @@
 //! SARIF 2.1.0, with each offending value's path as a code flow.
 
 use std::{
-    collections::BTreeSet,
+    collections::HashMap,
     io::{self, Write},
+    path::{Component, Path, PathBuf},
 };
 
-use pleach_flow::{Analysis, Diagnostic, Place, Position};
+use pleach_flow::{Analysis, Diagnostic, Disk, Place, SourceFile, Sources};
+use pleach_formats::uri_of;
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use crate::codes;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
+/// Stands for the working directory.
+const BASE: &str = "%SRCROOT%";
+
+/// The only fingerprint that GitHub reads.
+const FINGERPRINT: &str = "primaryLocationLineHash";
+
 #[derive(Clone)]
 pub(crate) struct Finding {
     code: &'static str,
+    hash: String,
     result: Value,
 }
 
 impl Finding {
     pub(crate) fn new(analysis: &Analysis, diagnostic: &Diagnostic) -> Self {
-        let labelled = |place: Place, text: &str| json!({ "physicalLocation": location(analysis, place), "message": message(text) });
-        let related = diagnostic.related.iter().enumerate().map(|(id, (place, label))| {
-            let mut location = labelled(*place, label);
+        let mut related = Vec::new();
+        for (id, (place, label)) in diagnostic.related.iter().enumerate() {
+            let mut location = labelled(analysis, *place, label);
             location["id"] = id.into();
-            location
-        });
+            related.push(location);
+        }
+        let run = diagnostic.run.as_ref();
+        let run = run.map(|run| json!({ "entry": run.entry, "inputs": run.inputs }));
         let mut result = json!({
             "ruleId": diagnostic.code,
             "level": diagnostic.severity.name(),
             "message": message(&diagnostic.full_message(analysis)),
             "locations": [{ "physicalLocation": location(analysis, diagnostic.place) }],
-            "relatedLocations": related.collect::<Vec<_>>(),
-            "properties": {
-                "value": diagnostic.value,
-                "run": diagnostic.run.as_ref().map(|run| json!({ "entry": run.entry, "inputs": run.inputs })),
-            },
+            "relatedLocations": related,
+            "properties": { "value": diagnostic.value, "run": run },
         });
         if !diagnostic.path.is_empty() {
-            let steps = diagnostic
-                .path
-                .iter()
-                .map(|step| labelled(step.place, &format!("the value {}", step.event)));
-            let steps = steps
-                .chain([labelled(diagnostic.place, &diagnostic.message)])
-                .map(|step| json!({ "location": step }));
-            result["codeFlows"] =
-                json!([{ "threadFlows": [{ "locations": steps.collect::<Vec<_>>() }] }]);
+            result["codeFlows"] = json!([code_flow(analysis, diagnostic)]);
         }
-        Self { code: diagnostic.code, result }
+        Self { code: diagnostic.code, hash: hash(analysis, diagnostic), result }
     }
 }
 
-pub(crate) fn write(findings: Vec<Finding>, out: &mut dyn Write) -> io::Result<()> {
-    let used: BTreeSet<&str> = findings.iter().map(|finding| finding.code).collect();
-    let rules = codes::all().filter(|(code, _)| used.contains(code)).map(|(code, description)| {
-        let flowing = description.replace('\n', " ");
-        let summary = flowing.split_inclusive(". ").next().unwrap_or_default().trim_end();
-        json!({ "id": code, "shortDescription": { "text": summary }, "help": { "text": description, "markdown": description } })
+/// A file or folder that could not be checked.
+pub(crate) struct Unreadable {
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) reason: String,
+}
+
+pub(crate) fn write(
+    findings: Vec<Finding>,
+    unreadable: &[Unreadable],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut rules = Vec::new();
+    for (code, description) in codes::all() {
+        if findings.iter().any(|finding| finding.code == code) {
+            rules.push(rule(code, description));
+        }
+    }
+    let driver = json!({ "name": "pleach", "version": env!("CARGO_PKG_VERSION"), "rules": rules });
+    let invocation = invocation(&findings, unreadable);
+    let mut run = json!({
+        "tool": { "driver": driver },
+        "invocations": [invocation],
+        "columnKind": "unicodeCodePoints",
+        "newlineSequences": ["\r\n", "\n", "\r"],
+        "results": results(findings),
     });
-    let log = json!({
-        "$schema": SCHEMA,
-        "version": "2.1.0",
-        "runs": [{
-            "tool": { "driver": { "name": "pleach", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Vec<_>>() } },
-            "columnKind": "unicodeCodePoints",
-            "newlineSequences": ["\r\n", "\n", "\r"],
-            "results": findings.into_iter().map(|finding| finding.result).collect::<Vec<_>>(),
-        }],
-    });
+    if let Ok(base) = std::env::current_dir() {
+        let uri = uri_of(&base);
+        let slash = if uri.ends_with('/') { "" } else { "/" };
+        run["originalUriBaseIds"] = json!({ BASE: { "uri": format!("{uri}{slash}") } });
+    }
+    let log = json!({ "$schema": SCHEMA, "version": "2.1.0", "runs": [run] });
     serde_json::to_writer_pretty(&mut *out, &log)?;
     writeln!(out)
+}
+
+fn rule(code: &str, description: &str) -> Value {
+    let paragraph = description.split("\n\n").next().unwrap_or_default().replace('\n', " ");
+    let sentence = paragraph.split_inclusive(". ").next().unwrap_or_default().trim_end();
+    let lines: Vec<&str> = description.lines().filter(|line| !line.starts_with("```")).collect();
+    json!({
+        "id": code,
+        "shortDescription": { "text": sentence },
+        "fullDescription": { "text": paragraph },
+        "help": { "text": lines.join("\n"), "markdown": description },
+    })
+}
+
+fn invocation(findings: &[Finding], unreadable: &[Unreadable]) -> Value {
+    let mut notifications = Vec::new();
+    for Unreadable { path, reason } in unreadable {
+        let mut notification = json!({ "level": "error", "message": message(reason) });
+        if let Some(path) = path {
+            let location = json!({ "artifactLocation": artifact(path) });
+            notification["locations"] = json!([{ "physicalLocation": location }]);
+        }
+        notifications.push(notification);
+    }
+    for Finding { code, result, .. } in findings {
+        if *code == "unresolved-import" {
+            notifications.push(json!({
+                "level": "error",
+                "message": result["message"],
+                "locations": result["locations"],
+            }));
+        }
+    }
+    json!({
+        "executionSuccessful": notifications.is_empty(),
+        "toolExecutionNotifications": notifications,
+    })
+}
+
+/// Results with one hash are told apart by their order.
+fn results(findings: Vec<Finding>) -> Vec<Value> {
+    let mut counts = HashMap::<String, usize>::new();
+    let mut results = Vec::new();
+    for Finding { hash, mut result, .. } in findings {
+        let count = counts.entry(hash.clone()).or_default();
+        *count += 1;
+        result["partialFingerprints"] = json!({ FINGERPRINT: format!("{hash}:{count}") });
+        results.push(result);
+    }
+    results
+}
+
+/// Of the code, the file and the text of the line. Moving the line, its spacing and the verdict make
+/// no difference.
+fn hash(analysis: &Analysis, diagnostic: &Diagnostic) -> String {
+    const BYTES_KEPT: usize = 8;
+    let file = analysis.file(diagnostic.place.file);
+    let line = file.line_range(file.line_of(diagnostic.place.start)).unwrap_or_default();
+    let line: String = file.text[line].split_whitespace().collect();
+    let uri = uri_of(&from_base(&file.path));
+    let digest = Sha256::digest([diagnostic.code, &uri, &line].join("\n"));
+    digest[..BYTES_KEPT].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn code_flow(analysis: &Analysis, diagnostic: &Diagnostic) -> Value {
+    let mut steps = Vec::new();
+    for step in &diagnostic.path {
+        let text = format!("the value {}", step.event);
+        steps.push(json!({ "location": labelled(analysis, step.place, &text) }));
+    }
+    steps.push(json!({ "location": labelled(analysis, diagnostic.place, &diagnostic.message) }));
+    json!({ "threadFlows": [{ "locations": steps }] })
 }
 
 /// A viewer reads `[text](target)` as a link, and `{0}` as a place for an argument.
@@ -79,16 +167,49 @@ fn message(text: &str) -> Value {
     json!({ "text": text.replace("](", "\\](").replace('{', "{{").replace('}', "}}") })
 }
 
+fn labelled(analysis: &Analysis, place: Place, text: &str) -> Value {
+    json!({ "physicalLocation": location(analysis, place), "message": message(text) })
+}
+
 fn location(analysis: &Analysis, place: Place) -> Value {
     let file = analysis.file(place.file);
-    // SARIF counts code points, even those of one accented letter.
-    let [start, end] = [place.start, place.end].map(|offset| {
-        let line = file.line_of(offset);
-        let start = file.line_range(line).map_or(offset, |range| range.start);
-        Position { line, column: 1 + file.text[start..offset].chars().count() }
+    let region = json!({
+        "startLine": file.line_of(place.start),
+        "startColumn": column(file, place.start),
+        "endLine": file.line_of(place.end),
+        "endColumn": column(file, place.end),
     });
-    json!({
-        "artifactLocation": { "uri": pleach_formats::uri_of(&file.path) },
-        "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },
-    })
+    json!({ "artifactLocation": artifact(&file.path), "region": region })
+}
+
+/// SARIF counts code points, even those of one accented letter.
+fn column(file: &SourceFile, offset: usize) -> usize {
+    let start = file.line_range(file.line_of(offset)).map_or(offset, |range| range.start);
+    1 + file.text[start..offset].chars().count()
+}
+
+fn artifact(path: &Path) -> Value {
+    let path = from_base(path);
+    if path.is_absolute() {
+        json!({ "uri": uri_of(&path) })
+    } else {
+        json!({ "uri": uri_of(&path), "uriBaseId": BASE })
+    }
+}
+
+/// One path for a file, however it was named: relative if it is in or below the working directory,
+/// and otherwise absolute.
+fn from_base(path: &Path) -> PathBuf {
+    let (Ok(base), Ok(absolute)) = (std::env::current_dir(), std::path::absolute(path)) else {
+        return path.to_owned();
+    };
+    let identity = Disk.identify(&absolute);
+    if let Ok(within) = identity.strip_prefix(Disk.identify(&base)) {
+        return within.to_owned();
+    }
+    // A link that leads out of the directory still has its own place in it.
+    match absolute.strip_prefix(&base) {
+        Ok(within) if within.components().all(|it| it != Component::ParentDir) => within.to_owned(),
+        _ => identity,
+    }
 }
