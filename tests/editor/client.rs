@@ -8,6 +8,10 @@ use std::{
 
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
+use tempfile::TempDir;
+
+pub(crate) const URI: &str = "untitled:1";
+pub(crate) const RISKY: &str = "L := input(list(a))\nprint head(L)\n";
 
 pub(crate) struct Client {
     pub(crate) server: Child,
@@ -20,15 +24,19 @@ pub(crate) struct Client {
 }
 
 impl Client {
-    /// Gives the server's capabilities too.
-    pub(crate) fn start(params: Value) -> (Self, Value) {
+    /// Starts a server, and says nothing to it.
+    pub(crate) fn spawn() -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pleach"));
         let mut server =
             command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, output) =
             (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
-        let mut client =
-            Self { server, input, output, unread: VecDeque::new(), last_id: 0, version: 0 };
+        Self { server, input, output, unread: VecDeque::new(), last_id: 0, version: 0 }
+    }
+
+    /// Gives the server's capabilities too.
+    pub(crate) fn start(params: Value) -> (Self, Value) {
+        let mut client = Self::spawn();
         let capabilities = client.request("initialize", params)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         (client, capabilities)
@@ -95,12 +103,33 @@ impl Client {
         published["params"]["diagnostics"].as_array().unwrap().clone()
     }
 
+    pub(crate) fn close(&mut self, uri: &str) {
+        self.unread.clear();
+        self.notify("textDocument/didClose", json!({ "textDocument": { "uri": uri } }));
+    }
+
+    /// Waits until so many diagnostics are pushed for a URI.
+    pub(crate) fn pushed(&mut self, uri: &str, count: usize) -> Value {
+        let mut message = self.wait_for(|it| {
+            it["params"]["uri"] == uri
+                && it["params"]["diagnostics"].as_array().is_some_and(|all| all.len() == count)
+        });
+        message["params"]["diagnostics"].take()
+    }
+
+    /// Sends what any request about a document may need. The range runs from the place to the end.
     pub(crate) fn at(&mut self, method: &str, uri: &str, place: (usize, usize)) -> Value {
-        self.request(
-            &format!("textDocument/{method}"),
-            json!({ "textDocument": { "uri": uri }, "position": position(place) }),
-        )["result"]
-            .take()
+        let mut params = json!({
+            "textDocument": { "uri": uri },
+            "position": position(place),
+            "range": { "start": position(place), "end": position((1000, 0)) },
+            "options": { "tabSize": 2, "insertSpaces": true },
+            "newName": "renamed",
+        });
+        if ["references", "codeAction"].contains(&method) {
+            params["context"] = json!({ "includeDeclaration": true, "diagnostics": [] });
+        }
+        self.request(&format!("textDocument/{method}"), params)["result"].take()
     }
 }
 
@@ -113,4 +142,50 @@ impl Drop for Client {
 
 pub(crate) fn position((line, character): (usize, usize)) -> Value {
     json!({ "line": line, "character": character })
+}
+
+pub(crate) fn client_with(capabilities: Value) -> Client {
+    Client::start(json!({ "capabilities": capabilities })).0
+}
+
+/// Takes every optional form of an answer.
+pub(crate) fn rich_client() -> Client {
+    let literals = json!({ "codeActionKind": { "valueSet": ["quickfix"] } });
+    client_with(json!({
+        "textDocument": {
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "publishDiagnostics": { "relatedInformation": true, "tagSupport": { "valueSet": [1] } },
+            "documentSymbol": {
+                "hierarchicalDocumentSymbolSupport": true,
+                "symbolKind": { "valueSet": [12, 23] },
+            },
+            "codeAction": { "codeActionLiteralSupport": literals },
+            "completion": { "completionItemKind": { "valueSet": [20, 22] } },
+            "signatureHelp": {
+                "signatureInformation": { "parameterInformation": { "labelOffsetSupport": true } },
+            },
+        },
+        "workspace": { "workspaceEdit": { "documentChanges": true } },
+    }))
+}
+
+/// Each diagnostic's code and severity.
+pub(crate) fn codes(diagnostics: &[Value]) -> Vec<(&str, u64)> {
+    diagnostics
+        .iter()
+        .map(|it| (it["code"].as_str().unwrap(), it["severity"].as_u64().unwrap()))
+        .collect()
+}
+
+/// A folder with some files, a client that has it as its workspace, and the files' URIs.
+pub(crate) fn workspace(files: &[(&str, &str)]) -> (TempDir, Client, Vec<String>) {
+    let folder = TempDir::new().unwrap();
+    let root = folder.path().canonicalize().unwrap();
+    let mut uris = Vec::new();
+    for (name, text) in files {
+        std::fs::write(root.join(name), text).unwrap();
+        uris.push(pleach_formats::uri_of(&root.join(name)));
+    }
+    let params = json!({ "capabilities": {}, "rootUri": pleach_formats::uri_of(&root) });
+    (folder, Client::start(params).0, uris)
 }

@@ -1,11 +1,15 @@
 //! The language server, and the incremental analysis beneath it.
 
+mod capabilities;
 mod client;
 mod cursor;
 mod incremental;
+mod lifecycle;
 #[path = "../properties/programs.rs"]
 mod programs;
 mod protocol;
+mod renaming;
+mod uris;
 
 use pleach_flow::{Analysis, Options};
 

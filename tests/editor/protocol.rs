@@ -1,40 +1,12 @@
 //! The server, through its pipes.
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-use crate::client::{Client, position};
-
-const URI: &str = "untitled:1";
-const RISKY: &str = "L := input(list(a))\nprint head(L)\n";
-
-fn plain_client() -> Client {
-    Client::start(json!({ "capabilities": {} })).0
-}
-
-fn codes(diagnostics: &[Value]) -> Vec<(&str, u64)> {
-    diagnostics
-        .iter()
-        .map(|it| (it["code"].as_str().unwrap(), it["severity"].as_u64().unwrap()))
-        .collect()
-}
-
-fn workspace(files: &[(&str, &str)]) -> (TempDir, Client, Vec<String>) {
-    let folder = TempDir::new().unwrap();
-    let root = folder.path().canonicalize().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(root.join(name), text).unwrap());
-    let client =
-        Client::start(json!({ "capabilities": {}, "rootUri": pleach_formats::uri_of(&root) })).0;
-    (
-        folder,
-        client,
-        files.iter().map(|(name, _)| pleach_formats::uri_of(&root.join(name))).collect(),
-    )
-}
+use crate::client::{Client, RISKY, URI, codes, position, rich_client, workspace};
 
 #[test]
 fn a_warning_comes_first_then_its_verdict_and_an_edit_clears_it() {
-    let mut client = plain_client();
+    let mut client = rich_client();
     client.open(URI, RISKY);
     assert_eq!(codes(&client.diagnostics()), [("bad-projection", 2)]);
     let verdicts = client.diagnostics();
@@ -49,7 +21,7 @@ fn a_warning_comes_first_then_its_verdict_and_an_edit_clears_it() {
 
 #[test]
 fn a_proof_takes_a_warning_back_and_dead_code_is_dimmed() {
-    let mut client = plain_client();
+    let mut client = rich_client();
     client.open(URI, "X := input(a | b)\nY := X\nassert X == Y\nif X == c then print X end");
     assert_eq!(codes(&client.diagnostics()), [("assertion-failed", 2), ("unreachable-code", 2)]);
     let verdicts = client.diagnostics();
@@ -73,7 +45,7 @@ fn diagnostics_can_be_pulled() {
 #[test]
 fn what_was_pushed_for_a_closed_file_goes_once_it_is_pulled() {
     let (_folder, _, uris) = workspace(&[("main.imp", ""), ("bad.imp", "fn (")]);
-    let capabilities = json!({ "textDocument": { "diagnostic": {} } });
+    let capabilities = json!({ "textDocument": { "diagnostic": {} }, "workspace": { "diagnostics": { "refreshSupport": true } } });
     let mut client = Client::start(json!({ "capabilities": capabilities })).0;
     let pushed = |client: &mut Client| {
         let message = client.wait_for(|message| message["params"]["uri"] == uris[1]);
@@ -103,7 +75,7 @@ fn positions_count_in_the_agreed_encoding() {
 
 #[test]
 fn bad_messages_cost_only_themselves() {
-    let mut client = plain_client();
+    let mut client = rich_client();
     client.send(b"Content-Length: 9\r\n\r\n{\"id\": 1,");
     client.wait_for(|message| {
         message["unreadable"].as_str().is_some_and(|text| text.contains("-32700"))
@@ -161,7 +133,7 @@ fn names_are_followed_and_renamed_across_files() {
 
 #[test]
 fn the_other_views_answer() {
-    let mut client = plain_client();
+    let mut client = rich_client();
     client.open(URI, "fn f(X) do\n  Y := [X]\nreturn Y end // c\nprint f(1)\n");
     let mut ask = |method: &str, place| client.at(method, URI, place);
     assert_eq!(ask("inlayHint", (0, 0))[0]["label"], ": [1]");

@@ -1,4 +1,5 @@
--- A real client with the shipped settings. From the root of the repository:
+-- A real client with the shipped settings. Version 0.11 matters most: it can pull diagnostics, but
+-- cannot be told to pull them again. From the root of the repository:
 --   PLEACH=target/debug/pleach nvim --headless --clean -n -S tests/editors/neovim.lua
 
 -- Only turns a hang into a failure.
@@ -61,6 +62,16 @@ local function test()
   local position = vim.lsp.util.make_position_params(0, "utf-16")
   local answers = vim.lsp.buf_request_sync(0, "textDocument/hover", position, PATIENCE_MS)
   assert(vim.inspect(answers):find("1..", 1, true), vim.inspect(answers))
+
+  -- The sets leave the assertion open, and a proof takes that warning back. The dead branch stays.
+  local proved = vim.fn.tempname() .. ".imp"
+  local lines = { "X := input(a | b)", "Y := X", "assert X == Y", "if X == c then print X end" }
+  vim.fn.writefile(lines, proved)
+  vim.cmd("hide edit " .. vim.fn.fnameescape(proved))
+  wait_for("the proof", function()
+    local left = vim.diagnostic.get(0)
+    return #left == 1 and left[1].code == "unreachable-code"
+  end)
 end
 
 local passed, failure = xpcall(test, debug.traceback)

@@ -24,4 +24,4 @@ mod uri;
 pub use listing::Listing;
 pub use set_text::{NamedSet, Scope, SetPrinter, SetText, shorten};
 pub use syntax::{ErrorKind, MAX_NESTING, ReadError};
-pub use uri::uri_of;
+pub use uri::{path_of, uri_of};

@@ -1,71 +1,137 @@
 //! The editor's buffers, in front of the disk.
+//!
+//! A document is known by the path in its URI, however that is spelt. Symbolic links can give one
+//! file several paths, and the editor may have more than one of them open.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, HashSet},
     io,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
-use percent_encoding::percent_decode_str;
+use gen_lsp_types::{
+    DidChangeTextDocumentParams, TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri,
+};
 use pleach_flow::{Disk, SourceFile, Sources};
 
-use crate::{positions::Encoding, protocol::Change};
+use crate::positions::Encoding;
 
 #[derive(Clone)]
-pub(crate) struct Buffer {
+struct Buffer {
     /// As the client spells it.
-    pub(crate) uri: String,
-    pub(crate) version: Option<i64>,
-    pub(crate) file: Arc<SourceFile>,
+    uri: Uri,
+    identity: PathBuf,
+    version: i32,
+    file: Arc<SourceFile>,
 }
 
-impl Buffer {
-    pub(crate) fn apply(&mut self, change: &Change, encoding: Encoding) {
-        let text = &self.file.text;
-        let replaced =
-            change.range.map_or(0..text.len(), |range| encoding.offsets(&self.file, range));
-        let text = [&text[..replaced.start], &change.text, &text[replaced.end..]].concat();
-        self.file = Arc::new(SourceFile::new(self.file.path.clone(), text.into()));
-    }
-}
-
-/// Cheap to clone, so each session has its own.
 #[derive(Clone, Default)]
 pub(crate) struct Documents {
-    /// By the identity of each file.
-    pub(crate) buffers: BTreeMap<PathBuf, Buffer>,
-    pub(crate) folders: Vec<PathBuf>,
+    buffers: BTreeMap<PathBuf, Buffer>,
+    /// Each folder of the workspace, with its identity.
+    folders: BTreeMap<PathBuf, PathBuf>,
 }
 
 impl Documents {
-    pub(crate) fn identity(&self, uri: &str) -> PathBuf {
-        let open = self.buffers.iter().find(|(_, buffer)| buffer.uri == uri);
-        open.map_or_else(|| self.identify(&path_of(uri)), |(identity, _)| identity.clone())
+    /// Gives the path by which the document is known.
+    pub(crate) fn open(&mut self, document: TextDocumentItem) -> PathBuf {
+        let path = path_of(&document.uri);
+        let buffer = Buffer {
+            uri: document.uri,
+            identity: self.identify(&path),
+            version: document.version,
+            file: Arc::new(SourceFile::new(path.clone(), document.text.into())),
+        };
+        self.buffers.insert(path.clone(), buffer);
+        path
     }
 
-    pub(crate) fn uri(&self, path: &Path) -> String {
-        self.buffers
-            .get(&self.identify(path))
-            .map_or_else(|| pleach_formats::uri_of(path), |buffer| buffer.uri.clone())
+    pub(crate) fn edit(
+        &mut self,
+        path: &Path,
+        params: DidChangeTextDocumentParams,
+        encoding: Encoding,
+    ) {
+        let Some(buffer) = self.buffers.get_mut(path) else { return };
+        for change in params.content_changes {
+            let text = match change {
+                Change::TextDocumentContentChangeWholeDocument(change) => change.text,
+                Change::TextDocumentContentChangePartial(change) => {
+                    let old = &buffer.file.text;
+                    let replaced = encoding.offsets(&buffer.file, change.range);
+                    [&old[..replaced.start], &change.text, &old[replaced.end..]].concat()
+                }
+            };
+            buffer.file = Arc::new(SourceFile::new(path.to_owned(), text.into()));
+        }
+        buffer.version = params.text_document.version;
     }
 
-    /// The open files, and the programs in the workspace's folders.
+    pub(crate) fn close(&mut self, path: &Path) {
+        self.buffers.remove(path);
+    }
+
+    pub(crate) fn add_folder(&mut self, uri: &Uri) {
+        if let Some(path) = pleach_formats::path_of(uri.as_ref()) {
+            let identity = self.identify(&path);
+            self.folders.insert(path, identity);
+        }
+    }
+
+    pub(crate) fn remove_folder(&mut self, uri: &Uri) {
+        self.folders.remove(&path_of(uri));
+    }
+
+    /// The path by which a document is known, if it is open.
+    pub(crate) fn find(&self, uri: &Uri) -> Option<PathBuf> {
+        Some(self.buffer(&path_of(uri))?.file.path.clone())
+    }
+
+    /// That of the document that was opened with exactly this URI.
+    pub(crate) fn version(&self, uri: &Uri) -> Option<i32> {
+        let buffer = self.buffers.get(&path_of(uri))?;
+        (buffer.uri == *uri).then_some(buffer.version)
+    }
+
+    /// The client's own spelling for an open file, and for another one its place in the workspace.
+    pub(crate) fn uri(&self, path: &Path) -> Uri {
+        if let Some(buffer) = self.buffer(path) {
+            return buffer.uri.clone();
+        }
+        let identity = self.identify(path);
+        for (folder, folder_identity) in &self.folders {
+            if let Ok(within) = identity.strip_prefix(folder_identity) {
+                return pleach_formats::uri_of(&folder.join(within)).into();
+            }
+        }
+        pleach_formats::uri_of(path).into()
+    }
+
+    /// The open files, and the programs in the workspace's folders, each once.
     pub(crate) fn programs(&self) -> Vec<PathBuf> {
-        let found = self.folders.iter().flat_map(|folder| Disk::programs_in(folder).flatten());
-        let mut programs: Vec<_> =
-            found.map(|path| self.identify(&path)).chain(self.buffers.keys().cloned()).collect();
-        programs.sort();
-        programs.dedup();
+        let mut programs: Vec<PathBuf> = self.buffers.keys().cloned().collect();
+        for folder in self.folders.keys() {
+            programs.extend(Disk::programs_in(folder).flatten());
+        }
+        let mut seen = HashSet::new();
+        programs.retain(|path| seen.insert(self.identify(path)));
         programs
+    }
+
+    fn buffer(&self, path: &Path) -> Option<&Buffer> {
+        self.buffers.get(path).or_else(|| {
+            let identity = self.identify(path);
+            self.buffers.values().find(|buffer| buffer.identity == identity)
+        })
     }
 }
 
 impl Sources for Documents {
     fn read(&self, path: &Path) -> io::Result<Arc<str>> {
-        match self.buffers.get(&self.identify(path)) {
+        match self.buffer(path) {
             Some(buffer) => Ok(Arc::clone(&buffer.file.text)),
-            None => Ok(Disk::decode(path)?.text.into()),
+            None => Disk.read(path),
         }
     }
 
@@ -75,10 +141,6 @@ impl Sources for Documents {
 }
 
 /// A document that is no file, such as an untitled one, is known by its whole URI.
-pub(crate) fn path_of(uri: &str) -> PathBuf {
-    let Some(rest) = uri.strip_prefix("file://") else { return uri.into() };
-    let path =
-        percent_decode_str(rest.strip_prefix("localhost").unwrap_or(rest)).decode_utf8_lossy();
-    let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
-    path[usize::from(has_drive)..].into()
+pub(crate) fn path_of(uri: &Uri) -> PathBuf {
+    pleach_formats::path_of(uri.as_ref()).unwrap_or_else(|| PathBuf::from(&uri.0))
 }

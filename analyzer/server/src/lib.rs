@@ -6,22 +6,28 @@
 
 #![doc(hidden)]
 
+mod board;
+mod capabilities;
+mod context;
+mod diagnostics;
+mod dispatch;
 mod documents;
-mod navigation;
+mod lifecycle;
 mod positions;
-mod problems;
-mod protocol;
-mod server;
+mod preferences;
+mod programs;
+mod query;
+mod requests;
 mod session;
 mod transport;
-mod views;
 
 use std::io::{BufRead, Write};
 
 /// Serves one client until it leaves. Says whether it asked for a shutdown first, as it should.
+///
+/// From then on, every panic in the process is also written to the client's log.
 pub fn serve(input: impl BufRead + Send + 'static, output: impl Write + Send + 'static) -> bool {
-    let (events, inbox) = std::sync::mpsc::channel();
     let client = transport::Client::new(output);
-    transport::read_messages(input, client.clone(), events.clone());
-    server::run(&client, &events, &inbox)
+    client.log_panics();
+    lifecycle::run(input, &client)
 }

@@ -2,79 +2,106 @@
 
 use std::{
     cell::OnceCell,
+    io,
     panic::{AssertUnwindSafe, catch_unwind},
-    path::PathBuf,
-    sync::mpsc::{Receiver, Sender, channel},
+    path::{Path, PathBuf},
+    sync::{
+        atomic::{AtomicU64, Ordering},
+        mpsc::{Receiver, Sender, channel},
+    },
 };
 
-use pleach_flow::{Analysis, Diagnostic, FileId, Place, Report, SourceFile};
-use serde_json::{Value, json};
+use lsp_server::Message;
+use pleach_flow::{Analysis, Diagnostic, Report};
 
 use crate::{
-    documents::Documents,
-    positions::Encoding,
-    problems::{self, Problems},
-    protocol::{Params, Range},
-    server::Event,
-    transport::{Answer, Refusal, Reply},
+    context::Context,
+    diagnostics::{self, ByFile, Stage},
+    query::Query,
 };
 
-pub(crate) type Handler = fn(&Query<'_, '_>) -> Answer;
+/// What wakes the main loop.
+pub(crate) enum Event {
+    Message(Message),
+    Progress(Progress),
+    Disconnected,
+}
 
-type Job = (Handler, Params, Reply);
+pub(crate) struct Progress {
+    pub(crate) root: PathBuf,
+    pub(crate) session: u64,
+    /// `None` if the work was cancelled or has panicked.
+    pub(crate) found: Option<(Stage, ByFile)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Duty {
+    DiagnoseAndAnswer,
+    Answer,
+}
+
+struct Job {
+    context: Context,
+    answer: Box<dyn FnOnce(&Query<'_, '_>) + Send>,
+}
 
 pub(crate) struct Session {
-    pub(crate) number: u64,
+    number: u64,
+    analysis: Analysis,
     jobs: Sender<Job>,
-}
-
-/// What turns the analysis's places into the client's.
-#[derive(Clone)]
-pub(crate) struct Context {
-    pub(crate) documents: Documents,
-    pub(crate) encoding: Encoding,
-}
-
-impl Context {
-    pub(crate) fn range(&self, analysis: &Analysis, place: Place) -> Range {
-        self.encoding.range(analysis.file(place.file), place.range())
-    }
-
-    pub(crate) fn location(&self, analysis: &Analysis, place: Place) -> Value {
-        json!({ "uri": self.documents.uri(&analysis.file(place.file).path), "range": self.range(analysis, place) })
-    }
 }
 
 impl Session {
     pub(crate) fn start(
-        number: u64,
-        root: PathBuf,
-        analysis: &Analysis,
-        context: Context,
-        events: Sender<Event>,
-    ) -> Self {
+        root: &Path,
+        analysis: Analysis,
+        duty: Duty,
+        context: &Context,
+        events: &Sender<Event>,
+    ) -> io::Result<Self> {
+        static STARTED: AtomicU64 = AtomicU64::new(0);
+        let number = STARTED.fetch_add(1, Ordering::Relaxed);
+        let worker = Worker {
+            number,
+            root: root.to_owned(),
+            analysis: analysis.snapshot(),
+            context: context.clone(),
+            events: events.clone(),
+        };
         let (jobs, inbox) = channel();
-        let worker = Worker { number, root, analysis: analysis.snapshot(), context, events };
-        spawn(move || worker.run(&inbox));
-        Self { number, jobs }
+        spawn(move || worker.run(duty, &inbox))?;
+        Ok(Self { number, analysis, jobs })
     }
 
-    pub(crate) fn submit(&self, handler: Handler, params: Params, reply: Reply) {
-        // A job that cannot be sent is dropped, which answers it.
-        let _ = self.jobs.send((handler, params, reply));
+    pub(crate) fn number(&self) -> u64 {
+        self.number
     }
 
-    /// Cancels whatever is under way, and waits for it to let go of the analysis.
-    pub(crate) fn stop(self, mut analysis: Analysis) -> Analysis {
-        drop(self);
+    pub(crate) fn analysis(&self) -> &Analysis {
+        &self.analysis
+    }
+
+    pub(crate) fn submit(
+        &self,
+        context: Context,
+        answer: impl FnOnce(&Query<'_, '_>) + Send + 'static,
+    ) {
+        // A job that cannot be sent is dropped, which answers its request.
+        let _ = self.jobs.send(Job { context, answer: Box::new(answer) });
+    }
+
+    /// Cancels the work of both threads, and waits for them to let go of the analysis.
+    pub(crate) fn stop(self) -> Analysis {
+        let Self { mut analysis, jobs, .. } = self;
+        drop(jobs);
         analysis.cancel();
         analysis
     }
 }
 
-/// If no thread can be had, the work is dropped, and its requests are answered by that.
-fn spawn(work: impl FnOnce() + Send + 'static) {
-    let _ = std::thread::Builder::new().stack_size(pleach_flow::STACK_BYTES).spawn(work);
+fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    std::thread::Builder::new().stack_size(pleach_flow::STACK_BYTES).spawn(work)?;
+    Ok(())
 }
 
 struct Worker {
@@ -86,96 +113,63 @@ struct Worker {
 }
 
 impl Worker {
-    fn run(&self, jobs: &Receiver<Job>) {
+    fn run(&self, duty: Duty, jobs: &Receiver<Job>) {
         let solved = OnceCell::new();
+        if duty == Duty::DiagnoseAndAnswer
+            && self.post(|| self.diagnose(&solved)) == Some(Stage::Provisional)
+        {
+            self.start_verdicts();
+        }
+        for Job { context, answer } in jobs {
+            answer(&Query::new(&self.analysis, &solved, &context));
+        }
+    }
+
+    /// What the sets alone say.
+    fn diagnose<'a>(&'a self, solved: &OnceCell<Report<'a>>) -> (Stage, Vec<Diagnostic>) {
         let report = || solved.get_or_init(|| self.analysis.report());
-        self.post(false, &|| {
-            let mut diagnostics = self.analysis.static_errors();
-            if diagnostics.is_empty() {
-                diagnostics = report().limit_errors();
-            }
-            if diagnostics.is_empty() {
-                diagnostics = report().diagnostics();
-            }
-            diagnostics
-        });
-        for (handler, params, reply) in jobs {
-            reply.with(|| {
-                handler(&Query {
-                    analysis: &self.analysis,
-                    solved: &solved,
-                    context: &self.context,
-                    params,
-                })
-            });
+        let mut found = self.analysis.static_errors();
+        if found.is_empty() {
+            found = report().limit_errors();
         }
+        if found.is_empty() {
+            found = report().diagnostics();
+        }
+        let has_open_checks = found.iter().any(Diagnostic::is_failure);
+        (if has_open_checks { Stage::Provisional } else { Stage::Complete }, found)
     }
 
-    /// Sends the diagnostics, and has proofs and searches follow if there are checks to decide.
-    fn post(&self, are_verdicts: bool, find: &dyn Fn() -> Vec<Diagnostic>) {
-        let diagnostics = match catch_unwind(AssertUnwindSafe(find)) {
-            Ok(diagnostics) => diagnostics,
-            Err(cause) if are_verdicts || pleach_flow::is_cancellation(&*cause) => return,
-            Err(_) => vec![problems::internal_error()],
-        };
-        let by_file = problems::by_file(&self.analysis, &self.context, &diagnostics);
-        let _ = self.events.send(Event::Problems(Problems {
+    /// Proofs and searches get a thread of their own, so that requests need not wait for them.
+    fn start_verdicts(&self) {
+        let prover = Self {
+            number: self.number,
             root: self.root.clone(),
-            session: self.number,
-            are_verdicts,
-            by_file,
-        }));
-        if !are_verdicts && diagnostics.iter().any(Diagnostic::is_failure) {
-            let (root, analysis, context, events) = (
-                self.root.clone(),
-                self.analysis.snapshot(),
-                self.context.clone(),
-                self.events.clone(),
-            );
-            let judge = Self { number: self.number, root, analysis, context, events };
-            spawn(move || judge.post(true, &|| judge.analysis.report().findings().diagnostics));
+            analysis: self.analysis.snapshot(),
+            context: self.context.clone(),
+            events: self.events.clone(),
+        };
+        let started = spawn(move || {
+            prover.post(|| (Stage::Verdicts, prover.analysis.report().findings().diagnostics));
+        });
+        if started.is_err() {
+            self.send(None);
         }
     }
-}
 
-/// One request, with all that answering it takes.
-pub(crate) struct Query<'q, 'a> {
-    pub(crate) analysis: &'a Analysis,
-    solved: &'q OnceCell<Report<'a>>,
-    pub(crate) context: &'q Context,
-    pub(crate) params: Params,
-}
-
-impl<'a> Query<'_, 'a> {
-    /// Solves the program, if that has not been done yet.
-    pub(crate) fn report(&self) -> &Report<'a> {
-        self.solved.get_or_init(|| self.analysis.report())
+    /// The main loop hears how the work ended, whatever becomes of it.
+    fn post(&self, find: impl FnOnce() -> (Stage, Vec<Diagnostic>)) -> Option<Stage> {
+        let found = catch_unwind(AssertUnwindSafe(|| {
+            let (stage, found) = find();
+            (stage, diagnostics::by_file(&self.analysis, &self.context, &found))
+        }))
+        .ok();
+        let stage = found.as_ref().map(|(stage, _)| *stage);
+        self.send(found);
+        stage
     }
 
-    pub(crate) fn file(&self) -> &SourceFile {
-        self.analysis.file(FileId::ROOT)
-    }
-
-    pub(crate) fn offset(&self) -> Result<usize, Refusal> {
-        let position = self
-            .params
-            .position
-            .ok_or_else(|| <serde_json::Error as serde::de::Error>::missing_field("position"))?;
-        Ok(self.context.encoding.offset(self.file(), position))
-    }
-
-    /// The whole file if the request names no range.
-    pub(crate) fn offsets(&self) -> std::ops::Range<usize> {
-        self.params.range.map_or(0..self.file().text.len(), |range| {
-            self.context.encoding.offsets(self.file(), range)
-        })
-    }
-
-    pub(crate) fn range(&self, place: Place) -> Range {
-        self.context.range(self.analysis, place)
-    }
-
-    pub(crate) fn edit(&self, range: std::ops::Range<usize>, text: &str) -> Value {
-        json!({ "range": self.context.encoding.range(self.file(), range), "newText": text })
+    fn send(&self, found: Option<(Stage, ByFile)>) {
+        let progress = Progress { root: self.root.clone(), session: self.number, found };
+        let _ = self.events.send(Event::Progress(progress));
     }
 }

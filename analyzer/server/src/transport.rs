@@ -6,29 +6,28 @@ use std::{
     sync::{
         Arc, Mutex, PoisonError,
         atomic::{AtomicI32, Ordering},
-        mpsc::Sender,
     },
 };
 
+use gen_lsp_types as lsp;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::server::Event;
-
-/// lsp-server's own reader stops at the first malformed message.
+/// Delivers each message, and `None` once the input ends. lsp-server's own reader stops at the first malformed message.
 pub(crate) fn read_messages(
     mut input: impl BufRead + Send + 'static,
     client: Client,
-    events: Sender<Event>,
+    deliver: impl Fn(Option<Message>) + Send + 'static,
 ) {
     std::thread::spawn(move || {
         loop {
             match Message::read(&mut input) {
-                Ok(Some(message)) => drop(events.send(Event::Message(message))),
+                Ok(Some(message)) => deliver(Some(message)),
                 Err(error) if error.kind() == ErrorKind::InvalidData => {
                     client.reject(&error.to_string())
                 }
-                Ok(None) | Err(_) => return drop(events.send(Event::Disconnected)),
+                Ok(None) | Err(_) => return deliver(None),
             }
         }
     });
@@ -45,18 +44,30 @@ impl Client {
         Self { output: Arc::new(Mutex::new(Box::new(output))), last_request: Arc::default() }
     }
 
-    pub(crate) fn notify(&self, method: &str, params: Value) {
-        self.send(Notification::new(method.into(), params).into());
+    pub(crate) fn notify<N: lsp::Notification>(&self, params: N::Params) {
+        self.send(Notification::new(N::METHOD.as_str().into(), params).into());
     }
 
     /// Nothing that the server asks has an answer that it needs.
-    pub(crate) fn ask(&self, method: &str, params: Value) {
+    pub(crate) fn ask<R: lsp::Request>(&self, params: R::Params) {
         let id = self.last_request.fetch_add(1, Ordering::Relaxed).into();
-        self.send(Request::new(id, method.into(), params).into());
+        self.send(Request::new(id, R::METHOD.as_str().into(), params).into());
     }
 
-    pub(crate) fn log(&self, message: &str) {
-        self.notify("window/logMessage", json!({ "type": 1, "message": message }));
+    pub(crate) fn log(&self, message: String) {
+        let params = lsp::LogMessageParams { kind: lsp::MessageType::Error, message };
+        self.notify::<lsp::LogMessageNotification>(params);
+    }
+
+    /// A hook sees the panics of every thread, with their places, even those that the analysis
+    /// catches itself. Cancellation unwinds without calling it.
+    pub(crate) fn log_panics(&self) {
+        let client = self.clone();
+        let write_to_stderr = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            write_to_stderr(panic);
+            client.log(format!("internal error; please report it: {panic}"));
+        }));
     }
 
     pub(crate) fn reply_to(&self, id: RequestId) -> Reply {
@@ -96,7 +107,7 @@ pub(crate) enum Refusal {
     Panicked,
 }
 
-pub(crate) type Answer = Result<Value, Refusal>;
+pub(crate) type Answer<T> = Result<T, Refusal>;
 
 /// The duty to answer a request. Dropping it tells the client that the document has changed.
 pub(crate) struct Reply {
@@ -105,9 +116,18 @@ pub(crate) struct Reply {
 }
 
 impl Reply {
+    /// Answers with the result that the protocol gives a request.
+    pub(crate) fn to<R: lsp::Request>(self, handler: impl FnOnce() -> Answer<R::Result>) {
+        self.with(handler);
+    }
+
+    pub(crate) fn refuse(mut self, refusal: Refusal) {
+        self.send(Err(refusal));
+    }
+
     /// The one place where a cancelled or panicking handler is caught.
-    pub(crate) fn with(mut self, handler: impl FnOnce() -> Answer) {
-        let answer = catch_unwind(AssertUnwindSafe(handler));
+    fn with<T: Serialize>(mut self, handler: impl FnOnce() -> Answer<T>) {
+        let answer = catch_unwind(AssertUnwindSafe(|| Ok(serde_json::to_value(handler()?)?)));
         self.send(answer.unwrap_or_else(|cause| {
             Err(if pleach_flow::is_cancellation(&*cause) {
                 Refusal::Outdated
@@ -117,7 +137,7 @@ impl Reply {
         }));
     }
 
-    fn send(&mut self, answer: Answer) {
+    fn send(&mut self, answer: Answer<Value>) {
         let Some(id) = self.id.take() else { return };
         let response = match answer {
             Ok(result) => Response::new_ok(id, result),
@@ -141,22 +161,5 @@ impl Reply {
 impl Drop for Reply {
     fn drop(&mut self) {
         self.send(Err(Refusal::Outdated));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_costs_one_request() {
-        let (output, writer) = std::io::pipe().unwrap();
-        let client = Client::new(writer);
-        client.reply_to(1.into()).with(|| panic!("a fault in a handler"));
-        client.reply_to(2.into()).with(|| Ok(json!("fine")));
-        let mut output = std::io::BufReader::new(output);
-        let mut next = || serde_json::to_value(Message::read(&mut output).unwrap()).unwrap();
-        assert_eq!(next()["error"]["code"], ErrorCode::InternalError as i32);
-        assert_eq!(next()["result"], "fine");
     }
 }
