@@ -110,8 +110,10 @@ fn included_files_are_found_beside_their_includer() {
 #[test]
 fn a_budget_names_the_subformula_that_grew() {
     let text = "var2 X, Y;\n0 in X &\n  all1 x: x in X => x + 40 in Y;";
-    for (option, value, cause) in [("--memory", "20", "memory"), ("--timeout", "0.5", "time")] {
-        let complaint = format!("-:3:3: the {cause} ran out on `all1 x: x in X => x + 40 in Y`");
+    for (option, value, cause) in
+        [("--memory", "20", "memory limit was reached"), ("--timeout", "0.5", "time ran out")]
+    {
+        let complaint = format!("-:3:3: the {cause} on `all1 x: x in X => x + 40 in Y`");
         piped("wsks", text, &[option, value]).exits(3).prints("unknown\n").complains(&complaint);
     }
 }
@@ -182,10 +184,98 @@ fn formulas_serve_as_automata() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn public_formulas_get_their_verdicts() {
-    for row in public_data::rows("mona/expected.tsv") {
+    let rows = public_data::rows("mona/expected.tsv");
+    assert!(!rows.is_empty());
+    for row in rows {
+        assert_ne!(row[2], "unknown");
         let path = public_data::path("mona").join(&row[0]);
         let output = pleach(&["wsks", path.to_str().unwrap(), "--timeout", "600"]);
         assert_eq!(output.exits(0).stdout.lines().next(), Some(&*row[2]), "{}", row[0]);
     }
+}
+
+/// Wraps a formula in one level after another, from the innermost. A level has a number and a set.
+fn nested(depth: usize, innermost: &str, level: impl Fn(usize, char, String) -> String) -> String {
+    let set = |number: usize| ['A', 'B', 'C', 'D', 'E'][(2 * number + number / 5) % 5];
+    (0..depth).rev().fold(innermost.into(), |inner, number| level(number, set(number), inner))
+}
+
+/// Memory is counted and not measured, so this bounds the work on every machine alike.
+#[track_caller]
+fn is_cheaply_satisfiable(text: &str) {
+    let output = piped("wsks", text, &["--memory", "200", "--timeout", "600"]);
+    assert_eq!(output.exits(0).stdout.lines().next(), Some("satisfiable"), "{text}");
+}
+
+#[test]
+fn nested_quantifiers_cost_little() {
+    let later = |n: usize, set| format!("x{n} < x{m} & x{m} in {set}", m = n + 1);
+    let existential = nested(24, "true", |n, set, inner| {
+        format!("(ex1 x{}: {} & {inner})", n + 1, later(n, set))
+    });
+    let universal = nested(24, "false", |n, set, inner| {
+        format!("(all1 x{}: {} => {inner})", n + 1, later(n, set))
+    });
+    let bounds: Vec<_> = (0..24).map(|n| format!("y{n} < last")).collect();
+    let star = nested(24, &format!("ex1 last: {}", bounds.join(" & ")), |n, set, inner| {
+        format!("(ex1 y{n}: y{n} in {set} & {inner})")
+    });
+    for formula in [existential, universal, star] {
+        is_cheaply_satisfiable(&format!("var2 A, B, C, D, E; ex1 x0: x0 = 0 & {formula};"));
+    }
+}
+
+#[test]
+fn quantifiers_that_are_nested_through_predicates_cost_little() {
+    let predicates = nested(24, "pred p24(var1 x) = true;", |n, set, inner| {
+        format!("{inner} pred p{n}(var1 x) = ex1 y: x < y & y in {set} & p{}(y);", n + 1)
+    });
+    is_cheaply_satisfiable(&format!("var2 A, B, C, D, E; {predicates} p0(0);"));
+}
+
+#[test]
+fn shared_formulas_are_not_walked_as_trees() {
+    for (keyword, connective) in [("pred", '&'), ("macro", '|')] {
+        let head = |n: usize| format!("{keyword} p{n}(var1 x, y, var2 X)");
+        let definitions = nested(60, &format!("{} = x in X & y in X;", head(60)), |n, _, inner| {
+            format!("{inner} {} = p{m}(x, y, X) {connective} p{m}(y, x, X);", head(n), m = n + 1)
+        });
+        is_cheaply_satisfiable(&format!("{definitions} var2 X; ex1 x, y: p0(x, y, X);"));
+    }
+}
+
+#[test]
+fn reading_keeps_to_the_limits() {
+    let text = "var1 x, y; x + 1000000000 % y = 0;";
+    for (option, value, cause) in [("--memory", "1", "memory"), ("--timeout", "0.01", "time")] {
+        piped("wsks", text, &[option, value]).exits(3).prints("unknown\n").complains(cause);
+    }
+}
+
+#[test]
+fn a_file_without_a_formula_gets_a_note() {
+    wsks("var1 x; pred p(var1 y) = x < y;").exits(0).complains("nothing was checked");
+    wsks("ws1s; # true;").exits(2).complains("nothing was checked");
+}
+
+#[test]
+fn the_output_can_be_that_of_mona() {
+    let quiet = |text| piped("wsks", text, &["--mona", "-q"]);
+    quiet("true;").prints("Formula is valid\nA satisfying example of least length (0) is:\n\n");
+    quiet("var2 X; X ~= X;").prints(
+        "Formula is unsatisfiable\n\nA counter-example of least length (0) is:\n\
+         X               X \n\nX = {}\n",
+    );
+    quiet("var0 b; var1 x; var2 X; b & x > 1 & {x - 1, x} sub X;").mentions(
+        "\nA satisfying example of least length (3) is:\nb               1 XXX\n\
+         x               X 001\nX               X X11\n\nb = true\nx = 2\nX = {1,2}\n",
+    );
+    quiet("ws2s; var1 x; x = root.0;")
+        .mentions("A satisfying example is:\nBooleans:\nX\nUniverse <univ>:\n(0,(1,(),()),())\n");
+    piped("wsks", "false;", &["--mona"])
+        .mentions("ANALYSIS\nFormula is unsatisfiable\n")
+        .mentions("\n\nTotal time: 00:");
+    quiet("terms a:0; true;").exits(2).complains("MONA has no `terms` header");
 }

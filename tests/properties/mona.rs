@@ -2,7 +2,8 @@
 
 use std::{path::Path, process::Command};
 
-use pleach_logic::{Example, Place, Value, Verdict};
+use pleach_formats::mona::write_analysis;
+use pleach_logic::Verdict;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus as Random, seq::IndexedRandom};
 
 use crate::{
@@ -174,31 +175,28 @@ impl Generator {
     }
 }
 
-/// The length of the word that holds an example.
-fn length(example: &Example) -> usize {
-    let last = |value: &Value| match value {
-        Value::Position(place) => Some(place.clone()),
-        Value::Set(places) => places.last().cloned(),
-        Value::Boolean(_) => None,
-    };
-    if let Some(Place::Number(last)) = example.values.iter().filter_map(last).max() {
-        last + 1
-    } else {
-        0
+/// The output without the values of its examples, since several may be least.
+fn outline(output: &str) -> String {
+    let mut outline = String::new();
+    for line in output.lines() {
+        let is_digit = |character| "01X".contains(character);
+        if let Some((name, _)) = line.split_once(" = ") {
+            outline += name;
+        } else if line.starts_with('(') {
+            outline += "a tree";
+        } else if line.contains("   ") || line.chars().all(is_digit) {
+            outline += &line.replace(is_digit, "?");
+        } else {
+            outline += line;
+        }
+        outline.push('\n');
     }
+    outline
 }
 
-/// Whether there is an example and a counterexample, each with its length if it is a word.
-type Lengths = [Option<Option<usize>>; 2];
-
-fn ask_mona(file: &Path, optimisation: &str) -> Option<Lengths> {
+fn ask_mona(file: &Path, optimisation: &str) -> Option<String> {
     let output = Command::new("mona").args(["-q", optimisation]).arg(file).output().unwrap();
-    let text = String::from_utf8(output.stdout).unwrap();
-    let length = |heading| {
-        let line = text.lines().find(|line| line.starts_with(heading))?;
-        Some(line.split(['(', ')']).nth(1).map(|length| length.parse().unwrap()))
-    };
-    output.status.success().then(|| ["A satisfying example", "A counter-example"].map(length))
+    output.status.success().then(|| outline(&String::from_utf8(output.stdout).unwrap()))
 }
 
 #[test]
@@ -214,11 +212,11 @@ fn mona_gives_the_same_answers() {
         std::fs::write(&file, &text).unwrap();
         // Now and then MONA crashes, or its optimiser changes its answer.
         let [plain, optimised] = ["-o0", "-o1"].map(|level| ask_mona(&file, level));
-        let Some(expected) = plain.filter(|_| plain == optimised) else { continue };
-        let answer = read(&text).decide(&mut limits()).unwrap();
-        let found = [&answer.example, &answer.counterexample]
-            .map(|example| example.as_ref().map(|it| (!generator.is_tree).then(|| length(it))));
-        assert_eq!(found, expected, "seed {seed}\n{text}");
+        let (Some(expected), true) = (&plain, plain == optimised) else { continue };
+        let mut problem = read(&text);
+        let answer = problem.decide(&mut limits()).unwrap();
+        let found = outline(&write_analysis(&problem, &answer));
+        assert_eq!(&found, expected, "seed {seed}\n{text}");
         verdicts.push(answer.verdict());
     }
     assert!(verdicts.len() * 100 > seeds.count() * 98);

@@ -7,23 +7,35 @@ use std::{
     time::{Duration, Instant},
 };
 
-use pleach_automata::{Automaton, Budget};
+use pleach_automata::{Automaton, Budget, Exhausted};
 use pleach_flow::Sources;
 use pleach_formats::{ReadError, mona, shorten};
-use pleach_logic::{Cause, Limits, Overrun, Problem, Quantifiers, race};
+use pleach_logic::{Limits, Overrun, Problem, race};
 
 use crate::{
     files::Files,
     input::Input,
-    outcome::{Error, Result},
+    outcome::{Error, Result, complain},
     output::terminal::printable,
 };
 
+/// With stacks and the gaps that the allocator leaves, this stays within 4 GB of address space.
 pub(crate) const MEGABYTES: usize = 2_000;
 const TIME: Duration = Duration::from_secs(60);
 
-struct FormulaFile {
-    parts: Vec<Part>,
+/// A file that has been parsed, and what is left of its limits.
+pub(crate) struct FormulaFile {
+    pub(crate) source: mona::Source,
+    parts: Parts,
+    limits: Limits,
+}
+
+/// The main file, and then those that it includes.
+struct Parts(Vec<Part>);
+
+enum Failure {
+    Reading(ReadError),
+    Compiling(Overrun),
 }
 
 struct Part {
@@ -34,42 +46,77 @@ struct Part {
     chain: Vec<PathBuf>,
 }
 
+pub(crate) fn deadline(time: Option<Duration>) -> Option<Instant> {
+    Instant::now().checked_add(time.unwrap_or(TIME))
+}
+
 pub(crate) fn limits(time: Option<Duration>, megabytes: usize) -> Limits {
-    let deadline = Instant::now().checked_add(time.unwrap_or(TIME));
-    Limits::new(Budget::unlimited().until(deadline), megabytes.saturating_mul(1_000_000))
+    Limits::new(Budget::unlimited().until(deadline(time)), megabytes.saturating_mul(1_000_000))
 }
 
 pub(crate) fn automaton(input: Input, limits: &Limits) -> Result<Automaton> {
-    Ok(compile(input, limits, Problem::automaton, "the list of its transitions")?.0)
-}
-
-/// Reads a formula and does some work on it. `last_step` is what to blame for an overrun if no
-/// subformula is at fault.
-pub(crate) fn compile<T: Send>(
-    input: Input,
-    limits: &Limits,
-    work: fn(&mut Problem, &mut Limits) -> std::result::Result<T, Overrun>,
-    last_step: &str,
-) -> Result<(T, Problem)> {
-    let (text, chain) = (Arc::clone(&input.text), vec![Files.identify(&input.path)]);
-    let mut file = FormulaFile { parts: vec![Part { input, start: 0, chain }] };
-    let source = mona::read(&text, &mut file).map_err(|error| file.misread(error))?;
-    let mut problem = source.problem(Quantifiers::Inward).map_err(|error| file.misread(error))?;
-    let rival = || source.problem(Quantifiers::AsWritten).ok();
-    let result = race(&mut problem, rival, limits, work);
-    Ok((result.map_err(|overrun| file.error(overrun, last_step))?, problem))
+    FormulaFile::read(input, limits)?.automaton(0)
 }
 
 impl FormulaFile {
+    pub(crate) fn read(input: Input, limits: &Limits) -> Result<Self> {
+        let text = Arc::clone(&input.text);
+        let chain = vec![Files.identify(&input.path)];
+        let mut parts = Parts(vec![Part { input, start: 0, chain }]);
+        let mut limits = limits.clone();
+        let source = mona::read_within(&text, &mut parts, &mut limits)
+            .map_err(|error| parts.misread(error))?;
+        if !source.has_formula() {
+            let path = parts.0[0].input.path.display();
+            complain(&format!("note: {path} has no formula, so nothing was checked"));
+        }
+        Ok(Self { source, parts, limits })
+    }
+
+    /// The memory must also leave so many bytes for each transition, to write it out.
+    pub(crate) fn automaton(&self, transition_bytes: usize) -> Result<Automaton> {
+        let work = |problem: &mut Problem, limits: &mut Limits| {
+            let automaton = problem.automaton(limits)?;
+            limits.begin();
+            limits.allocate(automaton.transition_count().saturating_mul(transition_bytes))?;
+            Ok(automaton)
+        };
+        let (automaton, _) = self.compile(work, "the list of its transitions")?;
+        Ok(automaton)
+    }
+
+    /// Does some work on the formula. `last_step` is what to blame for an overrun if no subformula is at
+    /// fault.
+    pub(crate) fn compile<T: Send>(
+        &self,
+        work: impl Fn(&mut Problem, &mut Limits) -> std::result::Result<T, Overrun> + Sync,
+        last_step: &str,
+    ) -> Result<(T, Problem)> {
+        let source = &self.source;
+        let result = race(&self.limits, |quantifiers, limits| {
+            let mut problem =
+                source.problem_within(quantifiers, limits).map_err(Failure::Reading)?;
+            limits.begin();
+            let result = work(&mut problem, limits).map_err(Failure::Compiling)?;
+            Ok((result, problem))
+        });
+        result.map_err(|failure| match failure {
+            Failure::Reading(error) => self.parts.misread(error),
+            Failure::Compiling(overrun) => self.parts.overrun(overrun, last_step),
+        })
+    }
+}
+
+impl Parts {
     fn misread(&self, error: ReadError) -> Error {
         let (input, span) = self.locate(&error.span);
         input.error(&ReadError { span, ..error })
     }
 
-    fn error(&self, Overrun { cause, origin }: Overrun, last_step: &str) -> Error {
+    fn overrun(&self, Overrun { cause, origin }: Overrun, last_step: &str) -> Error {
         let option = match cause {
-            Cause::Time => "--timeout SECONDS",
-            Cause::Memory => "pleach wsks --memory MEGABYTES",
+            Exhausted::Memory => "pleach wsks --memory MEGABYTES",
+            _ => "--timeout SECONDS",
         };
         let what = match origin.filter(|span| !span.is_empty()).map(|span| self.locate(&span)) {
             Some((input, span)) => {
@@ -81,14 +128,14 @@ impl FormulaFile {
                 )
             }
             None => {
-                format!("{}: {cause} on {last_step}", self.parts[0].input.path.display())
+                format!("{}: {cause} on {last_step}", self.0[0].input.path.display())
             }
         };
         Error::Limit(format!("{what}; `{option}` sets the limit"))
     }
 
     fn part(&self, offset: usize) -> &Part {
-        &self.parts[self.parts.partition_point(|part| part.start <= offset) - 1]
+        &self.0[self.0.partition_point(|part| part.start <= offset) - 1]
     }
 
     fn locate(&self, span: &Range<usize>) -> (&Input, Range<usize>) {
@@ -97,7 +144,7 @@ impl FormulaFile {
     }
 }
 
-impl mona::Includes for FormulaFile {
+impl mona::Includes for Parts {
     fn open(
         &mut self,
         name: &str,
@@ -112,9 +159,9 @@ impl mona::Includes for FormulaFile {
         let chain = includer.chain.iter().cloned().chain([identity]).collect();
         let input = Input::open(&path).map_err(|error| error.to_string())?;
         // The gap keeps the end of one file apart from the start of the next.
-        let start = self.parts.last().map_or(0, |last| last.start + last.input.text.len() + 1);
+        let start = self.0.last().map_or(0, |last| last.start + last.input.text.len() + 1);
         let text = Arc::clone(&input.text);
-        self.parts.push(Part { input, start, chain });
+        self.0.push(Part { input, start, chain });
         Ok((text, start))
     }
 }

@@ -16,6 +16,8 @@ use crate::{
 };
 
 const LOOKAHEAD: usize = 64;
+/// What a remembered automaton takes besides its tables.
+const KNOWN_BYTES: usize = 4 * Limits::ENTRY_BYTES + size_of::<Machine>();
 
 pub(crate) struct Compiler<'a> {
     formulas: &'a Formulas,
@@ -40,6 +42,7 @@ impl<'a> Compiler<'a> {
             origin: overrun.origin.or_else(|| Some(self.formulas.origin(formula))),
             ..overrun
         })?;
+        self.limits.spend(machine.state_count())?;
         Ok(machine.spread(&Vec::from_iter(free.iter().map(|it| it.track()))))
     }
 
@@ -81,19 +84,21 @@ impl<'a> Compiler<'a> {
         } else {
             self.node(formula)?
         };
-        Ok(self.remember(key, machine))
+        Ok(self.remember(key, machine)?)
     }
 
-    fn remember(&mut self, key: Key, machine: Machine) -> Rc<Machine> {
+    fn remember(&mut self, key: Key, machine: Machine) -> Bounded<Rc<Machine>> {
         if self.known_bytes > self.limits.most_bytes() / 4 {
             self.known.clear();
             self.limits.release(std::mem::take(&mut self.known_bytes));
         }
-        self.known_bytes += machine.bytes();
-        self.limits.hold(machine.bytes());
+        let bytes = machine.bytes() + size_of_val(key.2.as_slice()) + KNOWN_BYTES;
+        self.known_bytes += bytes;
+        self.limits.begin();
+        self.limits.hold(bytes)?;
         let machine = Rc::new(machine);
         self.known.insert(key, Rc::clone(&machine));
-        machine
+        Ok(machine)
     }
 
     fn node(&mut self, formula: Formula) -> Result<Machine, Overrun> {
@@ -181,9 +186,12 @@ impl<'a> Compiler<'a> {
         connective: Connective,
         formula: Formula,
     ) -> Result<Machine, Overrun> {
-        self.limits.hold(machine.bytes());
+        self.limits.begin();
+        self.limits.hold(machine.bytes())?;
         let other = self.compile(formula)?;
-        self.limits.release(machine.bytes());
-        Ok(machine.product(connective, &other, self.limits)?)
+        self.limits.hold(other.bytes())?;
+        let product = machine.product(connective, &other, self.limits)?;
+        self.limits.release(machine.bytes() + other.bytes());
+        Ok(product)
     }
 }

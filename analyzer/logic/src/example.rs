@@ -3,8 +3,16 @@
 use std::fmt;
 
 use pleach_automata::{Alphabet, Pattern, Symbol, deep};
+use rustc_hash::FxHashMap;
 
-use crate::{Domain, Order, Problem, machine::Letter};
+use crate::{
+    Domain, Order, Problem,
+    limits::{Bounded, Limits},
+    machine::Letter,
+};
+
+/// What a step of a path takes, here and when it is printed.
+const STEP_BYTES: usize = 4 * size_of::<usize>();
 
 #[derive(Clone, Debug)]
 pub struct Example {
@@ -12,6 +20,16 @@ pub struct Example {
     pub term: Option<Pattern>,
     /// In the order of [`Problem::variables`].
     pub values: Vec<Value>,
+    /// The input that spells the values. The first is the root of a tree, or the last letter of a word.
+    pub cells: Vec<Cell>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cell {
+    /// In the order of [`Problem::variables`]. `None` where either bit will do.
+    pub bits: Vec<Option<bool>>,
+    /// Indices of [`Example::cells`]. The letter before this one in a word is its left child.
+    pub children: [Option<usize>; 2],
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +47,12 @@ pub enum Place {
 }
 
 impl Example {
-    pub(crate) fn read(problem: &Problem, letters: &[Letter]) -> Self {
+    pub(crate) fn read(
+        problem: &Problem,
+        letters: &[Letter],
+        limits: &mut Limits,
+    ) -> Bounded<Self> {
+        let cells = cells(problem, letters, limits)?;
         let domain = &problem.formulas.domain;
         let origin = match domain {
             Domain::Words => Place::Number(0),
@@ -49,25 +72,48 @@ impl Example {
                 sides(&parents, at).split(|&side| side == 0).skip(1).map(<[_]>::len).collect(),
             ),
         };
-        let value = |(_, variable): &(_, crate::Variable)| {
-            let marked =
-                (0..letters.len()).filter(|&at| letters[at].ones.contains(&variable.track()));
-            let mut places: Vec<_> = marked.map(place).collect();
+        let mut values = Vec::new();
+        for (index, (_, variable)) in problem.variables.iter().enumerate() {
+            limits.spend(cells.len())?;
+            let mut places = Vec::new();
+            for at in (0..cells.len()).filter(|&at| cells[at].bits[index] == Some(true)) {
+                let place = place(at);
+                limits.spend(place.steps())?;
+                limits.hold(4 * size_of::<Place>() + STEP_BYTES * place.steps())?;
+                places.push(place);
+            }
             places.sort();
-            match variable.order() {
+            values.push(match variable.order() {
                 Order::Boolean => Value::Boolean(places.contains(&origin)),
                 // A variable that the formula does not mention has an empty track.
                 Order::Position => Value::Position(places.first().unwrap_or(&origin).clone()),
                 Order::Set => Value::Set(places),
-            }
-        };
+            });
+        }
         let term = if let Domain::Terms(alphabet) = domain {
             Some(term(letters, 0, &symbols(letters, alphabet, problem.formulas.label_bits.len())))
         } else {
             None
         };
-        Self { term, values: problem.variables.iter().map(value).collect() }
+        Ok(Self { term, values, cells })
     }
+}
+
+fn cells(problem: &Problem, letters: &[Letter], limits: &mut Limits) -> Bounded<Vec<Cell>> {
+    let variables = problem.variables.iter().enumerate();
+    let index_of: FxHashMap<_, _> = variables.map(|(index, it)| (it.1.track(), index)).collect();
+    let mut cells = Vec::new();
+    for letter in letters {
+        limits.hold(2 * size_of::<Cell>() + 2 * problem.variables.len())?;
+        let mut bits = vec![None; problem.variables.len()];
+        for (tracks, bit) in [(&letter.zeros, false), (&letter.ones, true)] {
+            for &index in tracks.iter().filter_map(|track| index_of.get(track)) {
+                bits[index] = Some(bit);
+            }
+        }
+        cells.push(Cell { bits, children: letter.children });
+    }
+    Ok(cells)
 }
 
 /// The way from the root to a letter.
@@ -93,6 +139,15 @@ fn symbols(letters: &[Letter], alphabet: &Alphabet, bits: usize) -> Vec<Symbol> 
 fn term(letters: &[Letter], at: usize, symbols: &[Symbol]) -> Pattern {
     let children = std::iter::successors(letters[at].children[0], |&it| letters[it].children[1]);
     Pattern::Apply(symbols[at], children.map(|it| deep(|| term(letters, it, symbols))).collect())
+}
+
+impl Place {
+    fn steps(&self) -> usize {
+        match self {
+            Self::Number(_) => 0,
+            Self::Path(path) => path.len(),
+        }
+    }
 }
 
 impl fmt::Display for Place {

@@ -30,7 +30,6 @@ pub(crate) fn over_letters(
     let nil = builder.symbol("nil", 0);
     builder.transition(nil, [], states[0]);
     for letter in 0..letters {
-        limits.budget.spend(count * rights)?;
         let bit = |at: usize| letter >> (variables.len() - 1 - at) & 1 != 0;
         let digits: String =
             (0..variables.len()).map(|at| if bit(at) { '1' } else { '0' }).collect();
@@ -38,6 +37,7 @@ pub(crate) fn over_letters(
         let is_set = |track| variables.iter().position(|it| it.track() == track).is_some_and(bit);
         for (left, right) in (0..count).flat_map(|left| (0..rights).map(move |right| (left, right)))
         {
+            limits.spend(1 + variables.len())?;
             let children = [states[left], states[right]].into_iter().take(arity);
             builder.transition(symbol, children, states[machine.step(left, right, is_set)]);
         }
@@ -100,13 +100,13 @@ impl Terms<'_> {
             for arity in 0..=widest {
                 for symbol in alphabet.symbols().filter(|&it| alphabet.arity(it) == arity) {
                     for &row in &rows {
-                        limits.budget.spend(self.machine.state_count())?;
+                        limits.spend(self.machine.state_count())?;
                         if self.functions.insert(self.function(symbol, row)) {
                             limits.allocate(self.machine.state_count() * size_of::<usize>())?;
                         }
                     }
                 }
-                limits.budget.spend(1 + rows.len() * self.functions.len())?;
+                limits.spend(1 + rows.len() * self.functions.len())?;
                 rows = rows
                     .iter()
                     .flat_map(|&row| self.functions.iter().map(move |it| it[row]))
@@ -127,7 +127,7 @@ impl Terms<'_> {
         chosen: &mut Vec<StateId>,
         limits: &mut Limits,
     ) -> Bounded<()> {
-        limits.budget.spend(self.machine.state_count())?;
+        limits.spend(self.machine.state_count())?;
         if Some(row) == self.dead {
             return Ok(());
         }

@@ -16,9 +16,9 @@ mod machine;
 mod problem;
 mod race;
 
-pub use example::{Example, Place, Value};
+pub use example::{Cell, Example, Place, Value};
 pub use formula::{Domain, Formula, Formulas, Order, Position, Quantifiers, Set, Step, Variable};
-pub use limits::{Cause, Limits, Overrun};
+pub use limits::{Limits, Overrun};
 pub use problem::{Answer, Problem, Verdict};
 pub use race::race;
 

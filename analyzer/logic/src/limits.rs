@@ -1,44 +1,34 @@
-//! Bounds on time and memory. Each alternation of quantifiers can cost an exponential.
+//! A [`Budget`], and an account of memory. Each alternation of quantifiers can cost an exponential.
 
-use std::ops::Range;
+use std::{
+    ops::Range,
+    sync::{Arc, atomic::AtomicBool},
+};
 
 use pleach_automata::{Budget, Exhausted};
 
+#[derive(Clone)]
 pub struct Limits {
     pub(crate) budget: Budget,
     most_bytes: usize,
-    /// By finished automata that are still wanted.
+    /// By finished things that are still wanted.
     held: usize,
     /// By the operation under way.
     working: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Cause {
-    #[error("the time ran out")]
-    Time,
-    #[error("the memory ran out")]
-    Memory,
-}
-
 /// A limit was reached.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Overrun {
-    pub cause: Cause,
-    /// The subformula that was being compiled, as given to [`crate::Formulas::set_origin`].
+    pub cause: Exhausted,
+    /// The subformula that was being worked on, as given to [`crate::Formulas::set_origin`].
     pub origin: Option<Range<usize>>,
 }
 
-pub(crate) type Bounded<T> = Result<T, Cause>;
+pub(crate) type Bounded<T> = Result<T, Exhausted>;
 
-impl From<Exhausted> for Cause {
-    fn from(_: Exhausted) -> Self {
-        Self::Time
-    }
-}
-
-impl From<Cause> for Overrun {
-    fn from(cause: Cause) -> Self {
+impl From<Exhausted> for Overrun {
+    fn from(cause: Exhausted) -> Self {
         Self { cause, origin: None }
     }
 }
@@ -52,29 +42,66 @@ impl Limits {
         Self { budget, most_bytes, held: 0, working: 0 }
     }
 
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     /// Starts an operation. What the last one allocated has been freed, or is now held.
-    pub(crate) fn begin(&mut self) {
+    pub fn begin(&mut self) {
         self.working = 0;
     }
 
+    /// Counts memory that the operation under way needs, and one step.
     #[inline]
-    pub(crate) fn allocate(&mut self, bytes: usize) -> Bounded<()> {
+    pub fn allocate(&mut self, bytes: usize) -> Result<(), Exhausted> {
         self.working = self.working.saturating_add(bytes);
-        if self.working > self.most_bytes.saturating_sub(self.held) {
-            return Err(Cause::Memory);
+        if self.held.saturating_add(self.working) > self.most_bytes {
+            return Err(Exhausted::Memory);
         }
-        Ok(self.budget.spend(1)?)
+        self.spend(1)
     }
 
-    pub(crate) fn hold(&mut self, bytes: usize) {
-        self.held += bytes;
+    /// Counts memory that outlasts the operation under way, and one step.
+    pub fn hold(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        self.held = self.held.saturating_add(bytes);
+        self.allocate(0)
     }
 
     pub(crate) fn release(&mut self, bytes: usize) {
         self.held -= bytes;
     }
 
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize) -> Bounded<()> {
+        self.budget.spend(steps)
+    }
+
     pub(crate) fn most_bytes(&self) -> usize {
         self.most_bytes
+    }
+
+    /// Limits for another thread, with some quarters of the memory that is left.
+    pub(crate) fn for_thread(&self, quarters: usize, is_over: &Arc<AtomicBool>) -> Self {
+        let budget = self.budget.clone().cancelled_by(Arc::clone(is_over));
+        Self::new(budget, self.free_bytes() / 4 * quarters)
+    }
+
+    /// Like [`Budget::attempt`], with the memory that is left.
+    pub(crate) fn attempt<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Bounded<T>,
+    ) -> Bounded<Option<T>> {
+        let bytes = self.free_bytes();
+        self.budget.attempt(steps, |budget| {
+            let mut part = Self::new(budget.clone(), bytes);
+            let result = work(&mut part);
+            *budget = part.budget;
+            result
+        })
+    }
+
+    fn free_bytes(&self) -> usize {
+        self.most_bytes.saturating_sub(self.held).saturating_sub(self.working)
     }
 }

@@ -1,6 +1,7 @@
 //! A formula with its free variables, and the questions to ask of it.
 
 use pleach_automata::Automaton;
+use rustc_hash::FxHashSet;
 
 use crate::{
     Domain, Example, Formula, Formulas, Limits, Order, Overrun, Variable,
@@ -19,6 +20,8 @@ pub struct Problem {
     /// Values for which this is false are neither examples nor counterexamples.
     pub assumption: Formula,
     pub claim: Formula,
+    /// The free variable that only marks the whole word or tree, or its end.
+    pub extent: Option<Variable>,
 }
 
 #[derive(Clone, Debug)]
@@ -48,23 +51,26 @@ impl Answer {
 impl Problem {
     pub fn decide(&mut self, limits: &mut Limits) -> Result<Answer, Overrun> {
         let assumption = self.whole_assumption();
+        limits.hold(self.formulas.bytes())?;
         let mut compiler = Compiler::new(&self.formulas, limits);
-        let (assumed, claimed) = (compiler.compile(assumption)?, compiler.compile(self.claim)?);
+        let assumed = compiler.compile(assumption)?;
+        compiler.limits.hold(assumed.bytes())?;
+        let claimed = compiler.compile(self.claim)?;
+        compiler.limits.hold(claimed.bytes())?;
         let mut free = self.formulas.free(&[assumption, self.claim]);
         free.extend(self.used.iter().copied());
         free.sort_unstable();
         free.dedup();
         // Booleans and labels take up no position.
-        let weight = |track| {
-            let is_on_track =
-                |(_, it): &(_, Variable)| it.track() == track && it.order() != Order::Boolean;
-            if self.variables.iter().any(is_on_track) { 1 << 16 } else { 1 }
-        };
+        let placed = self.variables.iter().filter(|it| it.1.order() != Order::Boolean);
+        let placed: FxHashSet<_> = placed.map(|it| it.1.track()).collect();
+        let weight = |track| if placed.contains(&track) { 1 << 16 } else { 1 };
         let mut least = |claimed: &Machine| -> Result<_, Overrun> {
             let machine = claimed.product(Connective::And, &assumed, compiler.limits)?;
             let tracks = free.iter().map(|it| (it.track(), it.order()));
             let machine = compiler.with_positions(machine, tracks)?;
-            Ok(machine.least(weight, compiler.limits)?.map(|letters| Example::read(self, &letters)))
+            let Some(letters) = machine.least(weight, compiler.limits)? else { return Ok(None) };
+            Ok(Some(Example::read(self, &letters, compiler.limits)?))
         };
         Ok(Answer { example: least(&claimed)?, counterexample: least(&claimed.complement())? })
     }
@@ -78,6 +84,7 @@ impl Problem {
         if matches!(self.formulas.domain, Domain::Terms(_)) {
             formula = self.formulas.exists(&variables, formula);
         }
+        limits.hold(self.formulas.bytes())?;
         let mut compiler = Compiler::new(&self.formulas, limits);
         let machine = compiler.compile(formula)?;
         Ok(if let Domain::Terms(alphabet) = &self.formulas.domain {

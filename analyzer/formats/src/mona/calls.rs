@@ -12,6 +12,10 @@ use super::{
 };
 use crate::syntax::Read;
 
+/// A body with more conditions has them joined into one. Kept apart, they could double with each
+/// definition that calls the one before it twice.
+const MOST_CONDITIONS: usize = 256;
+
 /// What a name stands for. In MONA this decides which restrictions hold of it as an argument.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {
@@ -80,6 +84,9 @@ impl<'a> Lowering<'a> {
             declared.into_iter().rev().map(|it| (it.variable, needs.restrict(it))).collect();
         parameters.reverse();
         self.bind_conditions(&[], &mut needs.conditions);
+        if needs.conditions.len() > MOST_CONDITIONS {
+            needs.conditions = vec![self.formulas.and(needs.conditions)];
+        }
         let body = Rc::new(Body { parameters, value, conditions: needs.conditions });
         predicate.lowered.borrow_mut().insert(roles, Rc::clone(&body));
         Ok(body)

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use pleach_logic::{
-    Domain, Formula, Formulas, Order, Position, Problem, Quantifiers, Set, Step, Variable,
+    Domain, Formula, Formulas, Limits, Order, Position, Problem, Quantifiers, Set, Step, Variable,
 };
 
 use super::{
@@ -26,13 +26,15 @@ struct Postponed<'a> {
 pub(super) fn lower(
     Program { mode, declarations }: &Program,
     quantifiers: Quantifiers,
+    limits: &mut Limits,
 ) -> Read<Problem> {
     let domain = match mode {
         Mode::Ws1s | Mode::M2lStr => Domain::Words,
         Mode::Ws2s | Mode::M2lTree => Domain::Trees,
         Mode::Terms(alphabet) => Domain::Terms(alphabet.clone()),
     };
-    let mut lowering = Lowering::new(Formulas::new(domain, quantifiers));
+    let formulas = Formulas::new(domain, quantifiers, limits.budget().clone());
+    let mut lowering = Lowering::new(formulas, limits);
     let mut postponed = Postponed::default();
     if matches!(mode, Mode::M2lStr | Mode::M2lTree) {
         postponed.extent = Some(lowering.confine_to_one_structure());
@@ -135,7 +137,14 @@ impl<'a> Lowering<'a> {
         let assumption = self.formulas.and(extent.into_iter().chain(self.needs.conditions));
         let claim = self.formulas.and(claims);
         let used = self.free.iter().map(|it| it.1).filter(|it| self.used.contains(it)).collect();
-        Ok(Problem { formulas: self.formulas, variables: self.free, used, assumption, claim })
+        Ok(Problem {
+            formulas: self.formulas,
+            variables: self.free,
+            used,
+            assumption,
+            claim,
+            extent: postponed.extent,
+        })
     }
 
     /// Says that a variable marks the whole word or tree that holds the free variables, or its end.

@@ -7,7 +7,7 @@ use pleach_logic::{Domain, Formula, Order, Position, Set, Step};
 
 use super::{
     meaning::{Lowering, Named, Value, about},
-    syntax::{Binary, Binder, Expr, Kind, Name, Unary},
+    syntax::{Binary, Expr, Kind, Name, Unary},
 };
 use crate::{ReadError, shorten, syntax::Read};
 
@@ -158,24 +158,6 @@ impl<'a> Lowering<'a> {
         }
 
         Ok(self.formulas.union(&sets))
-    }
-
-    /// Like quantifiers in a row are bound together, so that they can be put in a better order.
-    fn quantified(
-        &mut self,
-        is_universal: bool,
-        binders: &'a [Binder],
-        mut body: &'a Expr,
-    ) -> Read<Formula> {
-        let mut all = Vec::from_iter(binders);
-        while let Kind::Quantified { is_universal: next, binders, body: inner } = &body.kind
-            && *next == is_universal
-        {
-            all.extend(binders);
-            body = inner;
-        }
-        let signed = |it: Formula| if is_universal { !it } else { it };
-        self.exists(all, |this, _| this.formula(body).map(signed)).map(signed)
     }
 
     fn unary(&mut self, operator: Unary, operand: &'a Expr, span: &Span) -> Read<Value> {

@@ -7,18 +7,19 @@
 
 use std::{ops::Range, rc::Rc};
 
-use pleach_logic::{Domain, Formula, Formulas, Order, Position, Set, Variable};
+use pleach_logic::{Domain, Formula, Formulas, Limits, Order, Position, Set, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     calls::{Predicate, Role},
+    exhausted,
     syntax::{Binder, Expr, Name},
 };
 use crate::{ReadError, shorten, syntax::Read};
 
 /// Variables in scope at one place. Binding them takes quadratic time.
 const MOST_VARIABLES: usize = 4_096;
-/// About a gigabyte of formulas.
+/// Some seconds of work, for a caller that sets no limits.
 const MOST_WORK: usize = 100_000_000;
 
 #[derive(Clone, Copy)]
@@ -62,6 +63,7 @@ pub(super) struct Lowering<'a> {
     pub(super) defaults: Vec<Restricted>,
     /// Of what has been lowered since the innermost open scope began.
     pub(super) needs: Needs,
+    limits: &'a mut Limits,
 }
 
 impl Needs {
@@ -84,7 +86,7 @@ impl Needs {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn new(formulas: Formulas) -> Self {
+    pub(super) fn new(formulas: Formulas, limits: &'a mut Limits) -> Self {
         Self {
             formulas,
             globals: FxHashMap::default(),
@@ -93,6 +95,7 @@ impl<'a> Lowering<'a> {
             used: FxHashSet::default(),
             defaults: Vec::new(),
             needs: Needs::default(),
+            limits,
         }
     }
 
@@ -166,6 +169,16 @@ impl<'a> Lowering<'a> {
         binders: impl IntoIterator<Item = &'a Binder>,
         body: impl FnOnce(&mut Self, &[Variable]) -> Read<Formula>,
     ) -> Read<Formula> {
+        let (variables, body) = self.scope(binders, body)?;
+        Ok(self.formulas.exists(&variables, body))
+    }
+
+    /// Lowers a body in the scope of some variables. Gives those, and the body with their restrictions.
+    pub(super) fn scope(
+        &mut self,
+        binders: impl IntoIterator<Item = &'a Binder>,
+        body: impl FnOnce(&mut Self, &[Variable]) -> Read<Formula>,
+    ) -> Read<(Vec<Variable>, Formula)> {
         let mut bound = Vec::new();
         let ((variables, value), mut needs) = self.apart(|this| {
             for binder in binders {
@@ -179,8 +192,7 @@ impl<'a> Lowering<'a> {
         bound.into_iter().rev().for_each(|it| _ = needs.restrict(it));
         let guard = self.bind_conditions(&variables, &mut needs.conditions);
         self.needs.append(needs);
-        let body = self.formulas.and([guard, value]);
-        Ok(self.formulas.exists(&variables, body))
+        Ok((variables, self.formulas.and([guard, value])))
     }
 
     /// Replaces the conditions on some variables by the one that they can be met, and gives them.
@@ -198,11 +210,11 @@ impl<'a> Lowering<'a> {
         guard
     }
 
-    pub(super) fn check_size(&self, span: &Range<usize>) -> Read<()> {
+    pub(super) fn check_size(&mut self, span: &Range<usize>) -> Read<()> {
         if self.formulas.work() > MOST_WORK {
             return Err(ReadError::limit(span.clone(), "the formula is too large by here".into()));
         }
-        Ok(())
+        self.formulas.check(self.limits).map_err(|cause| exhausted(span.clone(), cause))
     }
 }
 

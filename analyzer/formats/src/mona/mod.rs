@@ -1,19 +1,23 @@
 //! MONA's language for WS1S and WS2S, with one more mode for formulas about terms.
 
+mod analysis;
 mod calls;
 mod declarations;
 mod expressions;
 mod meaning;
 mod parser;
+mod quantifiers;
 mod syntax;
 mod write;
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
-use pleach_logic::{Problem, Quantifiers};
+pub use analysis::write_analysis;
+use pleach_automata::{Budget, Exhausted};
+use pleach_logic::{Limits, Problem, Quantifiers};
 pub use write::write;
 
-use crate::syntax::Read;
+use crate::{ReadError, syntax::Read};
 
 /// The files that `include` names. All files share one range of offsets, in which the first starts at 0.
 pub trait Includes {
@@ -32,11 +36,36 @@ impl Includes for () {
 pub struct Source(syntax::Program);
 
 pub fn read(text: &str, includes: &mut dyn Includes) -> Read<Source> {
-    parser::parse(text, includes).map(Source)
+    read_within(text, includes, &mut unlimited())
+}
+
+pub fn read_within(text: &str, includes: &mut dyn Includes, limits: &mut Limits) -> Read<Source> {
+    parser::parse(text, includes, limits).map(Source)
 }
 
 impl Source {
     pub fn problem(&self, quantifiers: Quantifiers) -> Read<Problem> {
-        declarations::lower(&self.0, quantifiers)
+        self.problem_within(quantifiers, &mut unlimited())
     }
+
+    pub fn problem_within(&self, quantifiers: Quantifiers, limits: &mut Limits) -> Read<Problem> {
+        declarations::lower(&self.0, quantifiers, limits)
+    }
+
+    /// Whether it claims anything, besides declaring and assuming.
+    pub fn has_formula(&self) -> bool {
+        self.0.declarations.iter().any(|it| matches!(it, syntax::Declaration::Formula(_)))
+    }
+
+    pub fn is_about_terms(&self) -> bool {
+        matches!(self.0.mode, syntax::Mode::Terms(_))
+    }
+}
+
+fn unlimited() -> Limits {
+    Limits::new(Budget::unlimited(), usize::MAX)
+}
+
+fn exhausted(span: Range<usize>, cause: Exhausted) -> ReadError {
+    ReadError::limit(span, format!("{cause} while this was read"))
 }

@@ -5,11 +5,11 @@ mod expressions;
 use std::ops::Range;
 
 use logos::{Filter, Lexer, Logos};
-use pleach_automata::Alphabet;
-use pleach_logic::Order;
+use pleach_automata::{Alphabet, deep};
+use pleach_logic::{Limits, Order};
 
 use super::{
-    Includes,
+    Includes, exhausted,
     syntax::{Binder, Declaration, Mode, Name, Program},
 };
 use crate::{
@@ -19,6 +19,8 @@ use crate::{
 };
 
 const MOST_INCLUDES: usize = 1_000;
+/// What a node of the syntax tree takes at most.
+const NODE_BYTES: usize = size_of::<Declaration>();
 
 const KEYWORDS: [&str; 35] = [
     "all0",
@@ -80,16 +82,19 @@ struct Parser<'a> {
     base: usize,
     /// Under `terms`, where `.10` is one step and not two: the largest arity.
     most_children: Option<usize>,
+    limits: &'a mut Limits,
 }
 
-pub(super) fn parse(text: &str, includes: &mut dyn Includes) -> Read<Program> {
-    let mut parser = Parser { tokens: Tokens::new(text), base: 0, most_children: None };
+pub(super) fn parse(text: &str, includes: &mut dyn Includes, limits: &mut Limits) -> Read<Program> {
+    let mut parser = Parser { tokens: Tokens::new(text), base: 0, most_children: None, limits };
     let mut program = Program { mode: parser.header()?, declarations: Vec::new() };
     if let Mode::Terms(alphabet) = &program.mode {
         parser.most_children = alphabet.symbols().map(|it| alphabet.arity(it)).max().or(Some(0));
     }
     if parser.tokens.is_at_end() {
-        return Err(parser.tokens.expected("a formula or a declaration"));
+        let mut error = parser.tokens.expected("a formula or a declaration");
+        error.message += ", so nothing was checked";
+        return Err(error);
     }
     parser.file(&mut program.declarations, includes, &mut 0)?;
     Ok(program)
@@ -159,17 +164,24 @@ impl<'a> Parser<'a> {
                 }
                 let (text, base) =
                     includes.open(name, span.start).map_err(|it| ReadError::malformed(span, it))?;
-                Parser { tokens: Tokens::new(&text), base, ..*self }.file(
-                    declarations,
-                    includes,
-                    included,
-                )?;
+                self.hold(text.len()).map_err(moved)?;
+                let mut parser = Parser {
+                    tokens: Tokens::new(&text),
+                    base,
+                    most_children: self.most_children,
+                    limits: self.limits,
+                };
+                deep(|| parser.file(declarations, includes, included))?;
             } else {
                 self.declaration(declarations).map_err(|error| moved(self.blame(error)))?;
             }
             self.tokens.expect(";").map_err(|error| moved(self.blame(error)))?;
         }
         Ok(())
+    }
+
+    fn hold(&mut self, bytes: usize) -> Read<()> {
+        self.limits.hold(bytes).map_err(|cause| exhausted(self.tokens.span(), cause))
     }
 
     fn blame(&self, error: ReadError) -> ReadError {
@@ -245,6 +257,7 @@ impl<'a> Parser<'a> {
     }
 
     fn binder(&mut self, order: Order) -> Read<Binder> {
+        self.hold(NODE_BYTES)?;
         let name = self.name()?;
         let restriction = self.tokens.eat("where").then(|| self.expression()).transpose()?;
         Ok(Binder { name, order, restriction })

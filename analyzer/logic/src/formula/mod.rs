@@ -8,11 +8,12 @@ mod terms;
 
 use std::ops::{Not, Range};
 
-use pleach_automata::{Alphabet, id};
+use pleach_automata::{Alphabet, Budget, Exhausted, id};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use self::terms::{Position, Set, Step};
-use crate::{FxIndexSet, machine::Shape};
+use crate::{FxIndexSet, Limits, machine::Shape};
 
 /// What the positions are.
 #[derive(Clone, Debug)]
@@ -98,8 +99,16 @@ pub struct Formulas {
     instances: FxIndexSet<(NodeId, Variables)>,
     variable_count: usize,
     origin: Range<usize>,
-    /// Variables looked at so far, which bounds both time and memory.
+    /// Variables looked at so far.
     work: usize,
+    /// Atoms asked for so far. No formula weighs more, unless it has shared parts.
+    atom_count: usize,
+    bytes: usize,
+    /// Once it runs out, nothing more is simplified.
+    budget: Budget,
+    is_exhausted: bool,
+    /// The results of [`Formulas::exists`] on heavy formulas.
+    quantified: FxHashMap<(Variables, Formula), Formula>,
 }
 
 /// The lowest bit says that the position is in the term, and the others number its symbol.
@@ -151,7 +160,7 @@ impl Not for Formula {
 }
 
 impl Formulas {
-    pub fn new(domain: Domain, quantifiers: Quantifiers) -> Self {
+    pub fn new(domain: Domain, quantifiers: Quantifiers, budget: Budget) -> Self {
         let bits =
             if let Domain::Terms(it) = &domain { label_width(it.symbols().len()) } else { 0 };
         let mut formulas = Self {
@@ -164,6 +173,11 @@ impl Formulas {
             variable_count: 0,
             origin: 0..0,
             work: 0,
+            atom_count: 0,
+            bytes: 0,
+            budget,
+            is_exhausted: false,
+            quantified: FxHashMap::default(),
         };
         let truth = formulas.add(Node::And([].into()), Variables::new());
         debug_assert_eq!(truth, Formula::TRUE);
@@ -175,7 +189,22 @@ impl Formulas {
         &self.domain
     }
 
-    /// Grows with the time and memory taken so far.
+    pub fn quantifiers(&self) -> Quantifiers {
+        self.quantifiers
+    }
+
+    /// Whether the formulas so far were made within the budget, and fit into the memory.
+    pub fn check(&mut self, limits: &mut Limits) -> Result<(), Exhausted> {
+        self.budget.spend(1)?;
+        limits.begin();
+        limits.allocate(self.bytes)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Grows with the time taken so far.
     pub fn work(&self) -> usize {
         self.work
     }
@@ -239,6 +268,7 @@ impl Formulas {
     }
 
     pub(crate) fn atom(&mut self, atom: Atom, arguments: &[Variable]) -> Formula {
+        self.atom_count += 1;
         let local = arguments.iter().enumerate().map(|(at, it)| Variable::new(at, it.order()));
         self.add(Node::Atom(atom, local.collect()), arguments.into())
     }
@@ -306,15 +336,27 @@ impl Formulas {
             Node::Iff(a, b) => self.weight(*a).saturating_add(self.weight(*b)),
             Node::Exists(_, body) => self.weight(*body),
         };
+        let part_bytes = if let Node::And(parts) = &node { size_of_val(&**parts) } else { 0 };
         let (node, is_new) = self.nodes.insert_full(node);
         if is_new {
+            self.bytes += 4 * Limits::ENTRY_BYTES + part_bytes;
             self.facts.push(Facts { weight, origin: self.origin.clone() });
         }
         self.instance(NodeId(id(node)), arguments)
     }
 
     fn instance(&mut self, node: NodeId, arguments: Variables) -> Formula {
-        self.work += 8 + arguments.len();
-        Formula(id(self.instances.insert_full((node, arguments)).0 << 1))
+        self.count_work(8 + arguments.len());
+        let bytes = 2 * (Limits::ENTRY_BYTES + size_of_val(arguments.as_slice()));
+        let (instance, is_new) = self.instances.insert_full((node, arguments));
+        if is_new {
+            self.bytes += bytes;
+        }
+        Formula(id(instance << 1))
+    }
+
+    fn count_work(&mut self, steps: usize) {
+        self.work += steps;
+        self.is_exhausted = self.budget.spend(steps).is_err();
     }
 }

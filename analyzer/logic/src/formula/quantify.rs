@@ -2,9 +2,10 @@
 //! a few variables, than on the whole.
 
 use pleach_automata::deep;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Atom, Formula, Formulas, Node, Order, Quantifiers, Variable};
+use crate::Limits;
 
 /// After this much work, quantifiers stay where they are written.
 const MOST_WORK: usize = 30_000_000;
@@ -12,6 +13,11 @@ const MOST_WORK: usize = 30_000_000;
 const GUARD_WEIGHT: u32 = 16;
 /// The weight of a formula that may be rebuilt to put a formula in place of a variable.
 const MOST_REBUILT: u32 = 2_000;
+/// A lighter formula costs less to go through again than to remember.
+const LEAST_REMEMBERED: u32 = 64;
+/// By how much a formula may outweigh all the atoms that were written, and still be taken apart. Each
+/// definition that calls the one before it twice can double the distinct parts.
+const MOST_SHARED: usize = 50_000;
 
 impl Formulas {
     pub fn forall(&mut self, variables: &[Variable], body: Formula) -> Formula {
@@ -23,10 +29,27 @@ impl Formulas {
         let mut variables: Vec<_> =
             variables.iter().copied().filter(|it| free.binary_search(it).is_ok()).collect();
         variables.sort_unstable();
-        let is_fixed = self.quantifiers == Quantifiers::AsWritten || self.work > MOST_WORK;
-        if variables.is_empty() || is_fixed {
+        if variables.is_empty() || !self.may_simplify() {
             return variables.iter().rfold(body, |body, &variable| self.bind(variable, body));
         }
+        if self.weight(body) < LEAST_REMEMBERED {
+            return self.push_inward(variables, body);
+        }
+        let key = (variables.as_slice().into(), body);
+        if let Some(&result) = self.quantified.get(&key) {
+            return result;
+        }
+        self.bytes += 2 * Limits::ENTRY_BYTES + size_of_val(variables.as_slice());
+        let result = self.push_inward(variables, body);
+        self.quantified.insert(key, result);
+        result
+    }
+
+    fn may_simplify(&self) -> bool {
+        self.quantifiers == Quantifiers::Inward && self.work <= MOST_WORK && !self.is_exhausted
+    }
+
+    fn push_inward(&mut self, mut variables: Vec<Variable>, body: Formula) -> Formula {
         let mut conjuncts = Vec::new();
         if self.is_disjunction(body) {
             // ∃x (A ∨ B)  =  ∃x A ∨ ∃x B
@@ -34,13 +57,14 @@ impl Formulas {
             let parts: Vec<_> = parts.map(|it| deep(|| self.exists(&variables, !it))).collect();
             return self.or(parts);
         } else if self.is_conjunction(body) {
-            self.parts(body)
-                .into_iter()
-                .for_each(|it| self.flatten(it, &variables, &mut conjuncts));
+            let mut seen = FxHashSet::default();
+            for part in self.parts(body) {
+                self.flatten(part, &variables, &mut conjuncts, &mut seen);
+            }
         } else {
             conjuncts.push(body);
         }
-        while !variables.is_empty() && self.work <= MOST_WORK {
+        while !variables.is_empty() && self.may_simplify() {
             if !self.solve_equation(&mut variables, &mut conjuncts) {
                 self.eliminate_cheapest(&mut variables, &mut conjuncts);
             }
@@ -63,8 +87,11 @@ impl Formulas {
         })
     }
 
+    /// Whether it is a conjunction that may be taken apart.
     fn is_conjunction(&self, formula: Formula) -> bool {
-        !formula.is_negated() && matches!(self.node(formula), Node::And(_))
+        !formula.is_negated()
+            && matches!(self.node(formula), Node::And(_))
+            && self.weight(formula) as usize <= self.atom_count + MOST_SHARED
     }
 
     fn is_disjunction(&self, formula: Formula) -> bool {
@@ -73,14 +100,23 @@ impl Formulas {
 
     /// Adds the conjuncts of a formula. One that cannot be split to any purpose stays whole, as it may be
     /// shared.
-    fn flatten(&mut self, formula: Formula, variables: &[Variable], conjuncts: &mut Vec<Formula>) {
+    fn flatten(
+        &mut self,
+        formula: Formula,
+        variables: &[Variable],
+        conjuncts: &mut Vec<Formula>,
+        seen: &mut FxHashSet<Formula>,
+    ) {
+        if self.weight(formula) >= LEAST_REMEMBERED && !seen.insert(formula) {
+            return;
+        }
         let bound = |this: &Self, formula| {
             this.free(&[formula]).iter().filter(|it| variables.binary_search(it).is_ok()).count()
         };
         let (count, start) = (bound(self, formula), conjuncts.len());
-        if count > 0 && self.is_conjunction(formula) && self.work <= MOST_WORK {
+        if count > 0 && self.is_conjunction(formula) && self.may_simplify() {
             for part in self.parts(formula) {
-                deep(|| self.flatten(part, variables, conjuncts));
+                deep(|| self.flatten(part, variables, conjuncts, seen));
             }
             let helps =
                 |&part: &Formula| bound(self, part) < count || self.equation(part).is_some();
@@ -124,7 +160,7 @@ impl Formulas {
             let arguments = self.arguments(conjunct);
             let bound = arguments.iter().filter_map(|it| variables.binary_search(it).ok());
             bound.for_each(|at| users[at].push(conjunct));
-            self.work += 1 + arguments.len().pow(2) / 16;
+            self.count_work(1 + arguments.len().pow(2) / 16);
         }
         let scopes = users.iter().map(|users| self.free(users)).enumerate();
         let Some((at, scope)) = scopes.rev().min_by_key(|(_, scope)| scope.len()) else { return };
@@ -144,7 +180,7 @@ impl Formulas {
             let body = self.and(covered.into_iter().chain(inside));
             self.bind(variable, body)
         });
-        self.flatten(result, variables, conjuncts);
+        self.flatten(result, variables, conjuncts, &mut FxHashSet::default());
     }
 
     /// ∃x (G ∧ (A ∨ B))  =  ∃x (G ∧ A) ∨ ∃x (G ∧ B), if `G` is a guard.

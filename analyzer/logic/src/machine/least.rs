@@ -10,6 +10,8 @@ use crate::limits::{Bounded, Limits};
 pub(crate) struct Letter {
     /// The tracks with a 1.
     pub(crate) ones: Vec<Track>,
+    /// The tracks that must have a 0. The rest may have either.
+    pub(crate) zeros: Vec<Track>,
     /// The letter before it in a word is its left child.
     pub(crate) children: [Option<usize>; 2],
 }
@@ -40,6 +42,7 @@ impl Machine {
         limits: &mut Limits,
     ) -> Bounded<Option<Vec<Letter>>> {
         limits.begin();
+        limits.allocate(size_of::<Via>() * (self.state_count() + self.diagrams.tests.len()))?;
         let mut ways = Ways {
             states: vec![None; self.state_count()],
             tests: vec![None; self.diagrams.tests.len()],
@@ -48,6 +51,7 @@ impl Machine {
         let mut cheapest = [vec![None; self.rows()], vec![None; self.columns]];
         let mut pending = BinaryHeap::from([Reverse(((0, 0), Edge::leaf(0), Via::Start))]);
         while let Some(Reverse((cost, edge, via))) = pending.pop() {
+            limits.spend(1)?;
             let way = if edge.is_leaf() { &mut ways.states } else { &mut ways.tests };
             if way[edge.index()].is_some() {
                 continue;
@@ -87,12 +91,18 @@ impl Machine {
         let mut states = Vec::from_iter((state != 0).then_some(state));
         let mut letters = Vec::new();
         while let Some(&state) = states.get(letters.len()) {
-            limits.allocate(16 * size_of::<Letter>())?;
+            limits.allocate(8 * size_of::<Letter>())?;
             let (mut letter, mut edge) = (Letter::default(), Edge::leaf(state));
             while let Some(via @ (Via::Low(test) | Via::High(test))) =
                 edge.pick(&ways.states, &ways.tests)
             {
-                letter.ones.extend((via == Via::High(test)).then(|| self.diagrams.top(test).track));
+                limits.allocate(2 * size_of::<Track>())?;
+                let track = self.diagrams.top(test).track;
+                if via == Via::High(test) {
+                    letter.ones.push(track);
+                } else {
+                    letter.zeros.push(track);
+                }
                 edge = test;
             }
             if let Some(Via::Children(left, right)) = edge.pick(&ways.states, &ways.tests) {

@@ -33,9 +33,14 @@ impl Machine {
         if let Some(value) = [false, true].into_iter().find(|&value| self.is_always(value)) {
             return Ok(Self::constant(self.shape, value));
         }
+        // The tables of the construction have been freed.
+        limits.begin();
+        limits.allocate(2 * self.bytes() + 2 * Limits::ENTRY_BYTES * self.state_count())?;
+        limits.allocate(Limits::ENTRY_BYTES * self.diagrams.tests.len())?;
         let mut seed = 0;
         loop {
-            if let Some(minimal) = self.quotient(&self.fingerprints(seed, limits)?) {
+            let prints = self.fingerprints(seed, limits)?;
+            if let Some(minimal) = self.quotient(&prints, limits)? {
                 return Ok(minimal);
             }
             seed += 1;
@@ -50,7 +55,7 @@ impl Machine {
         };
         let (mut tests, mut distinct, mut count) = (Vec::new(), FxHashSet::default(), 2);
         loop {
-            limits.budget.spend(self.diagrams.tests.len() + self.table.len())?;
+            limits.spend(self.diagrams.tests.len() + self.table.len())?;
             let Fingerprints { states, rows, columns } = &mut prints;
             tests.clear();
             for test in &self.diagrams.tests {
@@ -81,12 +86,13 @@ impl Machine {
     }
 
     /// `None` if fingerprints have collided.
-    fn quotient(&self, prints: &Fingerprints) -> Option<Self> {
+    fn quotient(&self, prints: &Fingerprints, limits: &mut Limits) -> Bounded<Option<Self>> {
         let [states, rows, columns] =
             [&prints.states, &prints.rows, &prints.columns].map(|it| Blocks::new(it));
         let leaves: Vec<_> = states.block_of.iter().map(|&it| Edge::leaf(it as usize)).collect();
         let (mut reduced, mut tests) = (Canonical::default(), Vec::new());
         for &Test { track, low, high } in &self.diagrams.tests {
+            limits.spend(1)?;
             let (low, high) = (low.pick(&leaves, &tests), high.pick(&leaves, &tests));
             tests.push(reduced.add(Test { track, low, high }));
         }
@@ -116,7 +122,7 @@ impl Machine {
         };
         let is_exact = states.block_of.iter().enumerate().all(keeps_state)
             && rows.block_of.iter().enumerate().all(keeps_row);
-        is_exact.then_some(quotient)
+        Ok(is_exact.then_some(quotient))
     }
 }
 

@@ -11,6 +11,7 @@
 mod atoms;
 mod diagram;
 mod explore;
+mod inclusion;
 mod least;
 mod minimise;
 mod product;

@@ -1,4 +1,8 @@
 //! Existential quantification: forgets a track, and determinises. Exponential at worst.
+//!
+//! Often the sets are many and the result is small: to find `a`, later `b`, and so on, only the attempt
+//! that has come furthest matters, but the sets record every attempt. So once the sets multiply, the
+//! states are ordered by inclusion, and a set keeps only its maximal members.
 
 use pleach_automata::{deep, graph::Graph, id};
 use rustc_hash::FxHashMap;
@@ -7,12 +11,21 @@ use super::{
     Machine, Shape, Track,
     diagram::{Canonical, Edge, Test},
     explore::{Construction, Copier, Found, explore},
+    inclusion::Inclusions,
     subsets::Subsets,
 };
 use crate::{
     FxIndexSet,
     limits::{Bounded, Limits},
 };
+
+/// With fewer sets than this for each state, there is little for pruning to gain.
+const SETS_PER_STATE: usize = 8;
+/// Ordering the states may take the projection's steps so far divided by this, and is tried again when
+/// those have grown by this factor. So the failures add at most a third.
+const ORDERING_FACTOR: u64 = 4;
+/// Less work than this is not worth saving.
+const STEPS_BEFORE_ORDERING: u64 = 20_000;
 
 struct Projection<'a> {
     machine: &'a Machine,
@@ -31,12 +44,17 @@ struct Projection<'a> {
     unions: FxHashMap<(Edge, Edge), Edge>,
     cells: FxHashMap<[u32; 2], Edge>,
     copier: Copier,
+    /// What the budget had spent at the start.
+    steps_before: u64,
+    /// After how many steps to try to order the states.
+    next_ordering: u64,
 }
 
 impl Machine {
     /// Later tracks move down by one.
     pub(crate) fn project(&self, track: Track, limits: &mut Limits) -> Bounded<Self> {
         limits.begin();
+        limits.allocate(2 * self.bytes() + 4 * Limits::ENTRY_BYTES * self.state_count())?;
         // The witness may lie beyond the other variables, where their tracks are only padding.
         let (starts, is_accepting) = match self.shape {
             Shape::Word => (vec![0], self.accepting_after_padding(track)),
@@ -55,6 +73,8 @@ impl Machine {
             unions: FxHashMap::default(),
             cells: FxHashMap::default(),
             copier: Copier::default(),
+            steps_before: limits.budget.spent(),
+            next_ordering: STEPS_BEFORE_ORDERING,
         };
         let start = starts.into_iter().try_fold(Edge::leaf(0), |set, state| {
             projection.union(set, Edge::leaf(state), limits)
@@ -84,7 +104,7 @@ impl Machine {
         let (mut reached, mut settled) = (FxIndexSet::from_iter([0]), 0);
         while let Some(&state) = reached.get_index(settled) {
             settled += 1;
-            limits.budget.spend(settled)?;
+            limits.spend(settled)?;
             for other in 0..settled {
                 let other = reached[other];
                 reached.extend(self.steps_on_padding(state, other, track));
@@ -123,12 +143,28 @@ impl Construction for Projection<'_> {
         found: &mut Found<u32>,
         limits: &mut Limits,
     ) -> Bounded<Edge> {
+        self.consider_ordering(limits)?;
         let edge = self.successors(classes, limits)?;
         Ok(self.copier.copy(&self.work.diagrams, edge, found))
     }
 }
 
 impl Projection<'_> {
+    /// The sets that were made before stay as they are: pruning does not change what a set accepts.
+    fn consider_ordering(&mut self, limits: &mut Limits) -> Bounded<()> {
+        let steps = limits.budget.spent() - self.steps_before;
+        if steps < self.next_ordering
+            || self.states.order.is_some()
+            || self.states.count() < SETS_PER_STATE * self.machine.state_count()
+        {
+            return Ok(());
+        }
+        self.next_ordering = steps.saturating_mul(ORDERING_FACTOR);
+        self.states.order = limits
+            .attempt(steps / ORDERING_FACTOR, |limits| Inclusions::of(self.machine, limits))?;
+        Ok(())
+    }
+
     fn successors(&mut self, [rows, columns]: [u32; 2], limits: &mut Limits) -> Bounded<Edge> {
         let halves = match (self.classes[0].parts(rows), self.classes[1].parts(columns)) {
             (Some(parts), _) => parts.map(|part| [part, columns]),

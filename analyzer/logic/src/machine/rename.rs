@@ -37,6 +37,7 @@ impl Machine {
             copier: Copier::default(),
         };
         for test in &self.diagrams.tests {
+            limits.allocate(Limits::ENTRY_BYTES)?;
             let (low, high) = (it.moved(test.low), it.moved(test.high));
             let edge = it.choose(Test { track: tracks[test.track as usize], low, high }, limits)?;
             it.moved.push(edge);

@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 use pleach_automata::id;
 use rustc_hash::FxBuildHasher;
 
+use super::inclusion::Inclusions;
 use crate::limits::{Bounded, Limits};
 
 pub(super) struct Subsets {
@@ -14,6 +15,8 @@ pub(super) struct Subsets {
     members: Vec<u32>,
     sets: Vec<Subset>,
     index: HashTable<u32>,
+    /// Once this is known, a union keeps only its maximal members.
+    pub(super) order: Option<Inclusions>,
 }
 
 struct Subset {
@@ -30,7 +33,12 @@ impl Subsets {
             members: (0..id(count)).collect(),
             sets: (0..count).map(singleton).collect(),
             index: HashTable::new(),
+            order: None,
         }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.sets.len()
     }
 
     pub(super) fn members(&self, set: u32) -> &[u32] {
@@ -47,17 +55,21 @@ impl Subsets {
         }
         let start = self.members.len();
         self.append_union(a, b);
+        limits.spend(self.members.len() - start)?;
+        if let Some(order) = &mut self.order {
+            let kept = order.keep_maximal(&mut self.members[start..]);
+            self.members.truncate(start + kept);
+        }
         let union = &self.members[start..];
-        limits.budget.spend(union.len())?;
         let hash = FxBuildHasher.hash_one(union);
-        let known = [a, b].into_iter().find(|&part| self.members(part).len() == union.len());
+        let known = [a, b, union[0]].into_iter().find(|&set| self.members(set) == union);
         let known =
             known.or_else(|| self.index.find(hash, |&it| self.members(it) == union).copied());
         if let Some(set) = known {
             self.members.truncate(start);
             return Ok(set);
         }
-        limits.allocate(2 * (size_of_val(union) + size_of::<Subset>()))?;
+        limits.allocate(3 * (size_of_val(union) + size_of::<Subset>()))?;
         let set = id(self.sets.len());
         self.sets.push(Subset { members: start..self.members.len(), parts: Some([a, b]), hash });
         self.index.insert_unique(hash, set, |&it| self.sets[it as usize].hash);

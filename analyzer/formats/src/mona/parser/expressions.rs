@@ -3,7 +3,7 @@
 use pleach_automata::deep;
 use pleach_logic::{Order, Step};
 
-use super::{Parser, Token, shifted};
+use super::{NODE_BYTES, Parser, Token, shifted};
 use crate::{
     ReadError,
     mona::syntax::{Binary, Binder, Expr, Kind, Unary},
@@ -34,6 +34,7 @@ impl Parser<'_> {
 
     fn at_least(&mut self, level: Level) -> Read<Expr> {
         self.tokens.enter()?;
+        self.hold(NODE_BYTES)?;
         let start = self.tokens.span().start;
         let kind = deep(|| self.prefixed(level))?;
         let (mut expr, mut depth) = (self.spanning(start, kind), 1);
@@ -84,6 +85,7 @@ impl Parser<'_> {
     fn steps(&mut self) -> Read<Vec<Step>> {
         let mut steps = Vec::new();
         loop {
+            self.hold(2 * size_of::<Step>() * self.tokens.text().len())?;
             if self.tokens.eat("^") {
                 steps.push(Step::Parent);
             } else if !self.tokens.eat(".") {
