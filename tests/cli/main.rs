@@ -27,6 +27,7 @@ mod report;
 mod rewrite;
 mod sarif;
 mod saved_files;
+mod searches;
 mod silence;
 mod smtlib;
 mod solve;

@@ -37,6 +37,7 @@ mod ints;
 mod members;
 mod normal;
 mod pattern;
+mod race;
 mod reduction;
 mod sample;
 mod smallest;
@@ -54,6 +55,8 @@ pub use deterministic::Deterministic;
 pub use grammar::SyntaxError;
 pub use ints::{IntSet, Interval};
 pub use pattern::Pattern;
+#[doc(hidden)]
+pub use race::race;
 pub use sample::Sampler;
 pub use store::Store;
 pub use term::{Node, Term};

@@ -4,7 +4,7 @@ use pleach_automata::{Budget, Exhausted, Pattern, Store};
 
 use super::{
     Atom, HornClause, Lemma, Model, ProofStep,
-    resolution::{Values, is_instance, resolvent, subsumes},
+    resolution::{Values, is_covered, is_instance, resolvent},
 };
 
 /// Whether each step is a ground instance of its clause, resting on earlier steps, and the last is
@@ -34,23 +34,25 @@ pub(super) fn is_descent(
     lemmas: &[Lemma],
     budget: &mut Budget,
 ) -> Result<bool, Exhausted> {
-    let mut claims: Vec<Vec<Atom>> = clauses
-        .iter()
-        .filter(|clause| clause.head.is_none())
-        .map(|goal| goal.body.clone())
-        .collect();
-    for (lemma, clause) in
-        lemmas.iter().flat_map(|lemma| clauses.iter().map(move |clause| (lemma, clause)))
-    {
-        claims.extend(resolvent(&lemma.atoms, lemma.selected, clause, budget)?);
+    if clauses.iter().any(HornClause::mentions_sets) {
+        return Ok(false);
     }
-    for claim in claims {
-        let mut verdicts = lemmas.iter().map(|lemma| subsumes(&lemma.atoms, &claim, budget));
-        if !verdicts.find(|verdict| *verdict != Ok(false)).unwrap_or(Ok(false))? {
+    for goal in clauses.iter().filter(|clause| clause.head.is_none()) {
+        if !is_covered(&goal.body, lemmas, budget)? {
             return Ok(false);
         }
     }
-    Ok(!clauses.iter().any(HornClause::mentions_sets))
+    for lemma in lemmas {
+        budget.spend(clauses.len())?;
+        for clause in clauses {
+            if let Some(rest) = resolvent(&lemma.atoms, lemma.selected, clause, budget)?
+                && !is_covered(&rest, lemmas, budget)?
+            {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
 }
 
 /// Whether every clause holds in the model, goals included.
@@ -103,12 +105,7 @@ fn has_all_terms(
     budget: &mut Budget,
 ) -> Result<bool, Exhausted> {
     let universe = store.union(&model.classes);
-    for term in clauses
-        .iter()
-        .flat_map(HornClause::atoms)
-        .flat_map(|atom| &atom.args)
-        .flat_map(Pattern::subpatterns)
-    {
+    for term in clauses.iter().flat_map(HornClause::terms) {
         let built = match term {
             Pattern::Variable(_) => continue,
             Pattern::Member(set) => *set,

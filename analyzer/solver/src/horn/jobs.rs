@@ -4,10 +4,16 @@
 //! multiplied. Each nested term of a head has one node for all matches. That is exact in H1, and
 //! is the over-approximation outside it.
 
+use std::{cmp::Reverse, collections::BinaryHeap};
+
 use pleach_automata::{Exhausted, Pattern, StateId, Store, Symbol, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Atom, HornClause, Precision};
 use crate::saturation::Network;
+
+/// Each job has a set for every variable of its clause, and copying this many costs a step.
+pub(super) const VARIABLES_PER_STEP: usize = 8;
 
 pub(super) struct Job {
     pub(super) atoms: Vec<Atom>,
@@ -60,18 +66,23 @@ pub(super) fn jobs(
             .map(|&variable| components[variable]);
         groups.entry(component.ok_or(position)).or_default().push(atom.clone());
     }
-    let in_head = clause.head.as_ref().map(Atom::variables).unwrap_or_default();
+    let in_head: FxHashSet<usize> = clause.head.iter().flat_map(Atom::variables).collect();
+    let mut atoms_with = vec![0; count];
+    for atom in &clause.body {
+        for variable in FxHashSet::from_iter(atom.variables()) {
+            atoms_with[variable] += 1;
+        }
+    }
     let (mut jobs, mut joined, mut initial) = (Vec::new(), Vec::new(), vec![Store::ANY; count]);
     for atoms in groups.into_values() {
         let mut wanted: Vec<usize> = atoms.iter().flat_map(Atom::variables).collect();
         wanted.sort_unstable();
         wanted.dedup();
-        let is_shared = |variable: &usize| {
-            clause.body.iter().filter(|atom| atom.variables().contains(variable)).count() > 1
-        };
         wanted.retain(|variable| {
-            in_head.contains(variable) || precision != Precision::Exact && is_shared(variable)
+            let is_shared = atoms_with[*variable] > 1;
+            in_head.contains(variable) || precision != Precision::Exact && is_shared
         });
+        network.spend(count / VARIABLES_PER_STEP)?;
         if precision == Precision::Exact && wanted.len() > 1 {
             joined.extend(connected_order(atoms));
             continue;
@@ -120,16 +131,25 @@ fn flattened(
     Pattern::Member(node)
 }
 
-/// Each atom shares a variable with an earlier one if it can.
-pub(super) fn connected_order(mut atoms: Vec<Atom>) -> Vec<Atom> {
-    let (mut ordered, mut bound) = (Vec::new(), rustc_hash::FxHashSet::default());
-    while !atoms.is_empty() {
-        let next = atoms
-            .iter()
-            .position(|atom| atom.variables().iter().any(|variable| bound.contains(variable)));
-        let atom = atoms.remove(next.unwrap_or(0));
-        bound.extend(atom.variables());
-        ordered.push(atom);
+/// Each atom shares a variable with an earlier one if it can. Otherwise the order is kept.
+pub(super) fn connected_order(atoms: Vec<Atom>) -> Vec<Atom> {
+    let mut users = FxHashMap::<usize, Vec<usize>>::default();
+    for (position, atom) in atoms.iter().enumerate() {
+        for variable in atom.variables() {
+            users.entry(variable).or_default().push(position);
+        }
+    }
+    let mut unplaced: Vec<Option<Atom>> = atoms.into_iter().map(Some).collect();
+    let mut ordered = Vec::new();
+    for start in 0..unplaced.len() {
+        let mut connected = BinaryHeap::from([Reverse(start)]);
+        while let Some(Reverse(position)) = connected.pop() {
+            let Some(atom) = unplaced[position].take() else { continue };
+            for variable in atom.variables() {
+                connected.extend(users.remove(&variable).into_iter().flatten().map(Reverse));
+            }
+            ordered.push(atom);
+        }
     }
     ordered
 }

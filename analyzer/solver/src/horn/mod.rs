@@ -9,16 +9,18 @@ mod descent;
 mod finite;
 mod jobs;
 mod model;
+mod problem;
 mod refute;
 mod resolution;
+mod satisfy;
 mod solver;
 
 use pleach_automata::{Pattern, Symbol};
 
 pub use self::{
-    decide::{Problem, ProofStep, Verdict, decide},
-    descent::Lemma,
+    decide::decide,
     model::Model,
+    problem::{Lemma, Problem, ProofStep, Verdict},
     solver::{Precision, Solver},
 };
 
@@ -39,6 +41,16 @@ impl Atom {
 
     pub(crate) fn variables(&self) -> Vec<usize> {
         self.args.iter().flat_map(Pattern::variables).collect()
+    }
+
+    /// The arguments and all terms within them.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Pattern> {
+        self.args.iter().flat_map(Pattern::subpatterns)
+    }
+
+    pub(crate) fn substitute(&self, replacement: &mut impl FnMut(usize) -> Pattern) -> Self {
+        let args = self.args.iter().map(|arg| arg.substitute(replacement)).collect();
+        Self { relation: self.relation, args }
     }
 }
 
@@ -71,10 +83,11 @@ impl HornClause {
     }
 
     pub(crate) fn mentions_sets(&self) -> bool {
-        self.atoms()
-            .flat_map(|atom| &atom.args)
-            .flat_map(Pattern::subpatterns)
-            .any(|term| matches!(term, Pattern::Member(_)))
+        self.terms().any(|term| matches!(term, Pattern::Member(_)))
+    }
+
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Pattern> {
+        self.atoms().flat_map(Atom::terms)
     }
 
     pub(crate) fn atoms(&self) -> impl Iterator<Item = &Atom> {

@@ -48,21 +48,26 @@ impl Model {
     ) -> Result<Vec<Vec<StateId>>, Exhausted> {
         let universe =
             if self.classes.is_empty() { Store::ANY } else { store.union(&self.classes) };
-        let (atoms, mut ways) =
-            (connected_order(clause.body.clone()), vec![vec![universe; clause.variable_count()]]);
+        let atoms = connected_order(clause.body.clone());
+        let mut last_use = vec![0; clause.variable_count()];
+        for (position, atom) in atoms.iter().chain(&clause.head).enumerate() {
+            for variable in atom.variables() {
+                last_use[variable] = position;
+            }
+        }
+        let mut ways = vec![vec![universe; last_use.len()]];
         for (position, atom) in atoms.iter().enumerate() {
-            let (pattern, mut finished) = (atom.to_pattern(), atom.variables());
-            atoms[position + 1..]
-                .iter()
-                .chain(&clause.head)
-                .flat_map(Atom::variables)
-                .for_each(|later| finished.retain(|&it| it != later));
-            let further = ways
-                .iter()
-                .map(|way| store.matches(&pattern, self.atoms(atom.relation), way, budget));
-            ways = further.collect::<Result<Vec<_>, _>>()?.concat();
-            ways.iter_mut()
-                .for_each(|way| finished.iter().for_each(|&variable| way[variable] = universe));
+            let pattern = atom.to_pattern();
+            let mut finished = atom.variables();
+            finished.retain(|&variable| last_use[variable] == position);
+            for way in std::mem::take(&mut ways) {
+                ways.extend(store.matches(&pattern, self.atoms(atom.relation), &way, budget)?);
+            }
+            for way in &mut ways {
+                for &variable in &finished {
+                    way[variable] = universe;
+                }
+            }
             ways.sort_unstable();
             ways.dedup();
         }

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
     Atom, HornClause, Model,
-    jobs::{Job, Output, jobs},
+    jobs::{Job, Output, VARIABLES_PER_STEP, jobs},
 };
 use crate::{
     Body, Clauses, Constraints, SetId,
@@ -66,7 +66,7 @@ pub struct Solver {
     seen: FxHashSet<(usize, usize, Vec<StateId>)>,
     jobs: Vec<Rc<Job>>,
     /// Running out of budget leaves the network half way through a step.
-    spoilt: Option<Exhausted>,
+    exhausted: Option<Exhausted>,
     systems: usize,
 }
 
@@ -104,7 +104,7 @@ impl Solver {
             waiting,
             seen,
             jobs,
-            spoilt: None,
+            exhausted: None,
             systems: 0,
         }
     }
@@ -204,10 +204,20 @@ impl Solver {
     }
 
     /// A model of all clauses so far but the goals. A solver whose budget has run out stays so.
-    pub fn solve(&mut self, budget: Budget) -> Result<Model, Exhausted> {
-        self.network.allow(budget);
-        self.spoilt = self.spoilt.or_else(|| self.saturate().err());
-        self.spoilt.map_or(Ok(()), Err)?;
+    pub fn solve(&mut self, mut budget: Budget) -> Result<Model, Exhausted> {
+        self.solve_within(&mut budget)
+    }
+
+    /// The same, taking the steps from a budget that the caller goes on using.
+    pub fn solve_within(&mut self, budget: &mut Budget) -> Result<Model, Exhausted> {
+        if self.exhausted.is_none() {
+            self.network.swap_budget(budget);
+            self.exhausted = self.saturate().err();
+            self.network.swap_budget(budget);
+        }
+        if let Some(exhausted) = self.exhausted {
+            return Err(exhausted);
+        }
         let roots: Vec<_> = self.relations.values().copied().chain([self.goal]).collect();
         let sets = self.network.export(&roots);
         let relations = self.relations.keys().copied().zip(sets.iter().copied()).collect();
@@ -222,6 +232,7 @@ impl Solver {
         for clause in std::mem::take(&mut self.unsolved) {
             let target =
                 clause.head.as_ref().map_or(self.goal, |head| self.relation(head.relation));
+            self.network.spend(clause.body.len())?;
             for job in jobs(&mut self.network, &clause, target, self.precision)? {
                 let (variables, owed) = (job.initial.clone(), job.initial.clone());
                 self.jobs.push(Rc::new(job));
@@ -261,7 +272,7 @@ impl Solver {
 
     fn advance(&mut self, mut partial: Match) -> Result<(), Exhausted> {
         let job = Rc::clone(&self.jobs[partial.job]);
-        self.network.spend(2 + partial.variables.len() / 8)?;
+        self.network.spend(2 + partial.variables.len() / VARIABLES_PER_STEP)?;
         while let Some((path, set)) = partial.parts.last() {
             let met = match *part(&job.atoms[partial.atoms - 1], path) {
                 Pattern::Variable(variable) => {

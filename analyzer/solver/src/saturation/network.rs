@@ -154,9 +154,8 @@ impl<H: Host> Network<H> {
         set.as_draft().map_or(set != Store::EMPTY, |node| self.nodes[node].inhabited)
     }
 
-    /// Replaces what is left of the budget.
-    pub(crate) fn allow(&mut self, budget: Budget) {
-        self.budget = budget;
+    pub(crate) fn swap_budget(&mut self, budget: &mut Budget) {
+        std::mem::swap(&mut self.budget, budget);
     }
 
     /// `to(x) ⇐ from(x)`

@@ -1,6 +1,6 @@
 //! Proofs and lemmas, for people to read.
 
-use pleach_automata::{Store, Symbol};
+use pleach_automata::{Exhausted, Store, Symbol};
 use pleach_formats::horn::term_text;
 use pleach_solver::{Atom, Verdict};
 
@@ -52,9 +52,21 @@ pub(super) fn lines(
             });
             [heading.into()].into_iter().chain(lines).collect()
         }
-        Verdict::Unknown(Some(exhausted)) => vec![format!(
-            "Neither a proof nor a model was found: {exhausted}; `--timeout` allows more."
-        )],
-        _ => vec!["Neither a proof nor a model was found.".into()],
+        Verdict::Unknown(exhausted) => vec![reason_unknown(*exhausted)],
+        _ => Vec::new(),
+    }
+}
+
+fn reason_unknown(exhausted: Option<Exhausted>) -> String {
+    let neither = "Neither a proof nor a model was found";
+    match exhausted {
+        Some(Exhausted::Time) => format!("{neither}: the time ran out; `--timeout` allows more."),
+        Some(Exhausted::Size) => {
+            "A proof was found, but it is too large to check and write out.".into()
+        }
+        Some(exhausted) => format!("{neither}: {exhausted}."),
+        None => format!(
+            "{neither}: no goal follows from the clauses that are exact, but no model of all the clauses is within reach of the methods."
+        ),
     }
 }

@@ -1,6 +1,6 @@
 //! The least model of flat clauses over given tables for the constructors.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::{IndexMap, IndexSet, map::Entry};
 use pleach_automata::{Budget, Exhausted, Pattern, Symbol, deep};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -101,18 +101,25 @@ impl FlatClause {
 const UNBOUND: u8 = u8::MAX;
 /// Each proposal is refuted in up to this many ways at once.
 const MOST_GOALS: usize = 8;
+/// All tables together may have this many rows, which take some hundreds of megabytes.
+const MOST_ROWS: usize = 3_000_000;
 
 pub(super) struct Database {
     size: u8,
     /// Each row with the instance that first derived it.
     tables: Vec<IndexMap<Tuple, Option<Instance>, FxBuildHasher>>,
+    derived_rows: usize,
     goals: Vec<Instance>,
 }
 
 impl Database {
     pub(super) fn new(tables: usize, size: u8, rows: impl Iterator<Item = (usize, Tuple)>) -> Self {
-        let mut database =
-            Self { size, tables: vec![IndexMap::default(); tables], goals: Vec::new() };
+        let mut database = Self {
+            size,
+            tables: vec![IndexMap::default(); tables],
+            derived_rows: 0,
+            goals: Vec::new(),
+        };
         rows.for_each(|(table, row)| _ = database.tables[table].insert(row, None));
         database
     }
@@ -231,15 +238,19 @@ impl Join<'_> {
         {
             for value in 0..self.database.size {
                 self.values[free] = value;
-                self.conclude()?;
+                deep(|| self.conclude())?;
             }
             self.values[free] = UNBOUND;
             return Ok(());
         }
         let row = head.variables.iter().map(|&variable| self.values[variable]).collect();
-        self.database.tables[head.table]
-            .entry(row)
-            .or_insert_with(|| Some((self.number, self.values.clone())));
+        if let Entry::Vacant(entry) = self.database.tables[head.table].entry(row) {
+            entry.insert(Some((self.number, self.values.clone())));
+            self.database.derived_rows += 1;
+            if self.database.derived_rows > MOST_ROWS {
+                return Err(Exhausted::Memory);
+            }
+        }
         self.budget.spend(8)
     }
 }

@@ -16,6 +16,10 @@ use super::{HornClause, Model};
 
 /// The SAT problem may have this many variables for the entries of tables.
 const MOST_ENTRIES: usize = 200_000;
+/// And this many in all, which with their clauses take some hundreds of megabytes.
+const MOST_LITERALS: usize = 2_000_000;
+/// Each entry excludes each other result, so the clauses grow with the square of the size.
+const MOST_ELEMENTS: u8 = 64;
 
 pub(super) struct FiniteSearch {
     /// The constructors come first, each with its result as a last column.
@@ -33,12 +37,7 @@ impl FiniteSearch {
     /// `None` if the clauses mention sets, which a finite algebra would have to respect.
     pub(super) fn new(store: &mut Store, clauses: &[HornClause]) -> Option<Self> {
         let mut tables = IndexMap::default();
-        for term in clauses
-            .iter()
-            .flat_map(HornClause::atoms)
-            .flat_map(|atom| &atom.args)
-            .flat_map(Pattern::subpatterns)
-        {
+        for term in clauses.iter().flat_map(HornClause::terms) {
             match term {
                 Pattern::Variable(_) => {}
                 Pattern::Apply(symbol, args) => {
@@ -65,6 +64,9 @@ impl FiniteSearch {
     ) -> Result<Option<Model>, Exhausted> {
         loop {
             budget.spend(self.literals.len())?;
+            if self.literals.len() > MOST_LITERALS {
+                return Err(Exhausted::Memory);
+            }
             let allowance = std::cell::RefCell::new(budget.clone());
             self.sat.cb_mut().set_stop(move || allowance.borrow_mut().spend(20).is_err());
             let (before, answer) = (self.sat.num_propagations(), self.sat.solve_limited(&[]));
@@ -103,7 +105,10 @@ impl FiniteSearch {
 
     /// Starts afresh with one more element, unless that would be too large.
     fn grow(&mut self) -> bool {
-        let Some(size) = self.size.checked_add(1) else { return false };
+        if self.size == MOST_ELEMENTS {
+            return false;
+        }
+        let size = self.size + 1;
         let rows = |columns: &usize| usize::from(size).saturating_pow(*columns as u32);
         if self.tables.values().take(self.constructors).map(rows).fold(0, usize::saturating_add)
             > MOST_ENTRIES

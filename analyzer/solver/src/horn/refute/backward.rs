@@ -1,26 +1,38 @@
-//! SLD resolution with iterative deepening. A ground goal is proved once, and its failure at a
-//! depth is remembered.
+//! SLD resolution from one goal clause with iterative deepening, as in Stickel's Prolog technology
+//! theorem prover (1988). A ground subgoal is proved once, and its failure at a depth is
+//! remembered. The time can grow exponentially with the depth.
 
 use pleach_automata::{Budget, Exhausted, deep};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Rule,
-    index::Index,
-    terms::{Bank, Placed, Root, TermId},
+    index::Candidates,
+    rules::{Rule, Rules},
+    terms::TermId,
+    unify::{Bank, Placed},
 };
 
-/// An atom, and how many more rules may be applied below it.
-type Goal = (Placed, u32);
-
-/// Of this many open goals, the one with the fewest rules to try goes first.
+/// Of this many open subgoals, the one with the fewest rules to try goes first.
 const LOOKAHEAD: usize = 6;
+/// What choosing a subgoal costs, beside the terms that it visits.
+const STEPS_PER_CHOICE: usize = 4;
+/// Copying this many subgoals costs a step.
+const SUBGOALS_PER_STEP: usize = 4;
+/// Each level of the search holds its own list of subgoals, so memory grows with the square of this.
+const MOST_APPLIED: usize = 20_000;
+
+#[derive(Clone, Copy)]
+struct Subgoal {
+    atom: Placed,
+    /// How many more rules may be applied below it.
+    depth: u32,
+}
 
 pub(super) struct Backward<'a> {
-    rules: &'a [Rule],
-    by_head: Option<Index>,
+    rules: &'a Rules,
+    goal: usize,
     depth: u32,
-    /// Whether the depth has stopped the current search anywhere.
+    /// Whether a limit has stopped the current search anywhere.
     was_cut: bool,
     failed: FxHashMap<TermId, u32>,
     /// The rules applied so far, each with its offset.
@@ -30,10 +42,10 @@ pub(super) struct Backward<'a> {
 }
 
 impl<'a> Backward<'a> {
-    pub(super) fn new(rules: &'a [Rule]) -> Self {
+    pub(super) fn new(rules: &'a Rules, goal: usize) -> Self {
         Self {
             rules,
-            by_head: None,
+            goal,
             depth: 1,
             was_cut: false,
             failed: FxHashMap::default(),
@@ -48,32 +60,14 @@ impl<'a> Backward<'a> {
         bank: &mut Bank,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Rule>>, Exhausted> {
-        bank.undo(0);
-        self.by_head.get_or_insert_with(|| {
-            let mut index = Index::new();
-            self.rules.iter().enumerate().for_each(|(number, rule)| {
-                rule.head.into_iter().for_each(|head| index.insert(bank, (head, 0), number))
-            });
-            index
-        });
+        let goal = &self.rules[self.goal];
         loop {
             self.was_cut = false;
-            for (number, rule) in
-                self.rules.iter().enumerate().filter(|(_, rule)| rule.head.is_none())
-            {
-                (self.applied, self.free) = (vec![(number, 0)], rule.variables);
-                if self.prove(
-                    bank,
-                    rule.body.iter().map(|&atom| ((atom, 0), self.depth)).collect(),
-                    budget,
-                )? {
-                    return Ok(Some(
-                        self.applied
-                            .iter()
-                            .map(|&(rule, offset)| bank.ground(&self.rules[rule], offset))
-                            .collect(),
-                    ));
-                }
+            self.applied = vec![(self.goal, 0)];
+            self.free = goal.variables;
+            if self.prove(bank, subgoals(goal, 0, self.depth).collect(), budget)? {
+                let ground = |&(rule, offset): &(usize, u32)| self.rules[rule].ground(bank, offset);
+                return Ok(Some(self.applied.iter().map(ground).collect()));
             }
             if !self.was_cut {
                 return Ok(None);
@@ -86,69 +80,65 @@ impl<'a> Backward<'a> {
     fn prove(
         &mut self,
         bank: &mut Bank,
-        mut goals: Vec<Goal>,
+        mut subgoals: Vec<Subgoal>,
         budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
-        budget.spend(if bank.is_full() {
-            usize::MAX
-        } else {
-            4 + goals.len() / 4 + std::mem::take(&mut bank.work)
-        })?;
-        let Some(by_head) = &self.by_head else { return Ok(false) };
-        let options = (0..goals.len().min(LOOKAHEAD))
-            .map(|at| (at, by_head.candidates(bank, goals[at].0, true)))
-            .collect::<Vec<_>>();
-        let is_open = |(atom, offset): Placed| {
-            bank.args(atom)
-                .iter()
-                .all(|&arg| matches!(bank.root(bank.resolve((arg, offset)).0), Root::Variable(_)))
-        };
-        let Some((at, mut rules)) = options
-            .into_iter()
-            .min_by_key(|(at, rules)| (rules.len() > 1, is_open(goals[*at].0), rules.len()))
-        else {
-            return Ok(true);
-        };
-        rules.sort_unstable_by_key(|&rule| (self.rules[rule].body.len(), rule));
-        let (goal, depth) = goals.remove(at);
-        let atom = bank.instance(goal, &mut Vec::new());
-        if self.failed.get(&atom).is_some_and(|&tried| tried >= depth) {
+        bank.charge(STEPS_PER_CHOICE + subgoals.len() / SUBGOALS_PER_STEP, budget)?;
+        let Some((position, rules)) = self.choose(bank, &subgoals) else { return Ok(true) };
+        let subgoal = subgoals.remove(position);
+        let atom = bank.instance(subgoal.atom);
+        if self.applied.len() > MOST_APPLIED || !bank.terms.is_writable(atom) {
             self.was_cut = true;
             return Ok(false);
         }
-        if bank.variables(atom) > 0 && !goals.is_empty() {
-            return self.resolve(bank, (goal, depth), &rules, &goals, budget);
+        if self.failed.get(&atom).is_some_and(|&tried| tried >= subgoal.depth) {
+            self.was_cut = true;
+            return Ok(false);
         }
-        if self.resolve(bank, (goal, depth), &rules, &[], budget)? {
-            return deep(|| self.prove(bank, goals, budget));
+        if !bank.terms.is_ground(atom) && !subgoals.is_empty() {
+            return self.resolve(bank, subgoal, &rules, &subgoals, budget);
         }
-        self.failed.insert(atom, depth);
+        // Nothing else depends on how this one is proved.
+        if self.resolve(bank, subgoal, &rules, &[], budget)? {
+            return deep(|| self.prove(bank, subgoals, budget));
+        }
+        self.failed.insert(atom, subgoal.depth);
         Ok(false)
+    }
+
+    /// The position of the subgoal to prove next, and the rules to try for it, shortest first.
+    fn choose(&self, bank: &mut Bank, subgoals: &[Subgoal]) -> Option<(usize, Candidates)> {
+        let options = subgoals.iter().take(LOOKAHEAD).enumerate().map(|(position, subgoal)| {
+            let rules = self.rules.by_head.unifiable(bank, subgoal.atom);
+            let is_open = bank.open_args(subgoal.atom) == bank.terms.args(subgoal.atom.0).len();
+            ((rules.len() > 1, is_open, rules.len()), position, rules)
+        });
+        let (_, position, mut rules) = options.min_by_key(|(rank, ..)| *rank)?;
+        rules.sort_unstable_by_key(|&rule| (self.rules[rule].body.len(), rule));
+        Some((position, rules))
     }
 
     fn resolve(
         &mut self,
         bank: &mut Bank,
-        (goal, depth): Goal,
+        Subgoal { atom, depth }: Subgoal,
         rules: &[usize],
-        rest: &[Goal],
+        rest: &[Subgoal],
         budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
-        let (mark, applied, offset) = (bank.mark(), self.applied.len(), self.free);
+        let mark = bank.mark();
+        let applied = self.applied.len();
+        let offset = self.free;
         for &number in rules {
             let rule = &self.rules[number];
             if depth == 0 && !rule.body.is_empty() {
                 self.was_cut = true;
-            } else if rule.head.is_some_and(|head| bank.unify((head, offset), goal)) {
+            } else if rule.head.is_some_and(|head| bank.unify((head, offset), atom)) {
                 self.applied.push((number, offset));
                 self.free += rule.variables;
-                let goals = rule
-                    .body
-                    .iter()
-                    .map(|&atom| ((atom, offset), depth - 1))
-                    .chain(rest.iter().copied())
-                    .collect();
-                if deep(|| self.prove(bank, goals, budget))? {
+                let body = subgoals(rule, offset, depth.saturating_sub(1));
+                let remaining = body.chain(rest.iter().copied()).collect();
+                if deep(|| self.prove(bank, remaining, budget))? {
                     return Ok(true);
                 }
             }
@@ -158,4 +148,8 @@ impl<'a> Backward<'a> {
         }
         Ok(false)
     }
+}
+
+fn subgoals(rule: &Rule, offset: u32, depth: u32) -> impl Iterator<Item = Subgoal> {
+    rule.body.iter().map(move |&atom| Subgoal { atom: (atom, offset), depth })
 }

@@ -1,4 +1,5 @@
-//! Positive hyperresolution: the given-clause loop on facts with variables.
+//! Positive hyperresolution (Robinson, 1965), as the given-clause loop of Otter on facts with
+//! variables. It finds a derivation if there is one, and need not end otherwise.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -7,60 +8,73 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{
-    Rule,
     index::Index,
-    terms::{Bank, Root, TermId},
+    proof::HEAVIEST_PROOF,
+    rules::{Rule, Rules},
+    terms::{Root, TermId},
+    unify::Bank,
 };
 
 /// Every so many turns the oldest fact is taken instead of the lightest, which keeps it fair.
 const TURNS_BY_WEIGHT: usize = 6;
+/// A fact with its entries in the queue and in the set of known terms.
+const BYTES_PER_FACT: usize = 80;
+/// Matching two terms visits about this many nodes.
+const STEPS_PER_MATCH: usize = 4;
+/// The index reads terms under the bindings, and no variable this far up is ever bound.
+const UNBOUND: u32 = 1 << 30;
+/// In a [`Reason`], an atom that has no fact yet.
+const UNMATCHED: u32 = u32::MAX;
 
-/// A rule, and the fact that matched each atom of its body.
-type Reason = (usize, SmallVec<[u32; 4]>);
+#[derive(Clone)]
+struct Reason {
+    rule: usize,
+    /// The fact that matched each atom of the rule's body.
+    premises: SmallVec<[u32; 4]>,
+}
 
 struct Fact {
     term: TermId,
     reason: Reason,
-    is_done: bool,
+    was_given: bool,
 }
 
 pub(super) struct Forward<'a> {
-    rules: &'a [Rule],
+    rules: &'a Rules,
+    /// The goals to work towards, until the first turn.
+    unstarted: Option<&'a [usize]>,
     /// Each atom of each body, as a rule and a position, and an index of them.
     triggers: Vec<(usize, usize)>,
-    by_atom: Option<Index>,
+    by_atom: Index,
     /// The relations that some body has beside another atom. Only their facts are looked up later.
     joined: FxHashSet<Root>,
     facts: Vec<Fact>,
     known: FxHashSet<TermId>,
+    /// The facts with variables, which may subsume others.
     general: Index,
+    /// The facts that have been given.
     active: Index,
     lightest: BinaryHeap<Reverse<(u32, usize)>>,
     oldest: usize,
     turns: usize,
-    /// The fact whose turn was cut short by the budget.
+    /// The given fact, while its consequences are not all drawn.
     current: Option<usize>,
     goal: Option<Reason>,
 }
 
 impl<'a> Forward<'a> {
-    pub(super) fn new(rules: &'a [Rule]) -> Self {
-        let triggers = rules
-            .iter()
-            .enumerate()
-            .flat_map(|(number, rule)| (0..rule.body.len()).map(move |at| (number, at)))
-            .collect();
-        let (joined, facts, known, lightest) = Default::default();
+    pub(super) fn new(rules: &'a Rules, goals: &'a [usize]) -> Self {
         Self {
             rules,
-            triggers,
-            by_atom: None,
-            joined,
-            facts,
-            known,
+            unstarted: Some(goals),
+            triggers: Vec::new(),
+            by_atom: Index::new(),
+            joined: FxHashSet::default(),
+            facts: Vec::new(),
+            known: FxHashSet::default(),
             general: Index::new(),
             active: Index::new(),
-            lightest,
+            lightest: BinaryHeap::new(),
             oldest: 0,
             turns: 0,
             current: None,
@@ -68,88 +82,94 @@ impl<'a> Forward<'a> {
         }
     }
 
-    /// Can be called again with a new budget. `None` if all facts have been derived and no goal.
+    /// Can be called again with a new budget. `None` if all facts have been derived and no goal,
+    /// and [`Exhausted::Size`] if a goal was derived in too many steps.
     pub(super) fn run(
         &mut self,
         bank: &mut Bank,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Rule>>, Exhausted> {
-        bank.undo(0);
-        let by_atom = self.by_atom.take().unwrap_or_else(|| self.start(bank));
-        let outcome = self.saturate(bank, &by_atom, budget);
-        self.by_atom = Some(by_atom);
-        outcome.map(|()| self.goal.clone().map(|goal| self.instances(bank, goal)))
-    }
-
-    fn start(&mut self, bank: &mut Bank) -> Index {
-        let mut by_atom = Index::new();
-        for (entry, &(rule, at)) in self.triggers.iter().enumerate() {
-            let body = &self.rules[rule].body;
-            by_atom.insert(bank, (body[at], 0), entry);
-            self.joined.extend((body.len() > 1).then(|| bank.root(body[at])));
+        if let Some(goals) = self.unstarted.take() {
+            self.start(bank, goals);
         }
-        (0..self.rules.len())
-            .filter(|&rule| self.rules[rule].body.is_empty())
-            .for_each(|rule| self.conclude(bank, (rule, SmallVec::new())));
-        by_atom
-    }
-
-    fn saturate(
-        &mut self,
-        bank: &mut Bank,
-        by_atom: &Index,
-        budget: &mut Budget,
-    ) -> Result<(), Exhausted> {
-        while self.goal.is_none() {
-            let Some(given) = self.current.or_else(|| self.select(bank)) else { break };
-            self.current = Some(given);
-            let term = self.facts[given].term;
-            for trigger in by_atom.candidates(bank, (term, 0), true) {
-                let (number, at) = self.triggers[trigger];
-                let rule = &self.rules[number];
-                if bank.unify((rule.body[at], 0), (term, rule.variables)) {
-                    let mut reason = (number, SmallVec::from_elem(u32::MAX, rule.body.len()));
-                    reason.1[at] = id(given);
-                    self.join(bank, &mut reason, rule.variables + bank.variables(term), budget)?;
-                }
-                bank.undo(0);
+        loop {
+            if let Some(goal) = &self.goal {
+                return self.instances(bank, goal).map(Some);
+            }
+            self.current = self.current.or_else(|| self.select(bank));
+            match self.current {
+                Some(given) => self.draw_consequences(bank, given, budget)?,
+                None => return Ok(None),
             }
             self.current = None;
-            budget.spend(if bank.is_full() {
-                usize::MAX
-            } else {
-                1 + std::mem::take(&mut bank.work)
-            })?;
+            bank.charge(1, budget)?;
         }
-        Ok(())
+    }
+
+    fn start(&mut self, bank: &mut Bank, goals: &[usize]) {
+        for rule in self.rules.relevant_to(goals, &bank.terms) {
+            let body = &self.rules[rule].body;
+            for (position, &atom) in body.iter().enumerate() {
+                self.by_atom.insert(bank, (atom, 0), self.triggers.len());
+                self.triggers.push((rule, position));
+                if body.len() > 1 {
+                    self.joined.insert(bank.terms.root(atom));
+                }
+            }
+            if body.is_empty() {
+                self.conclude(bank, &Reason { rule, premises: SmallVec::new() });
+            }
+        }
     }
 
     /// The next fact that no other subsumes, made active.
     fn select(&mut self, bank: &mut Bank) -> Option<usize> {
         loop {
             self.turns += 1;
-            while self.facts.get(self.oldest)?.is_done {
+            while self.facts.get(self.oldest)?.was_given {
                 self.oldest += 1;
             }
             let given = if self.turns.is_multiple_of(TURNS_BY_WEIGHT) {
                 self.oldest
             } else {
-                self.lightest.pop()?.0.1
+                let Reverse((_, lightest)) = self.lightest.pop()?;
+                lightest
             };
             let term = self.facts[given].term;
-            if !std::mem::replace(&mut self.facts[given].is_done, true)
-                && !self.is_subsumed(bank, term)
-            {
-                if self.joined.contains(&bank.root(term)) {
-                    self.active.insert(bank, (term, 0), given);
-                }
-                return Some(given);
+            let was_given = std::mem::replace(&mut self.facts[given].was_given, true);
+            if was_given || self.is_subsumed(bank, term) {
+                continue;
             }
+            if self.joined.contains(&bank.terms.root(term)) {
+                self.active.insert(bank, (term, 0), given);
+            }
+            return Some(given);
         }
     }
 
-    /// Matches the atoms that have no fact yet, the most instantiated first. `free` is the first
-    /// variable not in use.
+    /// Applies each rule with the given fact for one atom, and active facts for the others.
+    fn draw_consequences(
+        &mut self,
+        bank: &mut Bank,
+        given: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Exhausted> {
+        let term = self.facts[given].term;
+        for trigger in self.by_atom.unifiable(bank, (term, 0)) {
+            let (number, position) = self.triggers[trigger];
+            let rule = &self.rules[number];
+            if bank.unify((rule.body[position], 0), (term, rule.variables)) {
+                let mut premises = SmallVec::from_elem(UNMATCHED, rule.body.len());
+                premises[position] = id(given);
+                let free = rule.variables + bank.terms.variables(term);
+                self.join(bank, &mut Reason { rule: number, premises }, free, budget)?;
+            }
+            bank.undo(0);
+        }
+        Ok(())
+    }
+
+    /// Matches the atoms that have no fact yet. `free` is the first variable not in use.
     fn join(
         &mut self,
         bank: &mut Bank,
@@ -157,102 +177,106 @@ impl<'a> Forward<'a> {
         free: u32,
         budget: &mut Budget,
     ) -> Result<(), Exhausted> {
-        budget.spend(if bank.is_full() {
-            usize::MAX
-        } else {
-            1 + std::mem::take(&mut bank.work)
-        })?;
-        let body = &self.rules[reason.0].body;
-        let open_args = |&at: &usize| {
-            bank.args(body[at])
-                .iter()
-                .filter(|&&arg| matches!(bank.root(bank.resolve((arg, 0)).0), Root::Variable(_)))
-                .count()
-        };
-        let unmatched = || (0..body.len()).filter(|&at| reason.1[at] == u32::MAX);
-        let Some(at) = unmatched()
-            .take(2)
-            .find(|at| open_args(at) == 0)
-            .or_else(|| unmatched().min_by_key(open_args))
-        else {
-            self.conclude(bank, reason.clone());
+        bank.charge(1, budget)?;
+        let Some(position) = self.most_instantiated(bank, reason) else {
+            self.conclude(bank, reason);
             return Ok(());
         };
-        for fact in self.active.candidates(bank, (body[at], 0), true) {
-            let (term, mark) = (self.facts[fact].term, bank.mark());
-            if self.goal.is_none() && bank.unify((body[at], 0), (term, free)) {
-                reason.1[at] = id(fact);
-                deep(|| self.join(bank, reason, free + bank.variables(term), budget))?;
+        let atom = (self.rules[reason.rule].body[position], 0);
+        for fact in self.active.unifiable(bank, atom) {
+            let term = self.facts[fact].term;
+            let mark = bank.mark();
+            if self.goal.is_none() && bank.unify(atom, (term, free)) {
+                reason.premises[position] = id(fact);
+                let free = free + bank.terms.variables(term);
+                deep(|| self.join(bank, reason, free, budget))?;
             }
             bank.undo(mark);
         }
-        reason.1[at] = u32::MAX;
+        reason.premises[position] = UNMATCHED;
         Ok(())
     }
 
-    fn conclude(&mut self, bank: &mut Bank, reason: Reason) {
-        let Some(head) = self.rules[reason.0].head else {
-            self.goal = Some(reason);
+    /// The atom without a fact that has the fewest open arguments.
+    fn most_instantiated(&self, bank: &Bank, reason: &Reason) -> Option<usize> {
+        let mut best: Option<(usize, usize)> = None;
+        for (position, &atom) in self.rules[reason.rule].body.iter().enumerate() {
+            if reason.premises[position] != UNMATCHED {
+                continue;
+            }
+            let open = bank.open_args((atom, 0));
+            if open == 0 {
+                return Some(position);
+            }
+            if best.is_none_or(|(_, fewest)| open < fewest) {
+                best = Some((position, open));
+            }
+        }
+        best.map(|(position, _)| position)
+    }
+
+    fn conclude(&mut self, bank: &mut Bank, reason: &Reason) {
+        let Some(head) = self.rules[reason.rule].head else {
+            self.goal = Some(reason.clone());
             return;
         };
-        let term = bank.instance((head, 0), &mut Vec::new());
-        if !self.known.insert(term) {
+        let term = bank.instance((head, 0));
+        if !self.known.insert(term) || self.is_subsumed(bank, term) {
             return;
         }
-        if self.is_subsumed(bank, term) {
-            return;
-        }
-        if bank.variables(term) > 0 {
+        if !bank.terms.is_ground(term) {
             self.general.insert(bank, (term, UNBOUND), self.facts.len());
         }
-        bank.charge(5);
-        self.lightest.push(Reverse((bank.weight(term), self.facts.len())));
-        self.facts.push(Fact { term, reason, is_done: false });
+        bank.hold(BYTES_PER_FACT);
+        self.lightest.push(Reverse((bank.terms.weight(term), self.facts.len())));
+        self.facts.push(Fact { term, reason: reason.clone(), was_given: false });
     }
 
     fn is_subsumed(&self, bank: &mut Bank, term: TermId) -> bool {
-        let candidates = self.general.candidates(bank, (term, UNBOUND), false);
-        bank.work += 4 * candidates.len();
-        let mut others =
-            candidates.into_iter().map(|fact| self.facts[fact].term).filter(|&other| other != term);
-        others.any(|other| {
-            bank.subsumes(
-                other,
-                term,
-                &mut SmallVec::<[_; 16]>::from_elem(None, bank.variables(other) as usize),
-            )
+        let candidates = self.general.generalisations(bank, (term, UNBOUND));
+        bank.work += STEPS_PER_MATCH * candidates.len();
+        candidates.into_iter().any(|fact| {
+            let other = self.facts[fact].term;
+            other != term && bank.subsumes(other, term)
         })
     }
 
     /// From the goal down, each rule is matched again to make just the ground fact that is needed.
-    fn instances(&self, bank: &mut Bank, goal: Reason) -> Vec<Rule> {
-        let (mut instances, mut seen, mut pending) =
-            (Vec::new(), FxHashSet::default(), vec![(&goal, None)]);
-        while let Some(((number, premises), wanted)) = pending.pop() {
-            let (rule, mut free) = (&self.rules[*number], self.rules[*number].variables);
-            rule.head
-                .zip(wanted)
-                .into_iter()
-                .for_each(|(head, wanted)| _ = bank.unify((head, 0), (wanted, 0)));
-            for (&atom, &premise) in rule.body.iter().zip(premises) {
-                let term = self.facts[premise as usize].term;
-                bank.unify((atom, 0), (term, free));
-                free += bank.variables(term);
+    /// One fact with variables can be needed in exponentially many instances.
+    fn instances(&self, bank: &mut Bank, goal: &Reason) -> Result<Vec<Rule>, Exhausted> {
+        let mut instances = Vec::new();
+        let mut weight = 0;
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(goal, None)];
+        while let Some((reason, wanted)) = pending.pop() {
+            let instance = self.instance(bank, reason, wanted);
+            for (&premise, &fact) in reason.premises.iter().zip(&instance.body) {
+                if seen.insert((premise, fact)) {
+                    weight += u64::from(bank.terms.weight(fact));
+                    pending.push((&self.facts[premise as usize].reason, Some(fact)));
+                }
             }
-            let instance = bank.ground(rule, 0);
-            bank.undo(0);
-            let needed = premises
-                .iter()
-                .zip(&instance.body)
-                .filter(|&(&premise, &fact)| seen.insert((premise, fact)));
-            pending.extend(
-                needed.map(|(&premise, &fact)| (&self.facts[premise as usize].reason, Some(fact))),
-            );
+            if weight > HEAVIEST_PROOF {
+                return Err(Exhausted::Size);
+            }
             instances.push(instance);
         }
-        instances
+        Ok(instances)
+    }
+
+    fn instance(&self, bank: &mut Bank, reason: &Reason, wanted: Option<TermId>) -> Rule {
+        let rule = &self.rules[reason.rule];
+        if let (Some(head), Some(wanted)) = (rule.head, wanted) {
+            bank.unify((head, 0), (wanted, 0));
+        }
+        let mut free = rule.variables;
+        for (&atom, &premise) in rule.body.iter().zip(&reason.premises) {
+            let term = self.facts[premise as usize].term;
+            bank.unify((atom, 0), (term, free));
+            free += bank.terms.variables(term);
+        }
+        let instance = rule.ground(bank, 0);
+        bank.undo(0);
+        instance
     }
 }
-
-/// The index reads terms under the bindings, and no variable this far up is ever bound.
-const UNBOUND: u32 = 1 << 30;

@@ -1,17 +1,28 @@
-//! A discrimination tree: finds the terms that may unify with a query, or subsume it, from the
-//! first symbols of each in preorder.
+//! A discrimination tree (McCune, "Experiments with discrimination-tree indexing and path indexing
+//! for term retrieval", 1992). It finds the terms that may unify with a query, or subsume it, from
+//! the first symbols of each in preorder.
 
-use smallvec::SmallVec;
+use pleach_automata::id;
+use smallvec::{SmallVec, smallvec};
 
-use super::terms::{Bank, Placed, Root};
+use super::{
+    terms::Root,
+    unify::{Bank, Placed},
+};
 
 /// Only this many symbols of a term are looked at.
 const DEPTH: usize = 24;
 
-/// A root and its arity. All variables look alike.
-type Key = (Root, usize);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    root: Root,
+    arity: usize,
+}
 
-const VARIABLE: Key = (Root::Variable(0), 0);
+/// All variables look alike.
+const VARIABLE: Key = Key { root: Root::Variable(0), arity: 0 };
+
+pub(super) type Candidates = SmallVec<[usize; 8]>;
 
 pub(super) struct Index {
     nodes: Vec<Node>,
@@ -24,60 +35,93 @@ struct Node {
     entries: Vec<u32>,
 }
 
+impl Node {
+    fn search(&self, key: Key) -> Result<usize, usize> {
+        self.children.binary_search_by_key(&key, |&(key, _)| key)
+    }
+
+    fn child(&self, key: Key) -> Option<u32> {
+        let (_, child) = self.children[self.search(key).ok()?];
+        Some(child)
+    }
+}
+
+/// A node that a search has come to.
+struct Visit {
+    node: u32,
+    /// How many keys of the query have been matched.
+    matched: usize,
+    /// How many terms of the tree are still to be skipped, as a variable of the query matches them.
+    skipping: usize,
+}
+
 impl Index {
     pub(super) fn new() -> Self {
         Self { nodes: vec![Node::default()] }
     }
 
     pub(super) fn insert(&mut self, bank: &mut Bank, term: Placed, entry: usize) {
-        let (mut node, before) = (0, self.nodes.len());
+        let mut node = 0;
         for key in keys(bank, term) {
-            let fresh = pleach_automata::id(self.nodes.len());
-            let children = &mut self.nodes[node].children;
-            let at = children.binary_search_by_key(&key, |child| child.0).unwrap_or_else(|at| {
-                children.insert(at, (key, fresh));
-                at
-            });
-            node = children[at].1 as usize;
-            self.nodes.resize_with(self.nodes.len().max(node + 1), Node::default);
+            node = match self.nodes[node].search(key) {
+                Ok(position) => self.nodes[node].children[position].1 as usize,
+                Err(position) => {
+                    let child = self.nodes.len();
+                    self.nodes[node].children.insert(position, (key, id(child)));
+                    self.nodes.push(Node::default());
+                    bank.hold(size_of::<Node>());
+                    child
+                }
+            };
         }
-        self.nodes[node].entries.push(pleach_automata::id(entry));
-        bank.charge(4 * (self.nodes.len() - before));
+        self.nodes[node].entries.push(id(entry));
     }
 
-    /// With `binds_query`, the entries that may unify; without, those that may be more general.
-    pub(super) fn candidates(
-        &self,
-        bank: &mut Bank,
-        query: Placed,
-        binds_query: bool,
-    ) -> SmallVec<[usize; 8]> {
-        let (keys, mut found) = (keys(bank, query), SmallVec::new());
-        // A node, the position in the query, and how many terms of the tree are still to be skipped.
-        let mut pending: SmallVec<[(u32, usize, usize); 16]> = SmallVec::from_slice(&[(0, 0, 0)]);
-        while let Some((node, at, skipping)) = pending.pop() {
-            let Node { children, entries } = &self.nodes[node as usize];
+    /// The entries that may unify with the query.
+    pub(super) fn unifiable(&self, bank: &mut Bank, query: Placed) -> Candidates {
+        self.candidates(bank, query, true)
+    }
+
+    /// The entries of which the query may be an instance.
+    pub(super) fn generalisations(&self, bank: &mut Bank, query: Placed) -> Candidates {
+        self.candidates(bank, query, false)
+    }
+
+    fn candidates(&self, bank: &mut Bank, query: Placed, binds_query: bool) -> Candidates {
+        let keys = keys(bank, query);
+        let mut found = Candidates::new();
+        let mut pending: SmallVec<[Visit; 16]> =
+            smallvec![Visit { node: 0, matched: 0, skipping: 0 }];
+        while let Some(Visit { node, matched, skipping }) = pending.pop() {
+            let node = &self.nodes[node as usize];
             bank.work += 1;
-            entries.iter().for_each(|&entry| found.push(entry as usize));
-            let child = |key: Key| {
-                children
-                    .binary_search_by_key(&key, |child| child.0)
-                    .ok()
-                    .map(|position| children[position].1)
-            };
-            match keys.get(at) {
-                _ if skipping > 0 => pending.extend(
-                    children.iter().map(|&((_, arity), child)| (child, at, skipping - 1 + arity)),
-                ),
-                None => pending.extend(children.iter().map(|child| (child.1, at, 0))),
-                Some(&VARIABLE) if binds_query => pending
-                    .extend(children.iter().map(|&((_, arity), child)| (child, at + 1, arity))),
-                Some(&key) => {
-                    if let Some(child) = child(VARIABLE) {
-                        pending.push((child, end_of_term(&keys, at), 0));
+            found.extend(node.entries.iter().map(|&entry| entry as usize));
+            let mut visit =
+                |node, matched, skipping| pending.push(Visit { node, matched, skipping });
+            match keys.get(matched) {
+                _ if skipping > 0 => {
+                    for &(key, child) in &node.children {
+                        visit(child, matched, skipping - 1 + key.arity);
                     }
-                    if let Some(child) = child(key).filter(|_| key != VARIABLE) {
-                        pending.push((child, at + 1, 0));
+                }
+                None => {
+                    for &(_, child) in &node.children {
+                        visit(child, matched, 0);
+                    }
+                }
+                Some(&VARIABLE) if binds_query => {
+                    for &(key, child) in &node.children {
+                        visit(child, matched + 1, key.arity);
+                    }
+                }
+                Some(&key) => {
+                    if let Some(child) = node.child(VARIABLE) {
+                        visit(child, end_of_term(&keys, matched), 0);
+                    }
+                    if key != VARIABLE
+                        && let Some(child) = node.child(key)
+                    {
+                        visit(child, matched + 1, 0);
                     }
                 }
             }
@@ -89,12 +133,16 @@ impl Index {
 fn keys(bank: &Bank, term: Placed) -> SmallVec<[Key; DEPTH]> {
     fn write(bank: &Bank, placed: Placed, keys: &mut SmallVec<[Key; DEPTH]>) {
         let (term, offset) = bank.resolve(placed);
-        let (root, args) = (bank.root(term), bank.args(term));
-        keys.push(if let Root::Variable(_) = root { VARIABLE } else { (root, args.len()) });
+        let args = bank.terms.args(term);
+        keys.push(match bank.terms.root(term) {
+            Root::Variable(_) => VARIABLE,
+            root => Key { root, arity: args.len() },
+        });
         for &arg in args {
-            if keys.len() < DEPTH {
-                write(bank, (arg, offset), keys);
+            if keys.len() == DEPTH {
+                break;
             }
+            write(bank, (arg, offset), keys);
         }
     }
     let mut keys = SmallVec::new();
@@ -102,10 +150,13 @@ fn keys(bank: &Bank, term: Placed) -> SmallVec<[Key; DEPTH]> {
     keys
 }
 
-fn end_of_term(keys: &[Key], mut at: usize) -> usize {
-    let mut open = 1;
-    while open > 0 && at < keys.len() {
-        (open, at) = (open - 1 + keys[at].1, at + 1);
+/// The position after the term that starts at `start`.
+fn end_of_term(keys: &[Key], start: usize) -> usize {
+    let mut position = start;
+    let mut unread = 1;
+    while unread > 0 && position < keys.len() {
+        unread = unread - 1 + keys[position].arity;
+        position += 1;
     }
-    at
+    position
 }

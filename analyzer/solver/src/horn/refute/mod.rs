@@ -1,35 +1,37 @@
 //! Looks for a ground derivation of a goal.
 //!
 //! [`forward`] derives facts with variables, lightest first, and is complete. [`backward`] works
-//! from the goals by iterative deepening, and copes with relations too large to list. They take
-//! turns. Either yields ground instances of clauses, which are then put in order.
+//! from one goal by iterative deepening, and copes with relations too large to list. The searches
+//! take turns, and each goal has its own, so that a hard goal cannot starve an easy one. Any of
+//! them yields ground instances of clauses, which [`proof`] puts in order.
 
 mod backward;
 mod forward;
 mod index;
+mod proof;
+mod rules;
 mod terms;
+mod unify;
 
 use pleach_automata::{Budget, Exhausted, Pattern, Store, Symbol};
-use rustc_hash::FxHashMap;
 
-use self::{
-    backward::Backward,
-    forward::Forward,
-    terms::{Bank, TermId},
-};
-use super::{Atom, Problem, ProofStep};
+use self::{backward::Backward, forward::Forward, rules::Rules, unify::Bank};
+use super::{HornClause, Problem, ProofStep};
 
-/// A clause in the bank. Its variables are numbered from 0.
-struct Rule {
-    position: usize,
-    head: Option<TermId>,
-    body: Vec<TermId>,
-    variables: u32,
-}
+/// The steps of the first round: enough for most small problems to end in it.
+const FIRST_ROUND: u64 = 20_000;
+/// Forward search settles more of the public problems, so it gets this many times the steps.
+const FORWARD_WEIGHT: u64 = 4;
+/// With less, a turn would be spent on starting again.
+const SHORTEST_TURN: u64 = 200;
+/// Once a proof has been found that is too large, the other searches get a fraction of a second.
+const LAST_ROUND_FOR_SMALLER_PROOF: u64 = 200_000;
+/// With more goals, searching forwards for each would repeat too much of the same work.
+const MOST_SEPARATE_GOALS: usize = 16;
 
 pub(super) struct Refuter {
     bank: Bank,
-    rules: Vec<Rule>,
+    rules: Rules,
 }
 
 /// A constant for when the clauses leave a term open.
@@ -39,96 +41,107 @@ pub(super) fn spare_constant(store: &mut Store) -> Symbol {
 
 impl Refuter {
     pub(super) fn new(store: &mut Store, problem: &Problem) -> Self {
-        let terms =
-            |clause: &super::HornClause| clause.atoms().map(Atom::to_pattern).collect::<Vec<_>>();
-        let is_definite = |term: &Pattern| {
-            term.subpatterns()
-                .all(|it| !matches!(it, Pattern::Member(set) if !store.is_single(*set)))
-        };
-        let usable = problem.clauses.iter().enumerate().filter(|(at, clause)| {
-            !problem.approximate.contains(at) && terms(clause).iter().all(is_definite)
-        });
-        let usable: Vec<_> = usable.collect();
-        let mut args = usable
+        let mut usable = Vec::new();
+        for (position, clause) in problem.clauses.iter().enumerate() {
+            if !problem.approximate.contains(&position) && has_only_single_sets(store, clause) {
+                usable.push((position, clause));
+            }
+        }
+        let constant = usable
             .iter()
-            .flat_map(|(_, clause)| clause.atoms())
-            .flat_map(|atom| &atom.args)
-            .flat_map(Pattern::subpatterns);
-        let constant =
-            args.find(|term| matches!(term, Pattern::Apply(_, args) if args.is_empty())).cloned();
-        let mut bank = Bank::new(
-            &constant.unwrap_or_else(|| Pattern::Apply(spare_constant(store), Vec::new())),
-            &problem.defaults,
-        );
-        let rules = usable.into_iter().map(|(position, clause)| Rule {
-            position,
-            head: clause.head.as_ref().map(|head| bank.add(&head.to_pattern())),
-            body: clause.body.iter().map(|atom| bank.add(&atom.to_pattern())).collect(),
-            variables: pleach_automata::id(clause.variable_count()),
-        });
-        Self { rules: rules.collect(), bank }
+            .flat_map(|(_, clause)| clause.terms())
+            .find(|term| matches!(term, Pattern::Apply(_, args) if args.is_empty()))
+            .cloned()
+            .unwrap_or_else(|| Pattern::Apply(spare_constant(store), Vec::new()));
+        let mut bank = Bank::new(&constant, &problem.defaults);
+        let rules = Rules::new(&mut bank, &usable);
+        Self { bank, rules }
     }
 
-    /// `None` if there is no derivation, or no more room to look for one.
-    pub(super) fn run(mut self, mut budget: Budget) -> Result<Option<Vec<ProofStep>>, Exhausted> {
-        let (mut forward, mut backward) = (Forward::new(&self.rules), Backward::new(&self.rules));
-        let mut steps = 20_000_u64;
-        loop {
-            let found = forward
-                .run(&mut self.bank, &mut budget.share(steps * 4))
-                .or_else(|_| backward.run(&mut self.bank, &mut budget.share(steps)));
-            match found {
-                Ok(instances) => {
-                    return Ok(instances.and_then(|instances| ordered(&self.bank, &instances)));
+    /// `None` if there is no derivation, and [`Exhausted::Size`] if only too large a one was found.
+    pub(super) fn run(self, budget: &mut Budget) -> Result<Option<Vec<ProofStep>>, Exhausted> {
+        let Self { mut bank, rules } = self;
+        let mut turns = turns(&rules);
+        let mut round = FIRST_ROUND;
+        let mut is_derivable = false;
+        while !turns.is_empty() {
+            for mut turn in std::mem::take(&mut turns) {
+                let steps = (round.saturating_mul(turn.weight) / turn.among).max(SHORTEST_TURN);
+                match budget.within(steps, |budget| turn.search.run(&mut bank, budget)) {
+                    Ok(None) if !turn.covers_all_goals => {}
+                    Err(Exhausted::Size) => is_derivable = true,
+                    Err(Exhausted::Steps(_)) if budget.poll().is_ok() => turns.push(turn),
+                    Err(_) if is_derivable => return Err(Exhausted::Size),
+                    Err(exhausted) => return budget.poll().and(Err(exhausted)),
+                    Ok(proof) => return Ok(proof),
                 }
-                Err(_) if self.bank.is_full() => return Ok(None),
-                Err(_) => budget.spend(5 * steps as usize)?,
             }
-            steps += steps / 2;
+            if is_derivable && round > LAST_ROUND_FOR_SMALLER_PROOF {
+                break;
+            }
+            round = round.saturating_add(round / 2);
+        }
+        if is_derivable { Err(Exhausted::Size) } else { Ok(None) }
+    }
+}
+
+/// A proof names the members that it uses, so a set in a clause must leave no choice.
+fn has_only_single_sets(store: &Store, clause: &HornClause) -> bool {
+    clause.terms().all(|term| match term {
+        Pattern::Member(set) => store.is_single(*set),
+        Pattern::Variable(_) | Pattern::Apply(..) => true,
+    })
+}
+
+/// A search, which gets `weight / among` of each round's steps.
+struct Turn<'a> {
+    search: Search<'a>,
+    weight: u64,
+    among: u64,
+    covers_all_goals: bool,
+}
+
+enum Search<'a> {
+    Forward(Box<Forward<'a>>),
+    Backward(Backward<'a>),
+}
+
+impl Search<'_> {
+    fn run(
+        &mut self,
+        bank: &mut Bank,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<ProofStep>>, Exhausted> {
+        bank.undo(0);
+        let instances = match self {
+            Self::Forward(forward) => forward.run(bank, budget)?,
+            Self::Backward(backward) => backward.run(bank, budget)?,
+        };
+        match instances {
+            Some(instances) => proof::steps(bank, &instances),
+            None => Ok(None),
         }
     }
 }
 
-/// The steps that lead to a goal, each after its premises.
-fn ordered(bank: &Bank, instances: &[Rule]) -> Option<Vec<ProofStep>> {
-    // Unit propagation picks for each fact an instance that does not rest on the fact itself.
-    let (mut waiting, mut reasons) =
-        (FxHashMap::<TermId, Vec<usize>>::default(), FxHashMap::default());
-    let (mut pending, mut order) = ((0..instances.len()).rev().collect::<Vec<_>>(), Vec::new());
-    while order.last().is_none_or(|&last: &usize| instances[last].head.is_some()) {
-        let next = pending.pop()?;
-        match (
-            instances[next].body.iter().find(|&fact| !reasons.contains_key(fact)),
-            instances[next].head,
-        ) {
-            (Some(&missing), _) => waiting.entry(missing).or_default().push(next),
-            (None, Some(head)) if reasons.contains_key(&head) => {}
-            (None, head) => {
-                reasons.extend(head.map(|head| (head, order.len())));
-                pending.extend(head.and_then(|head| waiting.remove(&head)).unwrap_or_default());
-                order.push(next);
-            }
+fn turns(rules: &Rules) -> Vec<Turn<'_>> {
+    let goals = rules.goals();
+    let among = goals.len() as u64;
+    let forward = |goals| Search::Forward(Box::new(Forward::new(rules, goals)));
+    let mut turns = vec![Turn {
+        search: forward(goals),
+        weight: FORWARD_WEIGHT,
+        among: 1,
+        covers_all_goals: true,
+    }];
+    for &goal in goals {
+        let search = Search::Backward(Backward::new(rules, goal));
+        turns.push(Turn { search, weight: 1, among, covers_all_goals: among == 1 });
+    }
+    if (2..=MOST_SEPARATE_GOALS).contains(&goals.len()) {
+        for goal in goals.chunks(1) {
+            turns.push(Turn { search: forward(goal), weight: 1, among, covers_all_goals: false });
         }
     }
-    let mut is_needed = vec![false; order.len()];
-    is_needed[order.len() - 1] = true;
-    for step in (0..order.len()).rev() {
-        if is_needed[step] {
-            instances[order[step]].body.iter().for_each(|fact| is_needed[reasons[fact]] = true);
-        }
-    }
-    let needed: Vec<usize> = (0..order.len()).filter(|&step| is_needed[step]).collect();
-    let step = |&step: &usize| {
-        let Rule { position, head, body, .. } = &instances[order[step]];
-        let premises = body
-            .iter()
-            .map(|fact| needed.partition_point(|&earlier| earlier < reasons[fact]))
-            .collect();
-        Some(ProofStep {
-            clause: *position,
-            fact: head.map(|head| bank.atom(head)).map_or(Some(None), |atom| atom.map(Some))?,
-            premises,
-        })
-    };
-    needed.iter().map(step).collect()
+    turns
 }
