@@ -21,11 +21,13 @@ use crate::{
 
 /// With fewer sets than this for each state, there is little for pruning to gain.
 const SETS_PER_STATE: usize = 8;
-/// Ordering the states may take the projection's steps so far divided by this, and is tried again when
-/// those have grown by this factor. So the failures add at most a third.
+/// Ordering the states may take as many steps as the projection has so far, and is tried again when
+/// those have grown by this factor.
 const ORDERING_FACTOR: u64 = 4;
 /// Less work than this is not worth saving.
-const STEPS_BEFORE_ORDERING: u64 = 20_000;
+const STEPS_BEFORE_ORDERING: u64 = 10_000;
+/// So many members cost little more to join one by one than two parts do.
+const FEW_MEMBERS: usize = 4;
 
 struct Projection<'a> {
     machine: &'a Machine,
@@ -130,9 +132,16 @@ impl Construction for Projection<'_> {
         if let Some(&classes) = self.classes_of.get(&set) {
             return Ok(classes);
         }
-        let (a, b) = (deep(|| self.classes(a, limits))?, deep(|| self.classes(b, limits))?);
-        let [rows, columns] = &mut self.classes;
-        let classes = [rows.union(a[0], b[0], limits)?, columns.union(a[1], b[1], limits)?];
+        // The parts may have members that have become redundant, so a few members are a better start.
+        let maximal = self.states.maximal_members(set).filter(|it| it.len() <= FEW_MEMBERS);
+        let parts = maximal.unwrap_or_else(|| [a, b].into_iter().collect());
+        let mut classes = deep(|| self.classes(parts[0], limits))?;
+        for &part in &parts[1..] {
+            let [row, column] = deep(|| self.classes(part, limits))?;
+            let [rows, columns] = &mut self.classes;
+            classes =
+                [rows.union(classes[0], row, limits)?, columns.union(classes[1], column, limits)?];
+        }
         self.classes_of.insert(set, classes);
         Ok(classes)
     }
@@ -160,8 +169,7 @@ impl Projection<'_> {
             return Ok(());
         }
         self.next_ordering = steps.saturating_mul(ORDERING_FACTOR);
-        self.states.order = limits
-            .attempt(steps / ORDERING_FACTOR, |limits| Inclusions::of(self.machine, limits))?;
+        self.states.order = limits.attempt(steps, |limits| Inclusions::of(self.machine, limits))?;
         Ok(())
     }
 

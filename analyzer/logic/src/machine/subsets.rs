@@ -6,6 +6,7 @@ use std::{hash::BuildHasher, ops::Range};
 use hashbrown::HashTable;
 use pleach_automata::id;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::inclusion::Inclusions;
 use crate::limits::{Bounded, Limits};
@@ -43,6 +44,16 @@ impl Subsets {
 
     pub(super) fn members(&self, set: u32) -> &[u32] {
         &self.members[self.sets[set as usize].members.clone()]
+    }
+
+    /// `None` while there is no order.
+    pub(super) fn maximal_members(&mut self, set: u32) -> Option<SmallVec<[u32; 4]>> {
+        let order = self.order.as_mut()?;
+        let members = self.sets[set as usize].members.clone();
+        let mut members = SmallVec::from_slice(&self.members[members]);
+        let kept = order.keep_maximal(&mut members);
+        members.truncate(kept);
+        Some(members)
     }
 
     pub(super) fn parts(&self, set: u32) -> Option<[u32; 2]> {
