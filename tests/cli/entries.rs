@@ -1,6 +1,6 @@
 //! Code that no entry reaches must not pass for checked.
 
-use crate::harness::{check, piped};
+use crate::harness::{Project, check, piped};
 
 const NOTE: &str = "nothing was checked";
 
@@ -38,4 +38,21 @@ fn any_other_file_without_an_entry_gets_a_note() {
     for program in ["skip", "fn same(N: int) do return N end"] {
         assert_eq!(piped("analyze", program, &[]).exits(0).stderr, "");
     }
+}
+
+#[test]
+fn the_note_is_no_warning() {
+    piped("check", "", &["--deny-warnings"]).exits(0).complains(NOTE);
+}
+
+#[test]
+fn a_library_that_a_checked_file_imports_is_left_in_peace() {
+    let project = Project::new(&[
+        ("app.imp", r#"import "lists.imp" import "dice.imp" print first([roll()])"#),
+        ("lists.imp", "fn first(L) do return head(L) end"),
+        ("dice.imp", "fn roll() do return 1 + input(0..5) end"),
+    ]);
+    assert_eq!(project.pleach(&["check", ".", "--deny-warnings"]).exits(0).stderr, "");
+    project.pleach(&["check", "lists.imp"]).exits(0).complains(NOTE);
+    project.pleach(&["check", "dice.imp", "--deny-warnings"]).exits(1);
 }

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use pleach_flow::{Analysis, Diagnostic, Findings, Options, Sources, Tally};
 use rayon::prelude::*;
 
-use super::{AnalysisArgs, discard, refusal, verdict, watch};
+use super::{AnalysisArgs, discard, entries, refusal, verdict, watch};
 use crate::{
     files::{self, Files},
     outcome::{Outcome, Result},
@@ -51,10 +51,28 @@ pub(super) struct Checked {
     /// `None` if the program could not be analysed.
     tally: Option<Tally>,
     findings: Vec<Finding>,
+    /// `None` if the program could not be analysed.
+    program: Option<entries::Program>,
+    /// The outcome if another of the programs imports this one, and so may call its functions.
+    outcome_as_library: Outcome,
+}
+
+impl Checked {
+    /// Spares a library the complaints about its lack of an entry.
+    fn place_among(&mut self, programs: &[entries::Program]) {
+        let Some(program) = &self.program else { return };
+        if program.is_library_of_any(programs) {
+            self.outcome = self.outcome_as_library;
+            self.findings.retain(|finding| finding.code != Diagnostic::UNUSED_FUNCTION);
+        } else if program.is_idle {
+            entries::note_idle(&program.path);
+        }
+    }
 }
 
 #[derive(Clone)]
 struct Finding {
+    code: &'static str,
     /// Equal when two programs that import one file find the same thing in it.
     identity: (PathBuf, usize, String),
     text: Vec<u8>,
@@ -107,8 +125,10 @@ impl Check {
         let mut findings = Vec::new();
         let mut tallies = Vec::new();
         let mut unreadable = Vec::new();
+        let readable = results.iter().filter_map(|(_, checked)| checked.as_ref().ok());
+        let programs: Vec<_> = readable.filter_map(|checked| checked.program.clone()).collect();
         for (path, checked) in results {
-            let checked = match checked {
+            let mut checked = match checked {
                 Ok(checked) => checked,
                 Err(error) => {
                     unreadable.push(sarif::Unreadable { path, reason: error.to_string() });
@@ -116,6 +136,7 @@ impl Check {
                     continue;
                 }
             };
+            checked.place_among(&programs);
             outcome = outcome.and(checked.outcome);
             tallies.extend(checked.tally);
             findings.extend(
@@ -159,7 +180,11 @@ impl Check {
                 Err(errors) => (refusal(&errors), None, errors),
             };
         let findings = self.findings(analysis, &diagnostics)?;
-        Ok(Checked { outcome, tally, findings })
+        let program = tally.map(|_| entries::Program::new(analysis, &diagnostics));
+        let mut as_library = diagnostics;
+        as_library.retain(|diagnostic| diagnostic.code != Diagnostic::UNUSED_FUNCTION);
+        let outcome_as_library = verdict(analysis, &as_library, self.deny_warnings);
+        Ok(Checked { outcome, tally, findings, program, outcome_as_library })
     }
 
     fn findings(&self, analysis: &Analysis, diagnostics: &[Diagnostic]) -> Result<Vec<Finding>> {
@@ -173,7 +198,8 @@ impl Check {
             let identity = (file, diagnostic.place.start, diagnostic.message.clone());
             let sarif =
                 (self.format == Format::Sarif).then(|| sarif::Finding::new(analysis, diagnostic));
-            Ok(Finding { identity, text, sarif, json: json::Diagnostic::new(analysis, diagnostic) })
+            let json = json::Diagnostic::new(analysis, diagnostic);
+            Ok(Finding { code: diagnostic.code, identity, text, sarif, json })
         };
         diagnostics.iter().map(finding).collect()
     }
