@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{Client, RISKY, URI, client_with, codes, rich_client, workspace};
+use crate::{
+    client::Client,
+    fixtures::{RISKY, URI, client_with, codes, rich_client, workspace},
+};
 
 const PROGRAM: &str = "type colour = red\nfn f(X) do return X end\nprint f(red)";
 

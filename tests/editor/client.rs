@@ -8,17 +8,13 @@ use std::{
 
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
-use tempfile::TempDir;
-
-pub(crate) const URI: &str = "untitled:1";
-pub(crate) const RISKY: &str = "L := input(list(a))\nprint head(L)\n";
 
 pub(crate) struct Client {
     pub(crate) server: Child,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     /// What arrived while something else was waited for.
-    unread: VecDeque<Value>,
+    pub(crate) unread: VecDeque<Value>,
     last_id: i32,
     version: i64,
 }
@@ -103,20 +99,6 @@ impl Client {
         published["params"]["diagnostics"].as_array().unwrap().clone()
     }
 
-    pub(crate) fn close(&mut self, uri: &str) {
-        self.unread.clear();
-        self.notify("textDocument/didClose", json!({ "textDocument": { "uri": uri } }));
-    }
-
-    /// Waits until so many diagnostics are pushed for a URI.
-    pub(crate) fn pushed(&mut self, uri: &str, count: usize) -> Value {
-        let mut message = self.wait_for(|it| {
-            it["params"]["uri"] == uri
-                && it["params"]["diagnostics"].as_array().is_some_and(|all| all.len() == count)
-        });
-        message["params"]["diagnostics"].take()
-    }
-
     /// Sends what any request about a document may need. The range runs from the place to the end.
     pub(crate) fn at(&mut self, method: &str, uri: &str, place: (usize, usize)) -> Value {
         let mut params = json!({
@@ -142,50 +124,4 @@ impl Drop for Client {
 
 pub(crate) fn position((line, character): (usize, usize)) -> Value {
     json!({ "line": line, "character": character })
-}
-
-pub(crate) fn client_with(capabilities: Value) -> Client {
-    Client::start(json!({ "capabilities": capabilities })).0
-}
-
-/// Takes every optional form of an answer.
-pub(crate) fn rich_client() -> Client {
-    let literals = json!({ "codeActionKind": { "valueSet": ["quickfix"] } });
-    client_with(json!({
-        "textDocument": {
-            "hover": { "contentFormat": ["markdown", "plaintext"] },
-            "publishDiagnostics": { "relatedInformation": true, "tagSupport": { "valueSet": [1] } },
-            "documentSymbol": {
-                "hierarchicalDocumentSymbolSupport": true,
-                "symbolKind": { "valueSet": [12, 23] },
-            },
-            "codeAction": { "codeActionLiteralSupport": literals },
-            "completion": { "completionItemKind": { "valueSet": [20, 22] } },
-            "signatureHelp": {
-                "signatureInformation": { "parameterInformation": { "labelOffsetSupport": true } },
-            },
-        },
-        "workspace": { "workspaceEdit": { "documentChanges": true } },
-    }))
-}
-
-/// Each diagnostic's code and severity.
-pub(crate) fn codes(diagnostics: &[Value]) -> Vec<(&str, u64)> {
-    diagnostics
-        .iter()
-        .map(|it| (it["code"].as_str().unwrap(), it["severity"].as_u64().unwrap()))
-        .collect()
-}
-
-/// A folder with some files, a client that has it as its workspace, and the files' URIs.
-pub(crate) fn workspace(files: &[(&str, &str)]) -> (TempDir, Client, Vec<String>) {
-    let folder = TempDir::new().unwrap();
-    let root = folder.path().canonicalize().unwrap();
-    let mut uris = Vec::new();
-    for (name, text) in files {
-        std::fs::write(root.join(name), text).unwrap();
-        uris.push(pleach_formats::uri_of(&root.join(name)));
-    }
-    let params = json!({ "capabilities": {}, "rootUri": pleach_formats::uri_of(&root) });
-    (folder, Client::start(params).0, uris)
 }

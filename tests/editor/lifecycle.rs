@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{Client, RISKY, URI, rich_client};
+use crate::{
+    client::Client,
+    fixtures::{RISKY, URI, rich_client},
+};
 
 fn exit_code(client: &mut Client) -> Option<i32> {
     client.notify("exit", Value::Null);

@@ -3,6 +3,7 @@
 mod capabilities;
 mod client;
 mod cursor;
+mod fixtures;
 mod incremental;
 mod lifecycle;
 #[path = "../properties/programs.rs"]

@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{Client, RISKY, URI, codes, position, rich_client, workspace};
+use crate::{
+    client::{Client, position},
+    fixtures::{RISKY, URI, codes, rich_client, workspace},
+};
 
 #[test]
 fn a_warning_comes_first_then_its_verdict_and_an_edit_clears_it() {

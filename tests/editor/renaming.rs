@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{position, workspace};
+use crate::{client::position, fixtures::workspace};
 
 /// `red` goes from `start` to `left`, up to `both`, down to `right`, and up twice to `far`.
 const CHAIN: [(&str, &str); 8] = [

@@ -1,6 +1,6 @@
 //! The many ways to name a document.
 
-use crate::client::{RISKY, codes, rich_client, workspace};
+use crate::fixtures::{RISKY, codes, rich_client, workspace};
 
 #[test]
 fn closing_a_document_that_is_no_file_clears_it() {
