@@ -19,7 +19,7 @@ pub(crate) fn run(target: &str, bytes: &[u8]) {
         "grammar" => return grammar(text),
         "prolog" => return prolog(text),
         "sets" => sets::read(text, &mut Store::new(), &mut budget()).map(drop),
-        "tptp" => horn::tptp::read(text, &mut Store::new()).map(drop),
+        "tptp" => horn::tptp::read(text).map(drop),
         "smtlib" => smtlib(text),
         "timbuk" => timbuk(text),
         "mona" => mona(text),

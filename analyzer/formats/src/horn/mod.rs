@@ -15,16 +15,27 @@ pub struct NamedProblem {
 
 /// A term in prefix notation, with each name as `spell` writes it.
 pub fn term_text(store: &Store, term: &Pattern, spell: &dyn Fn(&str) -> String) -> String {
+    let mut text = String::new();
+    write_term(store, term, spell, &mut text);
+    text
+}
+
+fn write_term(store: &Store, term: &Pattern, spell: &dyn Fn(&str) -> String, text: &mut String) {
     match term {
-        Pattern::Variable(variable) => format!("X{variable}"),
-        Pattern::Member(set) => {
-            store[*set].ints.as_single().map_or("_".into(), |value| value.to_string())
-        }
-        Pattern::Apply(symbol, args) if args.is_empty() => spell(store.alphabet().name(*symbol)),
+        Pattern::Variable(variable) => text.push_str(&format!("X{variable}")),
+        Pattern::Member(set) => match store[*set].ints.as_single() {
+            Some(value) => text.push_str(&value.to_string()),
+            None => text.push('_'),
+        },
         Pattern::Apply(symbol, args) => {
-            let args: Vec<_> =
-                args.iter().map(|arg| deep(|| term_text(store, arg, spell))).collect();
-            format!("{}({})", spell(store.alphabet().name(*symbol)), args.join(", "))
+            text.push_str(&spell(store.alphabet().name(*symbol)));
+            for (position, arg) in args.iter().enumerate() {
+                text.push_str(if position == 0 { "(" } else { ", " });
+                deep(|| write_term(store, arg, spell, text));
+            }
+            if !args.is_empty() {
+                text.push(')');
+            }
         }
     }
 }

@@ -42,7 +42,13 @@ impl Source {
         while let Some(clause) = parser.clause() {
             match clause {
                 Ok(term) => match term.view() {
-                    ("end_of_file", []) => break,
+                    ("end_of_file", []) => {
+                        if parser.clause().is_some() {
+                            let message = "Prolog stops reading here, so the rest is left out";
+                            source.remark(Remark::NOT_FOLLOWED, message, &term.span);
+                        }
+                        break;
+                    }
                     (":-" | "?-", [directive]) => source.directive(directive, parser),
                     _ => source.clause(&term),
                 },
@@ -61,6 +67,10 @@ impl Source {
             }
         }
         source
+    }
+
+    fn remark(&mut self, code: &'static str, message: &str, span: &Range<usize>) {
+        self.remarks.push(Remark { code, message: message.into(), span: span.clone() });
     }
 
     pub(super) fn is_open(&self, name: &str, arity: usize) -> bool {
@@ -104,11 +114,11 @@ impl Source {
             self.open_all_in(term);
             let message =
                 "expansions are not run; the predicates that this one names count as unknown";
-            self.remarks.push(Remark {
-                code: Remark::NOT_FOLLOWED,
-                message: message.into(),
-                span: head.span.clone(),
-            });
+            self.remark(Remark::NOT_FOLLOWED, message, &head.span);
+        }
+        if matches!(bare.form, Form::Variable(_) | Form::Int(_) | Form::Float | Form::String(_)) {
+            let message = "a head must be an atom or a compound, so this clause defines nothing";
+            self.remark(Remark::UNREADABLE, message, &head.span);
         }
         let head = self.local(&head).filter(|head| matches!(head.form, Form::Name(_))).cloned();
         if let Some(head) = head.as_ref().filter(|_| self.conditions > 0) {
@@ -175,11 +185,7 @@ impl Source {
             ("include", [_]) => {
                 self.is_all_open = true;
                 let message = "the included file is not read, and may add to any predicate, so all count as unknown";
-                self.remarks.push(Remark {
-                    code: Remark::NOT_FOLLOWED,
-                    message: message.into(),
-                    span: directive.span.clone(),
-                });
+                self.remark(Remark::NOT_FOLLOWED, message, &directive.span);
             }
             _ => {}
         }

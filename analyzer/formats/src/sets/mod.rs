@@ -2,9 +2,11 @@
 
 mod syntax;
 
+use std::ops::Range;
+
 use indexmap::IndexMap;
-use pleach_automata::{Budget, IntSet, Rule, State, StateId, Store, deep};
-use pleach_solver::{Clauses, Constraints, Expr, Normaliser, SetId};
+use pleach_automata::{Budget, Exhausted, IntSet, Rule, State, StateId, Store, deep};
+use pleach_solver::{Clauses, Constraints, Expr, Host, Normaliser, SetId};
 use rustc_hash::FxHashMap;
 
 use self::syntax::{File, Form, Set};
@@ -13,6 +15,10 @@ use crate::{
     syntax::{MAX_NESTING, Read, ReadError},
 };
 
+/// A few types that each apply the one before twice have more instances than fit in memory. So each
+/// part of an instance costs about what the solver will keep for it.
+const STEPS_PER_EXPANDED_SET: usize = 50;
+
 #[derive(Clone, Debug, Default)]
 pub struct System {
     pub constraints: Constraints,
@@ -20,7 +26,27 @@ pub struct System {
     pub variables: IndexMap<String, SetId>,
 }
 
-/// The budget is for complements, which are worked out while reading.
+/// A store in which the solver keeps to a budget for each operation.
+pub struct Limited<'a> {
+    pub store: &'a mut Store,
+    pub budget: Budget,
+}
+
+impl Host for Limited<'_> {
+    fn store(&mut self) -> &mut Store {
+        self.store
+    }
+
+    fn steps(&self) -> u64 {
+        self.budget.remaining()
+    }
+
+    fn budget(&self) -> Budget {
+        self.budget.share(self.steps())
+    }
+}
+
+/// The budget is for complements and instances of types, which are worked out while reading.
 pub fn read(text: &str, store: &mut Store, budget: &mut Budget) -> Read<System> {
     let file = syntax::file(text)?;
     let mut lowering = Lowering::new(&file, store, budget);
@@ -80,6 +106,16 @@ struct Lowering<'a> {
     negations: usize,
     /// For each constructor, its arities.
     arities: FxHashMap<&'a str, Vec<usize>>,
+    /// The sets that have been evaluated, by their place and the values of the parameters.
+    values: FxHashMap<(Range<usize>, Vec<Option<StateId>>), StateId>,
+}
+
+fn out_of_budget(set: &Set<'_>, exhausted: Exhausted) -> ReadError {
+    let advice = match exhausted {
+        Exhausted::Time => "; `--timeout` allows more",
+        _ => ", as its types or complements are too large",
+    };
+    ReadError::limit(set.span.clone(), format!("this set was not worked out: {exhausted}{advice}"))
 }
 
 impl<'a> Lowering<'a> {
@@ -96,20 +132,32 @@ impl<'a> Lowering<'a> {
         } else {
             store.import(vec![State { ints, rules, all_except: None }])[0]
         };
-        Self { file, store, budget, any, expanding: Vec::new(), negations: 0, arities }
+        let values = FxHashMap::default();
+        Self { file, store, budget, any, expanding: Vec::new(), negations: 0, arities, values }
     }
 
     /// The value of a set without variables.
     fn evaluate(&mut self, set: &'a Set<'a>, params: &Params<'a>) -> Read<StateId> {
+        let key = (set.span.clone(), params.iter().map(|&(_, _, value)| value).collect());
+        if let Some(&value) = self.values.get(&key) {
+            return Ok(value);
+        }
         let mut scope = Scope::default();
         let known = params
             .iter()
             .filter_map(|&(name, _, value)| Some((name, scope.add(Expr::Known(value?)), value)));
         let known: Vec<_> = known.collect();
-        let root = self.set(set, &mut scope, Some(&known))?;
+        let root = deep(|| self.set(set, &mut scope, Some(&known)))?;
         let mut clauses = Clauses::default();
         let root = clauses.translate(&scope.system.constraints).of(root);
-        Ok(Normaliser::for_predicates(clauses, [root]).solve(&mut *self.store)[root])
+        let mut host = Limited { store: self.store, budget: self.budget.clone() };
+        let solution = Normaliser::for_predicates(clauses, [root]).solve(&mut host);
+        // A set that holds too much would give a complement that holds too little.
+        if let Some(exhausted) = solution.exhausted() {
+            return Err(out_of_budget(set, exhausted));
+        }
+        self.values.insert(key, solution[root]);
+        Ok(solution[root])
     }
 
     fn negated(&mut self, set: &'a Set<'a>, params: Option<&Params<'a>>) -> Read<StateId> {
@@ -126,12 +174,9 @@ impl<'a> Lowering<'a> {
         scope: &mut Scope<'a>,
         params: Option<&Params<'a>>,
     ) -> Read<SetId> {
-        let limit = |exhausted: pleach_automata::Exhausted| ReadError {
-            kind: ErrorKind::Limit,
-            message: exhausted.to_string(),
-            span: set.span.clone(),
-        };
-        self.budget.spend(1).map_err(limit)?;
+        let limit = |exhausted| out_of_budget(set, exhausted);
+        let steps = if self.expanding.is_empty() { 1 } else { STEPS_PER_EXPANDED_SET };
+        self.budget.spend(steps).map_err(limit)?;
         if let Form::Not = set.form {
             let left_out = self.negated(&set.args[0], params)?;
             let rest = self.store.difference(self.any, left_out, self.budget).map_err(limit)?;
@@ -194,6 +239,22 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// Only a `~` in a type needs this, and it is an error there if the argument has variables.
+    fn argument_value(
+        &mut self,
+        argument: &'a Set<'a>,
+        params: Option<&Params<'a>>,
+    ) -> Read<Option<StateId>> {
+        if !self.file.has_complement_in_type {
+            return Ok(None);
+        }
+        match self.evaluate(argument, params.unwrap_or_default()) {
+            Ok(value) => Ok(Some(value)),
+            Err(error) if error.kind == ErrorKind::Limit => Err(error),
+            Err(_) => Ok(None),
+        }
+    }
+
     fn named(
         &mut self,
         name: &'a str,
@@ -240,14 +301,10 @@ impl<'a> Lowering<'a> {
         }
         let instance = scope.add(Expr::Variable);
         scope.instances.insert((name, args.clone()), instance);
-        let bound: Vec<_> = names
-            .iter()
-            .zip(args)
-            .zip(&set.args)
-            .map(|((&name, arg), written)| {
-                (name, arg, self.evaluate(written, params.unwrap_or_default()).ok())
-            })
-            .collect();
+        let mut bound = Vec::new();
+        for ((&name, arg), written) in names.iter().zip(args).zip(&set.args) {
+            bound.push((name, arg, self.argument_value(written, params)?));
+        }
         self.expanding.push((name, self.negations));
         let body = deep(|| self.set(definition, scope, Some(&bound)));
         self.expanding.pop();

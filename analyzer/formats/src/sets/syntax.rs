@@ -29,6 +29,12 @@ pub(super) struct Set<'a> {
     pub(super) span: Range<usize>,
 }
 
+impl Set<'_> {
+    fn has_complement(&self) -> bool {
+        matches!(self.form, Form::Not) || self.args.iter().any(|arg| deep(|| arg.has_complement()))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Form<'a> {
     Variable(&'a str),
@@ -54,6 +60,7 @@ pub(super) struct File<'a> {
     pub(super) names: IndexSet<(&'a str, usize)>,
     pub(super) has_ints: bool,
     pub(super) is_open: bool,
+    pub(super) has_complement_in_type: bool,
 }
 
 pub(super) fn file(text: &str) -> Read<File<'_>> {
@@ -127,6 +134,11 @@ impl<'a> Parser<'a> {
         }
         self.tokens.expect("=")?;
         let set = self.set(0)?;
+        self.file.has_complement_in_type |= set.has_complement();
+        if params.iter().collect::<IndexSet<_>>().len() < params.len() {
+            let message = format!("the type `{name}` has two parameters of one name");
+            return Err(ReadError::malformed(span, message));
+        }
         if ["any", "never", "int", "list"].contains(&name)
             || self.file.types.insert(name, (params, set)).is_some()
         {

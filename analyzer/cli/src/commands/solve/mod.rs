@@ -13,6 +13,7 @@ use clap::{Args, ValueEnum};
 use pleach_automata::{StateId, Store};
 use serde_json::{Map, Value};
 
+use self::tptp::ProofForm;
 use super::Timeout;
 use crate::{
     input::Input,
@@ -39,6 +40,9 @@ pub(crate) struct Solve {
     goal: Option<String>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// How to show the proof of a TPTP problem
+    #[arg(long, value_enum, value_name = "FORM", default_value_t = ProofForm::Both)]
+    proof: ProofForm,
     #[command(flatten)]
     timeout: Timeout,
 }
@@ -51,7 +55,7 @@ enum Language {
     /// Prolog
     #[value(alias = "pl")]
     Prolog,
-    /// TPTP's CNF
+    /// TPTP's CNF, FOF and TFF
     #[value(alias = "p")]
     Tptp,
     /// SMT-LIB Horn clauses
@@ -70,25 +74,50 @@ struct Answer {
     notes: Vec<String>,
     /// The notes that have a place, for JSON.
     diagnostics: Vec<Value>,
+    /// The proof of a TPTP problem between its SZS markers, which comes last.
+    tstp: Option<String>,
 }
 
 impl Solve {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let (language, input) = (self.language()?, Input::open(&self.file)?);
-        let (mut store, mut answer) = (Store::new(), Answer::default());
-        let outcome = match language {
-            Language::Sets => self.sets(&input, &mut store, &mut answer),
-            Language::Prolog => self.prolog(&input, &mut store, &mut answer),
-            Language::Tptp => self.tptp(&input, &mut store, &mut answer),
-            Language::Smtlib => self.smtlib(&input, &mut store, &mut answer),
-        };
-        if matches!(outcome, Err(Error::Limit(_))) && self.goal.is_some() {
-            answer.verdict = Some("unknown".into());
+        let language = self.language()?;
+        let mut store = Store::new();
+        let mut answer = Answer::default();
+        let outcome = self.answer(language, &mut store, &mut answer);
+        if let Err(Error::Limit(cause)) = &outcome {
+            if self.goal.is_some() || answer.verdict.is_none() {
+                answer.verdict = Some("unknown".into());
+            }
+            // Text has the cause on standard error, where a reader of JSON would not look.
+            if self.format == Format::Json {
+                answer.notes.push(format!("error: {cause}"));
+            }
         }
         if outcome.is_ok() || answer.verdict.is_some() {
             self.write(&mut store, answer, out)?;
         }
+        // The process is about to end, which frees a large store much faster than dropping it does.
+        std::mem::forget(store);
         outcome
+    }
+
+    fn answer(&self, language: Language, store: &mut Store, answer: &mut Answer) -> Result {
+        let input = Input::open(&self.file).inspect_err(|error| {
+            if language == Language::Tptp {
+                answer.verdict = self.szs_status(tptp::unreadable_status(error));
+            }
+        })?;
+        match language {
+            Language::Sets => self.sets(&input, store, answer),
+            Language::Prolog => self.prolog(&input, store, answer),
+            Language::Tptp => self.tptp(&input, store, answer),
+            Language::Smtlib => self.smtlib(&input, store, answer),
+        }
+    }
+
+    /// Says that the file asks nothing, so that success is not taken for a result.
+    fn nothing_checked(&self, why: &str) {
+        complain(&format!("note: nothing was checked, as `{}` {why}", self.file.display()));
     }
 
     fn language(&self) -> Result<Language> {
@@ -120,13 +149,21 @@ impl Solve {
     }
 
     fn write(&self, store: &mut Store, answer: Answer, out: &mut dyn Write) -> Result<()> {
-        let Answer { verdict, evidence, sets, notes, diagnostics } = answer;
+        let Answer { verdict, mut evidence, sets, mut notes, diagnostics, tstp } = answer;
         match self.format {
             Format::Text => {
+                // What is left is valid TPTP as a whole.
+                if tstp.is_some() && self.proof == ProofForm::Tstp {
+                    evidence.clear();
+                    notes.clear();
+                }
                 verdict.iter().chain(&evidence).try_for_each(|line| writeln!(out, "{line}"))?;
                 automaton::write(store, &sets, Format::Text, out)?;
                 if !notes.is_empty() {
                     writeln!(out, "\n{}", notes.join("\n"))?;
+                }
+                if let Some(tstp) = tstp {
+                    writeln!(out, "\n{tstp}")?;
                 }
             }
             Format::Json => {
@@ -135,6 +172,7 @@ impl Solve {
                     ("evidence", evidence.into()),
                     ("notes", notes.into()),
                     ("diagnostics", diagnostics.into()),
+                    ("tstp", tstp.into()),
                 ];
                 let document: Map<_, _> =
                     fields.into_iter().map(|(key, value)| (key.into(), value)).collect();

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use pleach_automata::{Budget, Store};
 use pleach_formats::prolog::{self, Program, Remark};
-use pleach_solver::{Model, Precision, Solver, decide};
+use pleach_solver::{Model, Precision, Solver, Verdict, decide};
 use serde_json::json;
 
 use super::{Answer, Solve, evidence};
@@ -30,6 +30,9 @@ impl Solve {
         let mut program = goal
             .parse(|goal| prolog::read(&input.text, self.goal.as_ref().and(Some(goal)), store))?;
         let mut remarks = std::mem::take(&mut program.remarks);
+        if program.predicates.is_empty() && self.goal.is_none() {
+            self.nothing_checked("defines no predicate");
+        }
         let outcome = match self.goal {
             Some(_) => self.query(input, &program, store, answer),
             None => self.success_sets(input, &program, store, answer, &mut remarks)?,
@@ -72,6 +75,14 @@ impl Solve {
             span => format!("line {}", input.position(span.start).0),
         };
         answer.evidence = evidence::lines(store, &verdict, &name, &str::to_owned);
+        if matches!(verdict, Verdict::Unknown(_)) && !problem.approximate.is_empty() {
+            let loose = (0..origins.len()).filter(|clause| problem.approximate.contains(clause));
+            let places: IndexSet<_> = loose.map(name).collect();
+            answer.notes.push(format!(
+                "note: no proof can use what is over-approximated (a cut, a built-in, an unknown predicate or a huge term): {}",
+                Vec::from_iter(places).join(", ")
+            ));
+        }
         answer.reply(evidence::is_derivable(&verdict))
     }
 
@@ -83,7 +94,7 @@ impl Solve {
         answer: &mut Answer,
         remarks: &mut Vec<Remark>,
     ) -> Result {
-        let budget = Budget::unlimited().until(self.timeout.deadline());
+        let mut budget = Budget::unlimited().until(self.timeout.deadline());
         let model = model(program, store, &budget);
         for (&relation, predicate) in &program.predicates {
             let set = match &model {
@@ -94,7 +105,13 @@ impl Solve {
         }
         self.select(&mut answer.sets)?;
         let Some((model, loss)) = model else {
-            answer.notes.push("note: solving cost too much, so every predicate is shown as succeeding on anything".into());
+            let cause = match budget.poll() {
+                Ok(()) => "solving cost too much".into(),
+                Err(exhausted) => exhausted.to_string(),
+            };
+            answer.notes.push(format!(
+                "note: {cause}, so every predicate is shown as succeeding on anything"
+            ));
             return Ok(Outcome::Limit);
         };
         if !loss.is_empty() {
@@ -124,6 +141,7 @@ impl Solve {
 /// The sharpest model that can be afforded, and what it gives up.
 fn model(program: &Program, store: &mut Store, budget: &Budget) -> Option<(Model, &'static str)> {
     LADDER.into_iter().find_map(|(precision, steps, loss)| {
+        budget.clone().poll().ok()?;
         let mut solver = Solver::with_precision(std::mem::take(store), precision);
         program.problem.clauses.iter().for_each(|clause| solver.add(clause.clone()));
         // A large file is not a hard one.

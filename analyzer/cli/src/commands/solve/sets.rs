@@ -1,13 +1,8 @@
 //! Set constraints.
 
-use std::{
-    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
-    time::Instant,
-};
-
 use pleach_automata::{Budget, Exhausted, Store};
-use pleach_formats::sets::{self, System};
-use pleach_solver::{Clauses, Expr, Host, Normaliser, Solution};
+use pleach_formats::sets::{self, Limited, System};
+use pleach_solver::{Clauses, Expr, Normaliser};
 
 use super::{Answer, Solve};
 use crate::{
@@ -15,7 +10,7 @@ use crate::{
     outcome::{Error, Outcome, Result},
 };
 
-/// One operation cannot be interrupted, so this bounds it, and with it the memory.
+/// This bounds reading, and each operation of the solver, and with them the memory.
 const MOST_STEPS: u64 = 50_000_000;
 
 impl Solve {
@@ -24,6 +19,9 @@ impl Solve {
         let budget = &mut Budget::steps(MOST_STEPS).until(deadline);
         let System { mut constraints, variables } =
             input.parse(|text| sets::read(text, store, budget))?;
+        if variables.is_empty() && self.goal.is_none() {
+            self.nothing_checked("has no constraints");
+        }
         let mut goal = None;
         if let Some(text) = &self.goal {
             let option = Input::option("--goal", text);
@@ -37,8 +35,13 @@ impl Solve {
         let mut clauses = Clauses::default();
         let translation = clauses.translate(&constraints);
         let wanted = variables.values().copied().chain(goal).map(|set| translation.of(set));
+        let budget = Budget::steps(MOST_STEPS).until(deadline);
         let solution =
-            solve(&Normaliser::for_predicates(clauses, wanted), Timed { store, deadline })?;
+            Normaliser::for_predicates(clauses, wanted).solve(&mut Limited { store, budget });
+        // What is left unsolved is not worth showing, and there is no time to print the rest.
+        if solution.exhausted() == Some(Exhausted::Time) {
+            return Err(Error::Limit(format!("{}; `--timeout` allows more", Exhausted::Time)));
+        }
         if let Some(exhausted) = solution.exhausted() {
             answer
                 .notes
@@ -65,36 +68,5 @@ impl Solve {
         answer.sets = shown.map(|(name, set)| (name, solution[translation.of(set)])).collect();
         self.select(&mut answer.sets)?;
         Ok(if solution.exhausted().is_some() { Outcome::Limit } else { Outcome::Success })
-    }
-}
-
-fn solve(normaliser: &Normaliser, mut host: Timed<'_>) -> Result<Solution> {
-    catch_unwind(AssertUnwindSafe(|| normaliser.solve(&mut host))).map_err(|payload| match payload
-        .downcast::<Exhausted>(
-    ) {
-        Ok(exhausted) => Error::Limit(format!("{exhausted}; `--timeout` allows more")),
-        Err(panic) => resume_unwind(panic),
-    })
-}
-
-/// Stops the normaliser at a deadline, by unwinding.
-struct Timed<'a> {
-    store: &'a mut Store,
-    deadline: Option<Instant>,
-}
-
-impl Host for Timed<'_> {
-    fn store(&mut self) -> &mut Store {
-        self.store
-    }
-
-    fn steps(&self) -> u64 {
-        MOST_STEPS
-    }
-
-    fn poll(&self) {
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            resume_unwind(Box::new(Exhausted::Time));
-        }
     }
 }
