@@ -1,0 +1,222 @@
+//! The store's symbols for a script's constructors and relations, and the internal relations.
+
+use std::collections::HashMap;
+
+use indexmap::{IndexMap, IndexSet};
+use pleach_automata::{Pattern, Store, Symbol};
+use pleach_solver::{Atom, HornClause};
+
+use super::super::signature::{ConstructorId, FunctionId, Signature, SortId};
+
+/// Up to so many constructors, each pair of them gets a clause to say that they differ.
+const MOST_PAIRED: usize = 16;
+
+/// Each symbol has one rank, so that unification cannot mix sorts up.
+#[derive(Debug, Default)]
+pub(in super::super) struct Vocabulary {
+    pub(in super::super) constructors: IndexMap<ConstructorId, Symbol>,
+    pub(in super::super) relations: IndexMap<FunctionId, Symbol>,
+    /// The sorts of each symbol's arguments.
+    arguments: IndexMap<Symbol, Vec<SortId>>,
+    disequalities: IndexMap<SortId, Symbol>,
+    equalities: IndexMap<SortId, Symbol>,
+}
+
+impl Vocabulary {
+    pub(super) fn constructor(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+        id: ConstructorId,
+    ) -> Symbol {
+        if let Some(&known) = self.constructors.get(&id) {
+            return known;
+        }
+        let symbol = self.fresh(store, &signature[id].name, signature.field_sorts(id).collect());
+        self.constructors.insert(id, symbol);
+        symbol
+    }
+
+    pub(super) fn relation(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+        id: FunctionId,
+    ) -> Symbol {
+        if let Some(&known) = self.relations.get(&id) {
+            return known;
+        }
+        let symbol = self.fresh(store, &signature[id].name, signature[id].parameters.clone());
+        self.relations.insert(id, symbol);
+        symbol
+    }
+
+    /// The relation that holds of two different terms of a sort.
+    pub(super) fn disequality(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+        sort: SortId,
+    ) -> Symbol {
+        if let Some(&known) = self.disequalities.get(&sort) {
+            return known;
+        }
+        let symbol =
+            self.fresh(store, &format!("distinct|{}", signature[sort].text), vec![sort; 2]);
+        self.disequalities.insert(sort, symbol);
+        symbol
+    }
+
+    pub(super) fn equality(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+        sort: SortId,
+    ) -> Symbol {
+        if let Some(&known) = self.equalities.get(&sort) {
+            return known;
+        }
+        let symbol = self.fresh(store, &format!("equal|{}", signature[sort].text), vec![sort; 2]);
+        self.equalities.insert(sort, symbol);
+        symbol
+    }
+
+    /// A new symbol. A name that is taken gets a number, after a bar, which no script's name has.
+    pub(super) fn fresh(&mut self, store: &mut Store, name: &str, sorts: Vec<SortId>) -> Symbol {
+        let mut symbol = store.symbol(name, sorts.len());
+        if self.arguments.contains_key(&symbol) {
+            symbol = store.symbol(&format!("{name}|{}", self.arguments.len()), sorts.len());
+        }
+        self.arguments.insert(symbol, sorts);
+        symbol
+    }
+
+    pub(super) fn equality_clauses(&self) -> impl Iterator<Item = HornClause> {
+        let reflexive = |&relation| fact(relation, vec![Pattern::Variable(0); 2]);
+        self.equalities.values().map(reflexive)
+    }
+
+    /// Two terms differ if their roots do, or if the same argument of each does.
+    pub(super) fn disequality_clauses(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+    ) -> Vec<HornClause> {
+        let mut clauses = Vec::new();
+        let mut next = 0;
+        while let Some((&sort, &relation)) = self.disequalities.get_index(next) {
+            let constructors = &signature[sort].constructors;
+            let is_paired = constructors.len() <= MOST_PAIRED;
+            for &left in constructors {
+                let rights = if is_paired { constructors } else { std::slice::from_ref(&left) };
+                for &right in rights {
+                    let arity = signature[left].fields.len();
+                    let args = vec![
+                        self.general_term(store, signature, left, 0),
+                        self.general_term(store, signature, right, arity),
+                    ];
+                    if left != right {
+                        clauses.push(fact(relation, args));
+                        continue;
+                    }
+                    for (at, field) in signature.field_sorts(left).enumerate() {
+                        let head = Some(Atom { relation, args: args.clone() });
+                        let inner = self.disequality(store, signature, field);
+                        clauses
+                            .push(HornClause { head, body: vec![atom(inner, &[at, arity + at])] });
+                    }
+                }
+            }
+            if !is_paired {
+                self.tell_roots_apart(store, signature, sort, &mut clauses);
+            }
+            next += 1;
+        }
+        clauses
+    }
+
+    /// Two of `n` constructors differ if a bit of their positions does: `n log n` clauses.
+    fn tell_roots_apart(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+        sort: SortId,
+        clauses: &mut Vec<HornClause>,
+    ) {
+        let constructors = &signature[sort].constructors;
+        for bit in 0..=(constructors.len() - 1).ilog2() {
+            let halves = [0, 1].map(|value| {
+                let name = format!("bit {bit} is {value}|{}", signature[sort].text);
+                self.fresh(store, &name, vec![sort])
+            });
+            for (position, &constructor) in constructors.iter().enumerate() {
+                let term = self.general_term(store, signature, constructor, 0);
+                clauses.push(fact(halves[position >> bit & 1], vec![term]));
+            }
+            for [left, right] in [halves, [halves[1], halves[0]]] {
+                let head = Some(atom(self.disequalities[&sort], &[0, 1]));
+                clauses.push(HornClause { head, body: vec![atom(left, &[0]), atom(right, &[1])] });
+            }
+        }
+    }
+
+    /// The constructor over the variables from `first` on.
+    fn general_term(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+        constructor: ConstructorId,
+        first: usize,
+    ) -> Pattern {
+        let variables = first..first + signature[constructor].fields.len();
+        let symbol = self.constructor(store, signature, constructor);
+        Pattern::Apply(symbol, variables.map(Pattern::Variable).collect())
+    }
+
+    /// Gives a symbol to each constructor that a relation's arguments may have in them.
+    pub(super) fn add_remaining_constructors(&mut self, store: &mut Store, signature: &Signature) {
+        for sort in self.sorts(signature) {
+            for &constructor in &signature[sort].constructors {
+                self.constructor(store, signature, constructor);
+            }
+        }
+    }
+
+    /// The sorts of the relations' arguments, and of their parts.
+    pub(in super::super) fn sorts(&self, signature: &Signature) -> IndexSet<SortId> {
+        let mut sorts = IndexSet::new();
+        for &relation in self.relations.keys() {
+            for &sort in &signature[relation].parameters {
+                signature.add_with_parts(sort, &mut sorts);
+            }
+        }
+        sorts
+    }
+
+    /// A value for each argument of each symbol, for a proof in which any will do. Its variables
+    /// stand for the values of their own places.
+    pub(super) fn defaults(
+        &mut self,
+        store: &mut Store,
+        signature: &Signature,
+    ) -> HashMap<(Symbol, usize), Pattern> {
+        let mut defaults = HashMap::new();
+        let mut next = 0;
+        while let Some((&symbol, sorts)) = self.arguments.get_index(next) {
+            for (at, sort) in sorts.clone().into_iter().enumerate() {
+                let root = signature[sort].example.expect("integers have been refused");
+                defaults.insert((symbol, at), self.general_term(store, signature, root, 0));
+            }
+            next += 1;
+        }
+        defaults
+    }
+}
+
+fn atom(relation: Symbol, variables: &[usize]) -> Atom {
+    Atom { relation, args: variables.iter().copied().map(Pattern::Variable).collect() }
+}
+
+pub(super) fn fact(relation: Symbol, args: Vec<Pattern>) -> HornClause {
+    HornClause { head: Some(Atom { relation, args }), body: Vec::new() }
+}

@@ -1,0 +1,11 @@
+; No number is both even and odd. The model has two classes of numbers.
+(set-logic HORN)
+(declare-datatype Nat ((z) (s (pred Nat))))
+(declare-fun even (Nat) Bool)
+(declare-fun odd (Nat) Bool)
+(assert (even z))
+(assert (forall ((n Nat)) (=> (even n) (odd (s n)))))
+(assert (forall ((n Nat)) (=> (odd n) (even (s n)))))
+(assert (forall ((n Nat)) (not (and (even n) (odd n)))))
+(check-sat)
+(get-model)
