@@ -17,7 +17,7 @@ use pleach_flow::{Analysis, Ending, Options, Point, Report, RunRequest, Severity
 
 use crate::{
     listings::{holds, is_subset},
-    programs::{program, seeds},
+    programs::{program, program_that_only_projects, program_with_a_flag, seeds},
     runs::{Interpreter, Observation},
 };
 
@@ -170,23 +170,22 @@ fn printed_sets_parse_back() {
 }
 
 /// Gives the numbers of errors and of proofs.
-fn verdicts_are_right(searches: bool, programs: u64) -> (usize, usize) {
+fn verdicts_are_right(
+    options: &Options,
+    programs: u64,
+    generate: fn(u64) -> (String, Interpreter),
+) -> (usize, usize) {
     let (mut errors, mut proofs) = (0, 0);
     for seed in seeds(programs) {
-        let text = program(seed, true);
-        let analysis = Analysis::open(
-            Path::new("random.imp"),
-            &&*text,
-            Options { searches, ..Options::default() },
-        )
-        .unwrap();
+        let (text, mut interpreter) = generate(seed);
+        let analysis = Analysis::open(Path::new("random.imp"), &&*text, options.clone()).unwrap();
+        assert_eq!(analysis.static_errors(), [], "{text}");
         let report = analysis.report();
         let (alarms, findings) = (report.diagnostics(), report.findings().diagnostics);
         let is_kept = |code: &str, start: usize| {
             findings.iter().any(|it| it.code == code && it.place.start == start)
         };
         proofs += alarms.iter().filter(|alarm| !is_kept(alarm.code, alarm.place.start)).count();
-        let mut interpreter = Interpreter::new(&text, seed);
         for observation in (0..100).flat_map(|_| interpreter.run()) {
             if let Observation::Failed(failure, offset) = observation {
                 assert!(
@@ -215,15 +214,51 @@ fn verdicts_are_right(searches: bool, programs: u64) -> (usize, usize) {
     (errors, proofs)
 }
 
-#[test]
-fn proved_checks_never_fail_and_errors_replay() {
-    let (errors, proofs) = verdicts_are_right(true, 12);
-    assert!(errors > 10, "only {errors} errors and {proofs} proofs were seen");
+fn any_program(seed: u64) -> (String, Interpreter) {
+    let text = program(seed, true);
+    let interpreter = Interpreter::new(&text, seed);
+    (text, interpreter)
 }
 
 /// The search finds most failures before the proof is asked, which would hide a wrong proof.
+fn proof_alone() -> Options {
+    Options { searches: false, ..Options::default() }
+}
+
+#[test]
+fn proved_checks_never_fail_and_errors_replay() {
+    let (errors, proofs) = verdicts_are_right(&Options::default(), 12, any_program);
+    assert!(errors > 10, "only {errors} errors and {proofs} proofs were seen");
+}
+
 #[test]
 fn the_relational_step_alone_proves_nothing_that_fails() {
-    let (errors, proofs) = verdicts_are_right(false, 40);
+    let (errors, proofs) = verdicts_are_right(&proof_alone(), 40, any_program);
     assert!(errors == 0 && proofs > 0, "{errors} errors and {proofs} proofs were seen");
+}
+
+/// In those programs nearly every alarm is a real fault. In these, most are not.
+#[test]
+fn the_relational_step_proves_what_a_flag_guards() {
+    let generate = |seed| {
+        let text = program_with_a_flag(seed);
+        let interpreter = Interpreter::new(&text, seed);
+        (text, interpreter)
+    };
+    let (errors, proofs) = verdicts_are_right(&proof_alone(), 60, generate);
+    assert!(errors == 0 && proofs >= 50, "{errors} errors and {proofs} proofs were seen");
+}
+
+#[test]
+fn a_constructor_that_is_only_projected_may_have_more_arguments() {
+    let generate = |seed| {
+        let text = program_that_only_projects(seed);
+        let mut interpreter = Interpreter::new(&text, seed);
+        interpreter.keep_inputs("unbuilt");
+        (text, interpreter)
+    };
+    let (errors, proofs) = verdicts_are_right(&Options::default(), 10, generate);
+    assert!(errors >= 15 && proofs >= 8, "only {errors} errors and {proofs} proofs were seen");
+    verdicts_are_right(&proof_alone(), 10, generate);
+    verdicts_are_right(&Options { classic: true, ..Options::default() }, 4, generate);
 }

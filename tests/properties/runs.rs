@@ -20,6 +20,10 @@ const CANDIDATES: &[&str] = &[
     "stranger",
     "odd(a, b)",
     "unbuilt(a, b)",
+    "unbuilt(a, a)",
+    "unbuilt(a, a, a)",
+    "unbuilt(a, a, b)",
+    "unbuilt(a, a, b, 0)",
     "0",
     "1",
     "2",
@@ -112,6 +116,11 @@ impl Interpreter {
         let (program, mut heap) = (Program::new(main.item.into(), functions, types), Heap::new());
         let candidates = CANDIDATES.iter().map(|text| heap.parse_value(text).unwrap()).collect();
         Self { program, maps, heap, candidates, rng: Xoshiro256PlusPlus::seed_from_u64(seed) }
+    }
+
+    /// Leaves only those inputs to choose from whose text starts like this.
+    pub(crate) fn keep_inputs(&mut self, start: &str) {
+        self.candidates.retain(|&value| self.heap.display(value, 100).starts_with(start));
     }
 
     /// One run from a random entry.
