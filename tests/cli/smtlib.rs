@@ -199,3 +199,9 @@ fn disjunctions_are_named_when_there_are_many() {
     can_hold(true, "(assert (P Z))", &variables, &format!("(and {choices})"));
     can_hold(false, "", &variables, &format!("(and {choices})"));
 }
+
+#[test]
+fn a_script_without_assertions_gets_a_note() {
+    solve("smtlib", "", &[]).exits(0).complains("nothing was checked");
+    assert_eq!(run("(assert (P Z))").exits(0).stderr, "");
+}

@@ -58,6 +58,9 @@ impl Solve {
         let mut budget = self.timeout.search_budget();
         let script = smtlib::read_script(&input.text, &mut budget)
             .map_err(|error| refuse(input, &error, answer))?;
+        if script.checks().all(|check| script.assertions(check).is_ok_and(|it| it.is_empty())) {
+            self.nothing_checked("asserts nothing");
+        }
         let mut session = Session {
             solve: self,
             input,
