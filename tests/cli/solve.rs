@@ -51,6 +51,16 @@ fn sets_have_the_right_members() {
 }
 
 #[test]
+fn approximate_arithmetic_is_not_taken_for_exact() {
+    let goal = |text, goal| solve("sets", text, &["--goal", goal]);
+    goal("X >= ~((0 | 2) * (0..5))", "X(1)").exits(3).complains("approximated");
+    goal("type even = 0 | even + 2 X >= ~even", "X(3)").exits(3).complains("approximated");
+    goal("X >= 1", "X(2 * (0..5))").exits(3).complains("approximated");
+    goal("X >= ~((0..) + 2 * 3)", "X(5)").exits(0).prints("yes\n");
+    goal("X >= ~((0..) + 2 * 3)", "X(6)").exits(1).prints("no\n");
+}
+
+#[test]
 fn bad_constraints_are_refused_with_a_place() {
     for (text, complaint) in [
         ("X >= a\nY >= ~X", "-:2:7: the variable `X`"),

@@ -1,5 +1,6 @@
 //! Reads set constraints: `.sc` files, and what [`crate::constraints::write`] prints.
 
+mod exactness;
 mod syntax;
 
 use std::ops::Range;
@@ -9,7 +10,10 @@ use pleach_automata::{Budget, Exhausted, IntSet, Rule, State, StateId, Store, de
 use pleach_solver::{Clauses, Constraints, Expr, Host, Normaliser, SetId};
 use rustc_hash::FxHashMap;
 
-use self::syntax::{File, Form, Set};
+use self::{
+    exactness::is_exact,
+    syntax::{File, Form, Set},
+};
 use crate::{
     ErrorKind,
     syntax::{MAX_NESTING, Read, ReadError},
@@ -78,6 +82,8 @@ type Params<'a> = [(&'a str, SetId, Option<StateId>)];
 struct Scope<'a> {
     system: System,
     instances: FxHashMap<(&'a str, Vec<SetId>), SetId>,
+    /// Whether a type has been used within itself, so that arithmetic may be widened.
+    has_recursion: bool,
 }
 
 impl Scope<'_> {
@@ -149,12 +155,30 @@ impl<'a> Lowering<'a> {
         let known: Vec<_> = known.collect();
         let root = deep(|| self.set(set, &mut scope, Some(&known)))?;
         let mut clauses = Clauses::default();
-        let root = clauses.translate(&scope.system.constraints).of(root);
+        let constraints = &scope.system.constraints;
+        let translation = clauses.translate(constraints);
+        let root = translation.of(root);
+        let mut wanted = vec![root];
+        let mut operations = Vec::new();
+        for set in constraints.sets() {
+            if let Expr::Arithmetic(operator, left, right) = constraints[set] {
+                let operands = [translation.of(left), translation.of(right)];
+                wanted.extend(operands);
+                operations.push((operator, operands));
+            }
+        }
         let mut host = Limited { store: self.store, budget: self.budget.clone() };
-        let solution = Normaliser::for_predicates(clauses, [root]).solve(&mut host);
+        let solution = Normaliser::for_predicates(clauses, wanted).solve(&mut host);
         // A set that holds too much would give a complement that holds too little.
         if let Some(exhausted) = solution.exhausted() {
             return Err(out_of_budget(set, exhausted));
+        }
+        for (operator, operands) in operations {
+            let [left, right] = operands.map(|operand| &self.store[solution[operand]].ints);
+            if scope.has_recursion || !is_exact(operator, left, right) {
+                let feature = "arithmetic that can only be approximated, under `~` or in a goal,";
+                return Err(ReadError::unsupported(set.span.clone(), feature));
+            }
         }
         self.values.insert(key, solution[root]);
         Ok(solution[root])
@@ -289,6 +313,7 @@ impl<'a> Lowering<'a> {
             return refuse(&format!("has {} parameters, not {}", names.len(), args.len()));
         }
         if let Some(&instance) = scope.instances.get(&(name, args.clone())) {
+            scope.has_recursion |= self.expanding.iter().any(|&(outer, _)| outer == name);
             return Ok(instance);
         }
         match self.expanding.iter().find(|it| it.0 == name) {
