@@ -115,17 +115,124 @@ fn an_exponential_operation_stops_cleanly() {
     on(&grammar, "minimize", &["--timeout", "0"]).exits(3).prints("").complains("time ran out");
 }
 
-/// The rows of a table of the public data, which a checkout may lack.
+const HEADINGS: &str = "Ops Vars Const TRS Set Automaton Regexp SRegexp Transducer Homomorphism \
+    Approximation Equations Patterns States Description Final Prior Transitions Rules Import";
+
+#[test]
+fn anything_may_be_named_like_a_heading() {
+    let files = [
+        "Ops a:0 f:2\nAutomaton A\nStates q NAME\nFinal States q\nTransitions\na -> NAME\nf(NAME,NAME) -> q",
+        "Ops a:0 f:2\nAutomaton A\nStates NAME p\nFinal States NAME\nTransitions\na -> p\nf(p,p) -> NAME",
+        "Ops a:0 f:2 Automaton A States p NAME Final States NAME Transitions a -> p f(p,p) -> NAME",
+        "Ops a:0 f:2\nAutomaton NAME\nStates p q\nFinal States q\nTransitions\na -> p\nf(p,p) -> q",
+        "Ops a NAME f\nAutomaton A\nStates p q\nFinal States q\nTransitions\na -> p\nf(p,p) -> q\nNAME -> r",
+        "Ops a:0 f:2\nSet NAME\nf(a, a)",
+    ];
+    for name in HEADINGS.split_whitespace() {
+        for file in files {
+            let text = file.replace("NAME", name);
+            let output = on(&text, "enumerate", &[]);
+            assert_eq!(output.stdout, "f(a, a)\n", "in {text}\n{}", output.stderr);
+        }
+    }
+}
+
+#[test]
+fn operators_are_symbols_and_arities_are_optional() {
+    for (ops, symbol) in [("a:0 -:2", "-"), ("a:0 %:2", "%"), ("", "%"), ("a f", "f"), ("a *", "*")]
+    {
+        let text = format!(
+            "Ops {ops}\n% a comment\nAutomaton A\nStates p q\nFinal States q\nTransitions\n\
+             a -> p\n{symbol}(p,p) -> q\n"
+        );
+        on(&text, "empty", &[]).exits(1).prints(&format!("no\n{symbol}(a, a)\n"));
+    }
+    assert_eq!(terms("Set S +(*(a, b), f(*))"), ["+(*(a, b), f(*))"]);
+}
+
+#[test]
+fn no_text_is_passed_over_in_silence() {
+    let faulty = [
+        ("Set S a\nTRS R f(a -> a", "a:2:11: expected `,` or `)`"),
+        ("Set S a\nVars x ->", "a:2:8: expected a name or a section"),
+        ("Set S a\nApproximation A x y Rules", "a:2:19: expected `=`"),
+        ("Ops a:0 Var x\nSet S a", "a:1:9: expected a section or `Var:ARITY`"),
+        (
+            "Automaton A\nStates q\nFinal states q\nTransitions a -> q",
+            "a:3:1: expected `Final States`",
+        ),
+        ("Regexp A a b", "a:1:12: expected a section"),
+    ];
+    for (text, message) in faulty {
+        on(text, "empty", &[]).exits(2).complains(message);
+    }
+    let noted = [
+        ("Set S a\nTRS R a -> a", "a:2:1: the sections about rewriting are not used"),
+        ("Ops a:0 %b:0\nSet S a", "a:1:9: `%b:0` starts a comment"),
+        ("Ops a:0\nSet S a\nPaterns a", "a:3:1: `Paterns` is not in `Ops`"),
+    ];
+    for (text, message) in noted {
+        on(text, "empty", &[]).exits(1).complains(message);
+    }
+}
+
+#[test]
+fn states_keep_their_names() {
+    let text = "Ops a:0 f:1 Automaton Mine States dead q1 <b>&x Final States <b>&x
+                Transitions a -> q1 f(q1) -> <b>&x";
+    on(text, "trim", &[]).prints(
+        "Ops a:0 f:1\n\nAutomaton Mine\nStates q1 <b>&x\nFinal States <b>&x\nTransitions\n\
+         a -> q1\nf(q1) -> <b>&x\n",
+    );
+    on(text, "convert", &[]).mentions("States dead q1 <b>&x\n");
+    on(text, "complete", &[]).mentions("States dead q1 <b>&x q3\n");
+    on(text, "union", &["a"]).mentions("States dead q1 <b>&x dead_3 q1_4 <b>&x_5\n");
+    on(text, "trim", &["--format", "dot"]).mentions("label=\"<b>&amp;x\"");
+    on(text, "trim", &["--format", "svg"]).mentions(">&lt;b&gt;&amp;x</text>");
+    on(text, "trim", &["--format", "grammar"]).mentions("<b>&x = f(q1);");
+    assert_eq!(on(text, "trim", &["--format", "json"]).json()["names"][1], "<b>&x");
+    automata(&["convert", SORTED]).mentions("cons(q2,Sorted) -> Sorted");
+}
+
+#[test]
+fn a_wide_symbol_has_a_small_complement() {
+    let cell = "cell(a, b, a, a, b, a, a, b, a, a, b, a)";
+    let project = Project::new(&[
+        ("heap", &format!("Ops a:0 b:0 c:0 cell:12 top:2 Set Heap top({cell}, {cell})")),
+        ("all", "T = a | b | c | top(T, T) | cell(T, T, T, T, T, T, T, T, T, T, T, T)"),
+    ]);
+    let run = |args: &[&str]| project.pleach(&[&["automata"], args].concat());
+    for operation in [&["complement", "heap"][..], &["difference", "all", "heap"]] {
+        let others = run(operation).exits(0).stdout.clone();
+        assert!(others.lines().count() < 200, "{others}");
+        std::fs::write(project.path("others"), others).unwrap();
+        run(&["empty", "heap", "others"]).exits(0);
+        std::fs::write(project.path("both"), run(&["union", "heap", "others"]).stdout).unwrap();
+        run(&["universal", "both"]).exits(0);
+    }
+    run(&["complete", "heap"]).exits(0).complains("a new state accepts every term");
+}
+
+#[test]
+fn a_verdict_does_not_need_its_huge_witness_written_out() {
+    let levels: String = (0..80).map(|n| format!("Q{n} = f(Q{0}, Q{0});", n + 1)).collect();
+    let grammar = format!("S = g(S) | Q0; {levels} Q80 = a");
+    on(&grammar, "finite", &[]).exits(1).prints("no\n").complains("no context that pumps");
+}
+
 fn data(name: &str) -> String {
     public_data::path("automata").join(name).to_str().unwrap().into()
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn public_inclusions_are_decided_with_true_counterexamples() {
     for row in public_data::rows("automata/inclusion.tsv") {
         let (left, right) = (data(&row[0]), data(&row[1]));
         let output = automata(&["included", &left, &right]);
-        if let Some(term) = output.exits((row[2] == "false").into()).stdout.strip_prefix("no\n") {
+        output.exits((row[2] == "false").into());
+        if row[2] == "false" {
+            let term = output.stdout.strip_prefix("no\n").expect("a counterexample");
             automata(&["member", &left, term]).exits(0);
             automata(&["member", &right, term]).exits(1);
         }
@@ -133,10 +240,11 @@ fn public_inclusions_are_decided_with_true_counterexamples() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn public_automata_reduce_at_least_as_far_as_with_libvata() {
     for row in public_data::rows("automata/automata.tsv") {
         let path = data(&row[0]);
-        let reduced = automata(&["reduce", &path]).stdout;
+        let reduced = automata(&["reduce", &path]).exits(0).stdout.clone();
         let states = reduced.lines().find(|line| line.starts_with("States")).unwrap();
         assert!(states.split(' ').count() - 1 <= row[4].parse().unwrap(), "{}", row[0]);
         on(&reduced, "equivalent", &[&path]).exits(0);

@@ -97,6 +97,110 @@ fn mistakes_in_a_specification_are_named() {
 }
 
 #[test]
+fn names_like_headings_hide_nothing() {
+    let names =
+        "Ops Vars Const TRS Set Automaton Regexp Transducer Equations Patterns States Final";
+    for name in names.split(' ') {
+        let state = format!(
+            "Ops num:0 plus:2 bad:0\nVars y z\nTRS R\nplus(y,z) -> bad\nAutomaton A\n\
+             States Expr {name}\nFinal States Expr\nTransitions\nnum -> {name}\n\
+             plus({name},{name}) -> Expr\nPatterns\nbad"
+        );
+        let variable = format!(
+            "Ops a:0 f:2 bad:0\nVars {name} y\nTRS R\nf({name}, y) -> {name}\nSet S f(bad, a)\nPatterns bad"
+        );
+        let symbol = format!(
+            "Ops a:0 {name}:0 bad:0\nTRS R\na -> {name}\n{name} -> bad\nSet S {name}\nPatterns bad"
+        );
+        for text in [state, variable, symbol] {
+            let output = rewrite(&text, &[]);
+            assert!(output.stdout.starts_with("bad: reachable\n"), "{text}\n{output:?}");
+        }
+    }
+}
+
+#[test]
+fn a_second_system_gets_a_note() {
+    rewrite("TRS R a -> b\nTRS Q b -> c Set S a Patterns b", &[])
+        .exits(1)
+        .complains("-:2:1: this section is not used");
+}
+
+#[test]
+fn the_start_can_be_given_by_an_option() {
+    let double = ["rewrite", "examples/rewrite/double.trs", "--pattern", "false"];
+    let from = |start: &[&str]| pleach(&[&double[..], start, &["--timeout", "120"]].concat());
+    from(&["--start-file", "examples/rewrite/doubles.grammar"]).exits(0);
+    from(&["--start", "even(s(double(0)))"]).exits(1).mentions("  -> even(s(0))\n  -> false\n");
+    from(&["--start", "even(x)"]).exits(1);
+    from(&["--start", "even(0, 0)"]).exits(2).complains("--start:1:1: `even` has arity 1");
+    from(&["--start", "pair(x, x)"]).exits(2).complains("repeats a variable");
+    from(&[]).exits(2).complains("--start TERM");
+    let timbuk = "Ops a:0 b:0 c:0 TRS R a -> b Set S a Patterns b";
+    rewrite(timbuk, &["--start", "c"]).exits(0).complains("replaces `S`");
+}
+
+#[test]
+fn competition_features_are_followed_or_named() {
+    let options = ["--start", "f(a, b)", "--pattern", "c"];
+    let ari = "(fun f 2) (fun a 0) (fun |b| 0) (fun c 0)";
+    let systems: [(String, _, _); 11] = [
+        ("(VAR x) (RULES f(x,b)->c)".into(), 1, "c: reachable"),
+        ("(RULES f(b, a) -> c)".into(), 0, "c: unreachable"),
+        ("(RULES f(b, a) -> c f(x, y) ->= f(y, x)) (VAR x y)".into(), 1, "c: reachable"),
+        ("(THEORY (C f)) (RULES f(b, a) -> c)".into(), 1, "c: reachable"),
+        ("(THEORY (EQUATIONS b == a)) (RULES f(b, a) -> c)".into(), 1, "c: reachable"),
+        ("(STRATEGY INNERMOST) (RULES f(a, b) -> c a -> b)".into(), 3, "strategy `INNERMOST`"),
+        ("(STRATEGY INNERMOST) (RULES f(b, a) -> c)".into(), 0, "are all in"),
+        ("(RULES f(a, b) -> c | a == b)".into(), 3, "the conditions"),
+        (format!("; ARI\n(format TRS) {ari} (rule (f x b) c :cost 0)"), 1, "c: reachable"),
+        (format!("(format TRS) {ari} (rule (f x x) c)"), 0, "c: unreachable"),
+        (format!("(format CTRS oriented) {ari} (rule (f x b) c (= x b))"), 3, "the conditions"),
+    ];
+    for (text, code, part) in systems {
+        rewrite(&text, &options).exits(code).mentions(part);
+    }
+    let refused = [
+        ("(VAR x) (RULES a -> f(x, x))", 3, "the extra variable `x`"),
+        ("(THEORY (ACU f)) (RULES a -> b)", 3, "the theory `ACU`"),
+        ("(RULES a -> b) (RULS b -> c)", 3, "the declaration `RULS`"),
+        ("(format LCTRS)", 3, "the format `LCTRS`"),
+        ("(format TRS :number 2)", 3, "the attribute `:number`"),
+        ("(RULES a -> b", 2, "-:1:14: expected a term"),
+        ("(format TRS) (fun a 0) (rule (g a) a)", 2, "-:1:31: `g` is neither"),
+    ];
+    for (text, code, message) in refused {
+        rewrite(text, &options).exits(code).complains(message);
+    }
+}
+
+#[test]
+fn an_unknown_says_why() {
+    let text = example("reverse");
+    piped("rewrite", &text, &["--timeout", "0"]).exits(3).mentions("undecided: the time ran out");
+    piped("rewrite", &text, &["--timeout", "0", "--format", "dot"])
+        .exits(3)
+        .complains("unknown (the time ran out)");
+}
+
+#[test]
+fn copies_are_shared() {
+    let tower = format!("{}a{}", "g(".repeat(80), ")".repeat(80));
+    let project = Project::new(&[
+        ("copy", "Ops g:1 f:2 drop:1 a:0 Homomorphism H g(x) -> f(x, x) drop(x) -> a"),
+        ("grow", &format!("Ops g:1 a:0 Homomorphism H a -> {tower}")),
+        ("tower", &format!("S = {tower}")),
+        ("leaf", "S = a"),
+    ]);
+    let run = |args: &[&str]| project.pleach(&[&["transducer"], args].concat());
+    run(&["run", "copy", &format!("drop({tower})")]).exits(0).prints("a\n");
+    run(&["run", "copy", &tower]).exits(3).complains("too large to write out");
+    run(&["compose", "grow", "copy"]).exits(3).complains("too large to write out");
+    run(&["typecheck", "copy", "tower", "leaf"]).exits(1).prints(&format!("no\n{tower}\n"));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn public_specifications_get_their_verdicts() {
     for cells in public_data::rows("timbuk/expected.tsv") {
         let path = public_data::path("timbuk").join(&cells[0]).display().to_string();

@@ -1,5 +1,6 @@
 //! What must hold for every program, tried on seeded random ones.
 
+mod automaton_files;
 mod fuzzed;
 mod horn;
 mod listings;

@@ -8,6 +8,9 @@ use crate::{
     Automaton, Budget, Builder, Exhausted, Rule, StateId, Symbol, Term, subsets::RuleTable,
 };
 
+/// What each way to a difference gets at first. It grows fourfold with each round.
+const FIRST_ROUND_STEPS: u64 = 4_000_000;
+
 impl Automaton {
     /// Accepts what either does.
     ///
@@ -102,7 +105,7 @@ impl Automaton {
     }
 
     /// Accepts what this one does and the other does not. The other is determinised only as far as
-    /// this one's terms lead.
+    /// this one's terms lead, unless intersecting with its compact complement is much cheaper.
     ///
     /// ```
     /// # use pleach_automata::*;
@@ -111,6 +114,26 @@ impl Automaton {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn difference(&self, other: &Self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let by_complement = |budget: &mut Budget| {
+            let other = other.over(&self.alphabet).determinise(budget)?.minimise(budget)?;
+            self.intersection(&other.complement().to_compact_automaton(budget)?, budget)
+        };
+        let mut steps = FIRST_ROUND_STEPS;
+        loop {
+            if let Some(found) =
+                budget.attempt(steps, |part| self.difference_by_subsets(other, part))?
+            {
+                return Ok(found);
+            }
+            // This is for wide symbols, where it wins by far or not at all.
+            if let Some(found) = budget.attempt(steps / 4, by_complement)? {
+                return Ok(found);
+            }
+            steps = steps.saturating_mul(4);
+        }
+    }
+
+    fn difference_by_subsets(&self, other: &Self, budget: &mut Budget) -> Result<Self, Exhausted> {
         let (left, other) = (self.trim(), other.over(&self.alphabet));
         let (table, uses, mut builder) =
             (RuleTable::new(&other), left.uses(), Builder::over(&other.alphabet));

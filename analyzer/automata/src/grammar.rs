@@ -62,6 +62,14 @@ impl FromStr for Automaton {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
+        Ok(Self::from_grammar(text)?.0)
+    }
+}
+
+impl Automaton {
+    /// Also gives the nonterminals, which are the first states.
+    #[doc(hidden)]
+    pub fn from_grammar(text: &str) -> Result<(Self, Vec<String>), SyntaxError> {
         // The first pass only finds the nonterminals.
         let nonterminals: IndexSet<_> =
             productions(text, &IndexSet::new(), &mut Alphabet::default())?
@@ -77,28 +85,30 @@ impl FromStr for Automaton {
             let target = StateId::new(nonterminals.get_index_of(name).unwrap_or_default());
             alternatives.iter().for_each(|pattern| builder.production(target, pattern));
         }
-        builder.build(&mut Budget::steps(50_000_000)).map_err(|_| SyntaxError {
+        let automaton = builder.build(&mut Budget::steps(50_000_000)).map_err(|_| SyntaxError {
             message: "the grammar is too large without its chain rules".into(),
             span: 0..0,
             is_limit: true,
-        })
+        })?;
+        Ok((automaton, nonterminals.into_iter().map(String::from).collect()))
     }
-}
 
-/// Writes the grammar that [`FromStr`] reads: the automaton, read from the top down.
-impl fmt::Display for Automaton {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut prefix = String::from("Q");
-        while self.alphabet.symbols().any(|symbol| self.alphabet.name(symbol).starts_with(&prefix))
+    /// The grammar with a nonterminal of this name for each state, or numbered ones if there are no
+    /// names. The names must differ from each other and from the constants.
+    #[doc(hidden)]
+    pub fn to_grammar(&self, names: &[String]) -> String {
+        let mut start = String::from("Q");
+        while names.contains(&start)
+            || self.alphabet.symbols().any(|symbol| self.alphabet.name(symbol).starts_with(&start))
         {
-            prefix.push('_');
+            start.push('_');
         }
-        let name = |state: &StateId| format!("{prefix}{}", state.index());
-        writeln!(
-            out,
-            "{prefix} = {};",
-            self.finals.iter().map(name).collect::<Vec<_>>().join(" | ")
-        )?;
+        let name = |state: &StateId| match names.get(state.index()) {
+            Some(name) => name.clone(),
+            None => format!("{start}{}", state.index()),
+        };
+        let finals: Vec<_> = self.finals.iter().map(name).collect();
+        let mut text = format!("{start} = {};\n", finals.join(" | "));
         for state in self.states() {
             let alternatives =
                 self[state].rules.iter().map(|rule| match self.alphabet.name(rule.symbol) {
@@ -109,9 +119,17 @@ impl fmt::Display for Automaton {
                         rule.args.iter().map(name).collect::<Vec<_>>().join(", ")
                     ),
                 });
-            writeln!(out, "{} = {};", name(&state), alternatives.collect::<Vec<_>>().join(" | "))?;
+            text +=
+                &format!("{} = {};\n", name(&state), alternatives.collect::<Vec<_>>().join(" | "));
         }
-        Ok(())
+        text
+    }
+}
+
+/// Writes the grammar that [`FromStr`] reads: the automaton, read from the top down.
+impl fmt::Display for Automaton {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.to_grammar(&[]))
     }
 }
 

@@ -16,6 +16,13 @@ impl Automaton {
     /// ```
     #[must_use]
     pub fn trim(&self) -> Self {
+        let is_useful = self.usefulness();
+        self.quotient(|state| is_useful[state.index()].then_some(state), |_, _| true)
+    }
+
+    /// For each state, whether [`Automaton::trim`] keeps it.
+    #[doc(hidden)]
+    pub fn usefulness(&self) -> Vec<bool> {
         let ranks =
             inhabited(&self.states.iter().map(|state| &**state).collect::<Vec<_>>(), |state| {
                 Some(state.index())
@@ -36,7 +43,7 @@ impl Automaton {
                 );
             }
         }
-        self.quotient(|state| is_useful[state.index()].then_some(state), |_, _| true)
+        is_useful
     }
 
     /// With one more state, which is not final, for every tuple that has no transition.
@@ -97,7 +104,7 @@ impl Automaton {
         while let Some(set) = sets.get_index(done) {
             let mut rules: Vec<&Rule> =
                 set.iter().flat_map(|&state| &trimmed[state].rules).collect();
-            budget.spend(8 + 4 * rules.len())?;
+            budget.spend(8 + rules.iter().map(|rule| 4 + rule.args.len()).sum::<usize>())?;
             rules.sort_by_key(|rule| rule.symbol);
             let target = builder.state();
             for group in rules.chunk_by(|a, b| a.symbol == b.symbol) {

@@ -86,6 +86,7 @@ pub(crate) fn other_command(mut args: impl Iterator<Item = OsString>) -> Option<
             "imp" => FOR_PROGRAMS,
             "sc" | "pl" | "p" | "smt2" => &["solve"],
             "tmb" | "grammar" => &["automata", "rewrite", "transducer"],
+            "trs" | "ari" => &["rewrite"],
             "mona" => &["wsks", "automata", "rewrite", "transducer"],
             _ => return None,
         };

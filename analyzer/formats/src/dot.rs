@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
+
 use crate::Listing;
 
 /// `labels` has one entry for each root of the listing.
@@ -16,9 +18,15 @@ pub fn write(listing: &Listing, labels: &[String]) -> String {
             quoted(label)
         );
     }
+    let roots: FxHashSet<usize> = listing.roots.iter().copied().collect();
     for (number, state) in listing.states.iter().enumerate() {
-        let shape = if listing.roots.contains(&number) { "doublecircle" } else { "circle" };
-        let _ = writeln!(out, "  q{number} [shape={shape}];");
+        let shape = if roots.contains(&number) { "doublecircle" } else { "circle" };
+        let name = listing.name(number);
+        let _ = if name == format!("q{number}") {
+            writeln!(out, "  q{number} [shape={shape}];")
+        } else {
+            writeln!(out, "  q{number} [shape={shape}, label={}];", quoted(&name))
+        };
         for (index, (label, args)) in state.alternatives().enumerate() {
             let rule = format!("r{number}_{index}");
             let _ = writeln!(out, "  {rule} [shape=box, style=rounded, label={}];", quoted(&label));

@@ -19,9 +19,10 @@ pub mod svg;
 mod syntax;
 pub mod text;
 pub mod timbuk;
+pub mod tpdb;
 mod uri;
 
-pub use listing::Listing;
+pub use listing::{Listing, distinct_names};
 pub use set_text::{NamedSet, Scope, SetPrinter, SetText, shorten};
 pub use syntax::{ErrorKind, MAX_NESTING, ReadError};
 pub use uri::{path_of, uri_of};

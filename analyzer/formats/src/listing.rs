@@ -1,8 +1,10 @@
 //! The part of an automaton that some sets use, numbered from zero for writing.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 use pleach_automata::{Automaton, Interval, State, StateId, Store};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::set_text::range_text;
 
@@ -12,6 +14,8 @@ pub struct Listing {
     pub states: Vec<ListedState>,
     /// The position of each set that was asked for.
     pub roots: Vec<usize>,
+    /// One for each state, or none at all.
+    names: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -68,13 +72,27 @@ impl Listing {
                 all_except,
             });
         }
-        Self { states, roots }
+        Self { states, roots, names: Vec::new() }
     }
 
     /// Every state under its own number, with the final ones as roots.
     pub fn whole(automaton: &Automaton) -> Self {
         let roots = automaton.finals().iter().map(|state| state.index()).collect();
         Self { roots, ..Self::new(automaton, automaton.states()) }
+    }
+
+    /// Gives the first states these names. Where one is missing, taken or not allowed, the state
+    /// gets its number.
+    #[must_use]
+    pub fn named(self, names: &[String], is_allowed: impl Fn(&str) -> bool) -> Self {
+        if names.is_empty() {
+            return self;
+        }
+        Self { names: distinct_names(names, self.states.len(), is_allowed), ..self }
+    }
+
+    pub fn name(&self, state: usize) -> Cow<'_, str> {
+        self.names.get(state).map_or_else(|| format!("q{state}").into(), Cow::from)
     }
 
     /// The sets over a finite alphabet, for formats that have neither integers nor open states.
@@ -145,6 +163,28 @@ impl Listing {
         symbols.dedup();
         symbols
     }
+}
+
+/// A name for each of `count` states: the wanted one if it is allowed and still free.
+pub fn distinct_names(
+    wanted: &[String],
+    count: usize,
+    is_allowed: impl Fn(&str) -> bool,
+) -> Vec<String> {
+    let reserved: FxHashSet<&str> = wanted.iter().map(String::as_str).collect();
+    let mut names: IndexSet<String, FxBuildHasher> = IndexSet::default();
+    for state in 0..count {
+        let mut name = match wanted.get(state).filter(|name| !name.is_empty() && is_allowed(name)) {
+            Some(name) if names.insert(name.clone()) => continue,
+            Some(name) if !name.ends_with(')') => format!("{name}_{state}"),
+            _ => format!("q{state}"),
+        };
+        while reserved.contains(&*name) || names.contains(&name) || !is_allowed(&name) {
+            name.push('_');
+        }
+        names.insert(name);
+    }
+    names.into_iter().collect()
 }
 
 fn stretch_name(low: i128, high: i128) -> String {

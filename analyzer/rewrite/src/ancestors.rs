@@ -61,7 +61,7 @@ pub(crate) fn non_ancestors(
                 .determinise(budget)?
                 .minimise(budget)?
                 .complement()
-                .to_automaton(budget);
+                .to_compact_automaton(budget);
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     clauses::{Clauses, atom, extension, variables},
     closure::closure,
     completion::complete,
-    rules::{is_closed, successors},
+    rules::{is_closed, is_step},
 };
 
 /// The share of each quick method. A completion need not end, and the others can be exponential.
@@ -180,11 +180,11 @@ impl Problem {
 
     fn replays(&self, terms: &[Pattern], target: &Target, budget: &mut Budget) -> Bounded<bool> {
         for pair in terms.windows(2) {
-            let is_step = match &self.system {
-                System::Rules(rules) => successors(rules, &pair[0]).contains(&pair[1]),
+            let follows = match &self.system {
+                System::Rules(rules) => is_step(rules, &pair[0], &pair[1], budget)?,
                 System::Transducer(transducer) => transducer.relates(&pair[0], &pair[1], budget)?,
             };
-            if !is_step {
+            if !follows {
                 return Ok(false);
             }
         }

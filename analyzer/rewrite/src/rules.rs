@@ -51,6 +51,35 @@ pub fn successors(rules: &[RewriteRule], term: &Pattern) -> Vec<Pattern> {
     all
 }
 
+/// Whether one step leads from a ground term to another. No instance of a right side is built.
+pub(crate) fn is_step(
+    rules: &[RewriteRule],
+    from: &Pattern,
+    to: &Pattern,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    budget.spend(rules.len() + from.subpatterns().count())?;
+    let is_at_root = rules.iter().any(|rule| {
+        let mut bindings = Bindings::new();
+        bind(&rule.left, from, &mut bindings) && bind(&rule.right, to, &mut bindings)
+    });
+    let (Pattern::Apply(symbol, before), Pattern::Apply(other, after)) = (from, to) else {
+        return Ok(is_at_root);
+    };
+    if is_at_root || symbol != other {
+        return Ok(is_at_root);
+    }
+    let changed: Vec<_> = (0..before.len()).filter(|&at| before[at] != after[at]).collect();
+    for position in 0..before.len() {
+        if changed.iter().all(|&at| at == position)
+            && deep(|| is_step(rules, &before[position], &after[position], budget))?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// The right sides, over states, that a state lacks though it accepts an instance of the left side.
 pub(crate) fn missing_steps(
     rules: &[RewriteRule],

@@ -51,14 +51,14 @@ impl Deterministic {
 }
 
 #[derive(Default)]
-struct Partition {
-    classes: Vec<u32>,
+pub(super) struct Partition {
+    pub(super) classes: Vec<u32>,
     /// The first member of each class.
-    firsts: Vec<usize>,
+    pub(super) firsts: Vec<usize>,
 }
 
 impl Partition {
-    fn by<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
+    pub(super) fn by<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
         let (mut numbers, mut firsts) = (FxHashMap::default(), Vec::new());
         let class = |(member, key)| {
             *numbers.entry(key).or_insert_with(|| {
@@ -72,7 +72,7 @@ impl Partition {
 
 /// For each level and the one after the last: its nodes and its groups, as far as they lead to
 /// different classes of states.
-fn partitions(diagram: &Diagram, states: &Partition) -> Vec<(Partition, Partition)> {
+pub(super) fn partitions(diagram: &Diagram, states: &Partition) -> Vec<(Partition, Partition)> {
     let mut partitions = vec![(
         Partition::by(diagram.results.iter().map(|&state| states.classes[state as usize])),
         Partition::default(),

@@ -4,6 +4,7 @@
 //! At each argument of a symbol, the states fall into groups that the symbol cannot tell apart
 //! there. A symbol's transitions are a decision diagram that reads one group after another.
 
+mod compact;
 mod count;
 mod minimise;
 

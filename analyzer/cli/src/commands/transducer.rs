@@ -11,14 +11,17 @@ use pleach_formats::timbuk::{read_specification, write_transducer};
 use pleach_rewrite::{System, Transducer};
 
 use super::{
-    automata::{Format, Limits, open, read_error},
+    automata::{Format, Limits, Run, read_error, show_notes, term_text},
     or_unknown,
 };
 use crate::{
     input::Input,
-    outcome::{Error, Outcome, Result},
+    outcome::{Error, Outcome, Result, complain},
     output::terminal::printable,
 };
+
+/// What looking for the wrong output of a counterexample is worth.
+const OUTPUT_STEPS: u64 = 40_000_000;
 
 /// Apply, compose and type-check bottom-up tree transducers and homomorphisms
 #[derive(Args)]
@@ -55,6 +58,7 @@ enum Operation {
     Run {
         #[command(flatten)]
         source: Source,
+        #[arg(allow_hyphen_values = true)]
         term: String,
     },
     /// The terms that have an output
@@ -111,18 +115,20 @@ impl Transduce {
                 return or_unknown(source.typecheck([&inputs, &outputs], out), out);
             }
             Operation::Domain(Printed { source, format }) => {
-                let (transducer, [], mut budget) = source.open([])?;
+                let (transducer, [], mut budget) = source.open([], &source.limits.start())?;
                 (transducer.domain(&mut budget)?, format)
             }
             Operation::Image { printed, automaton, approximate } => {
-                let (transducer, [language], mut budget) = printed.source.open([&automaton])?;
+                let (transducer, [language], mut budget) =
+                    printed.source.open([&automaton], &printed.source.limits.start())?;
                 if !transducer.is_linear() && !approximate {
                     return Err(Error::BadInput("the transducer copies a subterm, so its image need not be regular; `--approximate` gives a larger language".into()));
                 }
                 (transducer.image(&language, &mut budget)?, printed.format)
             }
             Operation::InverseImage { printed, automaton } => {
-                let (transducer, [language], mut budget) = printed.source.open([&automaton])?;
+                let (transducer, [language], mut budget) =
+                    printed.source.open([&automaton], &printed.source.limits.start())?;
                 (transducer.inverse_image(&language, &mut budget)?, printed.format)
             }
         };
@@ -135,24 +141,27 @@ impl Source {
     fn open<const N: usize>(
         &self,
         paths: [&Path; N],
+        run: &Run,
     ) -> Result<(Transducer, [Automaton; N], Budget)> {
         let mut automata = paths.map(|_| Automaton::default());
         let mut alphabet = Alphabet::default();
         for (automaton, path) in automata.iter_mut().zip(paths) {
-            *automaton = open(path, self.limits.timeout)?.automaton.over(&alphabet);
+            *automaton = run.open(path)?.automaton.over(&alphabet);
             alphabet = automaton.alphabet().clone();
         }
         let transducer = read(&self.transducer, &alphabet)?;
         let automata = automata.map(|automaton| automaton.over(&transducer.alphabet));
-        Ok((transducer, automata, self.limits.budget()))
+        Ok((transducer, automata, run.budget()))
     }
 
     fn run(&self, term: &str, out: &mut dyn Write) -> Result {
+        let run = self.limits.start();
         let (input, mut alphabet) = (Input::option("TERM", term), Alphabet::default());
         let term = input
             .parse(|it| Pattern::parse(it, &mut alphabet, |_, _| false).map_err(read_error))?;
+        let term = term.to_term().ok_or_else(|| Error::BadInput("the term has a `_`".into()))?;
         let transducer = read(&self.transducer, &alphabet)?;
-        let outputs = transducer.run(&term, &mut self.limits.budget())?;
+        let outputs = transducer.run(&term, &mut run.budget())?;
         outputs
             .iter()
             .try_for_each(|it| writeln!(out, "{}", printable(&it.text(&transducer.alphabet))))?;
@@ -160,7 +169,7 @@ impl Source {
     }
 
     fn compose(&self, second: &Path, out: &mut dyn Write) -> Result {
-        let (first, [], mut budget) = self.open([])?;
+        let (first, [], mut budget) = self.open([], &self.limits.start())?;
         let both = first.compose(&read(second, &first.alphabet)?, &mut budget)?.ok_or_else(|| {
             Error::BadInput("the first transducer copies and the second is not deterministic, so one transducer may not do both".into())
         })?;
@@ -169,25 +178,31 @@ impl Source {
     }
 
     fn typecheck(&self, types: [&Path; 2], out: &mut dyn Write) -> Result {
-        let (transducer, [inputs, outputs], mut budget) = self.open(types)?;
+        let (transducer, [inputs, outputs], mut budget) = self.open(types, &self.limits.start())?;
         let Some(input) = transducer.ill_typed_input(&inputs, &outputs, &mut budget)? else {
             writeln!(out, "yes")?;
             return Ok(Outcome::Success);
         };
-        let input = input.to_pattern(&mut budget)?;
+        writeln!(out, "no\n{}", term_text(&input, &transducer.alphabet))?;
         // The verdict stands even if there are too many outputs to look through.
-        let results = transducer.run(&input, &mut budget).unwrap_or_default();
-        let wrong =
-            results.iter().find(|it| it.to_term().is_some_and(|term| !outputs.accepts(&term)));
-        let text = |term: &Pattern| printable(&term.text(&transducer.alphabet)).to_string();
-        writeln!(out, "no\n{}", text(&input))?;
-        wrong.into_iter().try_for_each(|output| writeln!(out, "-> {}", text(output)))?;
+        let results = budget.within(OUTPUT_STEPS, |part| transducer.run(&input, part));
+        let results = results.unwrap_or_else(|cause| {
+            complain(&format!("note: the wrong output is not shown: {cause}"));
+            Vec::new()
+        });
+        let mut results = results.iter().filter_map(Pattern::to_term);
+        if let Some(wrong) = results.find(|output| !outputs.accepts(output)) {
+            writeln!(out, "-> {}", term_text(&wrong, &transducer.alphabet))?;
+        }
         Ok(Outcome::Failure)
     }
 }
 
 fn read(path: &Path, alphabet: &Alphabet) -> Result<Transducer> {
-    match Input::open(path)?.parse(|text| read_specification(text, alphabet))?.system {
+    let input = Input::open(path)?;
+    let spec = input.parse(|text| read_specification(text, alphabet))?;
+    show_notes(&input, &spec.notes);
+    match spec.system {
         Some(System::Transducer(transducer)) => Ok(transducer),
         _ => Err(Error::BadInput(format!(
             "`{}` has no `Transducer` or `Homomorphism` section",

@@ -68,7 +68,7 @@ impl Layout {
         for (&root, label) in listing.roots.iter().zip(labels).take(MOST_ROOTS) {
             let title = layout.add(Kind::Title, label, None);
             titles.push(title);
-            let mut pending = VecDeque::from([layout.mention(root, title, None)]);
+            let mut pending = VecDeque::from([layout.mention(listing, root, title, None)]);
             while let Some(node) = pending.pop_front() {
                 layout.unfold(listing, node, &mut pending);
             }
@@ -106,8 +106,14 @@ impl Layout {
         id
     }
 
-    fn mention(&mut self, state: usize, parent: usize, argument: Option<usize>) -> usize {
-        let node = self.add(Kind::Mention(state), &format!("q{state}"), Some(parent));
+    fn mention(
+        &mut self,
+        listing: &Listing,
+        state: usize,
+        parent: usize,
+        argument: Option<usize>,
+    ) -> usize {
+        let node = self.add(Kind::Mention(state), &listing.name(state), Some(parent));
         self.nodes[node].argument = argument;
         node
     }
@@ -140,7 +146,7 @@ impl Layout {
                 if has_loop && arg == state {
                     self.nodes[rule].loops.push(position);
                 } else {
-                    pending.push_back(self.mention(arg, rule, Some(position)));
+                    pending.push_back(self.mention(listing, arg, rule, Some(position)));
                 }
             }
             if args.len() > MOST_ARGUMENTS {

@@ -3,6 +3,7 @@
 use logos::Logos;
 use pleach_automata::{Builder, StateId, deep};
 
+use super::lexer::{percent, rest_of_name};
 use crate::{
     ReadError,
     syntax::{Read, Tokens},
@@ -10,11 +11,11 @@ use crate::{
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"\s+")]
-#[logos(skip(r"%[^\n]*", allow_greedy = true))]
 enum Token {
-    #[regex(r#"([^\s(),:%"|*.\[\]-]|-[^>\s(),:%"|*.\[\]])+"#)]
+    #[regex(r#"[^\s(),:%"|*.\[\]]"#, |lexer| rest_of_name(lexer, "|*.[]"))]
+    #[token("%", percent)]
     Name,
-    #[regex(r"[(),|*.\[\]]")]
+    #[regex(r"[(),|*.\[\]]|->")]
     Mark,
 }
 

@@ -3,28 +3,19 @@
 use std::fmt::Write;
 
 use indexmap::IndexSet;
-use pleach_automata::{Pattern, Symbol};
+use pleach_automata::{Alphabet, Pattern, Symbol, deep};
 use pleach_rewrite::{Transducer, Transition};
 
-use super::{lexer::RuleToken as Token, specification::TermReader};
+use super::{draft::Draft, lexer::Token, terms::TermReader, write::without_comments};
 use crate::{ReadError, syntax::Read};
 
 impl TermReader<'_, '_> {
-    pub(super) fn transducer(&mut self) -> Read<Transducer> {
-        let (mut states, mut finals, mut transitions) =
-            (IndexSet::new(), Vec::new(), IndexSet::new());
+    pub(super) fn transducer(&mut self, header: &Draft<'_>) -> Read<Transducer> {
+        let mut states: IndexSet<&str> = header.states.iter().map(|name| &**name).collect();
+        let mut transitions = IndexSet::new();
         let mut state = |reader: &mut Self, what| {
             Ok(states.insert_full(reader.tokens.take(Token::Name, what)?).0)
         };
-        if self.tokens.eat("States") {
-            while self.tokens.text() != "Final" {
-                state(self, "a state or `Final States`")?;
-            }
-        }
-        self.tokens.expect("Final").and_then(|()| self.tokens.expect("States"))?;
-        while !self.tokens.eat("Transitions") {
-            finals.push(state(self, "a state or `Transitions`")?);
-        }
         while !self.tokens.is_at_end() {
             let (symbol, args) = self.left_side(|reader| {
                 let state = state(reader, "a state")?;
@@ -41,7 +32,7 @@ impl TermReader<'_, '_> {
         Ok(Transducer {
             alphabet: self.alphabet.clone(),
             state_count: states.len(),
-            finals,
+            finals: header.finals.clone(),
             transitions,
         })
     }
@@ -96,14 +87,15 @@ impl TermReader<'_, '_> {
 }
 
 pub fn write_transducer(transducer: &Transducer) -> String {
-    // Variables are written as constants, under names that no symbol has.
-    let (mut alphabet, mut out) = (transducer.alphabet.clone(), String::from("Ops"));
+    let alphabet = &transducer.alphabet;
+    let mut out = String::from("Ops");
     let names: Vec<_> = transducer
         .alphabet
         .symbols()
         .map(|it| (transducer.alphabet.name(it), transducer.alphabet.arity(it)))
         .collect();
     out.extend(names.iter().map(|(name, arity)| format!(" {name}:{arity}")));
+    // Variables get names that no symbol has.
     let mut prefix = String::from("x");
     while names
         .iter()
@@ -115,18 +107,35 @@ pub fn write_transducer(transducer: &Transducer) -> String {
     out.extend(transducer.finals.iter().map(|state| format!(" q{state}")));
     out += "\nTransitions\n";
     for Transition { symbol, args, target, output } in &transducer.transitions {
-        let output = output.substitute(&mut |at| {
-            Pattern::Apply(alphabet.symbol(&format!("{prefix}{at}"), 0), Vec::new())
-        });
+        let mut output_text = String::new();
+        write_output(output, alphabet, &prefix, &mut output_text);
         let args: Vec<_> =
             args.iter().enumerate().map(|(at, state)| format!("q{state}({prefix}{at})")).collect();
         let args = if args.is_empty() { String::new() } else { format!("({})", args.join(", ")) };
-        let _ = writeln!(
-            out,
-            "{}{args} -> q{target}({})",
-            alphabet.name(*symbol),
-            output.text(&alphabet)
-        );
+        let _ = writeln!(out, "{}{args} -> q{target}({output_text})", alphabet.name(*symbol));
     }
-    out
+    without_comments(out)
+}
+
+fn write_output(output: &Pattern, alphabet: &Alphabet, prefix: &str, out: &mut String) {
+    match output {
+        Pattern::Apply(symbol, args) => {
+            let name = alphabet.name(*symbol);
+            out.push_str(name);
+            // A bare `_` would be read as a variable.
+            if args.is_empty() && name != "_" {
+                return;
+            }
+            out.push('(');
+            for (position, arg) in args.iter().enumerate() {
+                if position > 0 {
+                    out.push_str(", ");
+                }
+                deep(|| write_output(arg, alphabet, prefix, out));
+            }
+            out.push(')');
+        }
+        Pattern::Variable(variable) => _ = write!(out, "{prefix}{variable}"),
+        Pattern::Member(_) => unreachable!("an output has only symbols and variables"),
+    }
 }

@@ -4,22 +4,60 @@ use std::fmt::Write;
 
 use pleach_automata::Automaton;
 
-use super::lexer::is_name;
-use crate::Listing;
+use super::{
+    form::skip_term,
+    headings::{is_automaton_part, is_section},
+    lexer::{Token, is_name},
+    read::state_range,
+};
+use crate::{Listing, syntax::Tokens};
 
 /// The listing must be [closed](Listing::closed). Its roots become the final states.
 pub fn write(listing: &Listing, name: &str) -> String {
-    write_over(listing, &listing.signature(), name, word)
+    write_over(listing, &listing.signature(), &word(name), word)
 }
 
 /// Keeps the whole alphabet, and the spelling of each symbol that can be read back.
 pub fn write_automaton(automaton: &Automaton) -> String {
+    write_named(automaton, "A", &[])
+}
+
+/// The same, with names for the automaton and for its first states. A state whose name cannot be
+/// read back gets a number.
+pub fn write_named(automaton: &Automaton, name: &str, states: &[String]) -> String {
     let alphabet = automaton.alphabet();
     let mut signature: Vec<_> =
         alphabet.symbols().map(|it| (alphabet.name(it).to_owned(), alphabet.arity(it))).collect();
     signature.sort();
     let spell = |name: &str| if is_name(name) { name.into() } else { word(name) };
-    write_over(&Listing::whole(automaton), &signature, "A", spell)
+    let listing = Listing::whole(automaton).named(states, is_state_name);
+    let name = if is_name(name) && name != "%" { name } else { "A" };
+    without_comments(write_over(&listing, &signature, name, spell))
+}
+
+/// Keeps a parenthesis apart from a name that starts with `*`.
+pub(super) fn without_comments(text: String) -> String {
+    if text.contains("(*") { text.replace("(*", "( *") } else { text }
+}
+
+/// A name, or a term such as `q(key(u))` without spaces.
+fn is_state_name(name: &str) -> bool {
+    let text = without_comments(name.to_owned());
+    let mut tokens = Tokens::<Token>::new(&text);
+    !name.contains(|it: char| it.is_whitespace() || it == '%')
+        && !name.contains("()")
+        && skip_term(&mut tokens).is_ok()
+        && tokens.is_at_end()
+}
+
+/// With its arity, a state is taken for neither a heading nor a range.
+fn declaration(state: &str) -> String {
+    let is_keyword = is_section(state) || is_automaton_part(state);
+    if is_keyword || state_range(state).is_some() {
+        format!(" {state}:0")
+    } else {
+        format!(" {state}")
+    }
 }
 
 fn write_over(
@@ -32,20 +70,21 @@ fn write_over(
     for (symbol, arity) in signature {
         let _ = write!(out, " {}:{arity}", word(symbol));
     }
-    let _ = write!(out, "\n\nAutomaton {}\nStates", word(name));
-    out.extend((0..listing.states.len()).map(|state| format!(" q{state}")));
+    let _ = write!(out, "\n\nAutomaton {name}\nStates");
+    let states: Vec<_> = (0..listing.states.len()).map(|state| listing.name(state)).collect();
+    out.extend(states.iter().map(|state| declaration(state)));
     let mut finals = listing.roots.clone();
     finals.sort_unstable();
     finals.dedup();
     out += "\nFinal States";
-    out.extend(finals.iter().map(|state| format!(" q{state}")));
+    out.extend(finals.iter().map(|&state| declaration(&states[state])));
     out += "\nTransitions\n";
     for (number, state) in listing.states.iter().enumerate() {
         for (symbol, args) in &state.rules {
-            let args: Vec<_> = args.iter().map(|arg| format!("q{arg}")).collect();
+            let args: Vec<_> = args.iter().map(|&arg| &*states[arg]).collect();
             let args =
                 if args.is_empty() { String::new() } else { format!("({})", args.join(",")) };
-            let _ = writeln!(out, "{}{args} -> q{number}", word(symbol));
+            let _ = writeln!(out, "{}{args} -> {}", word(symbol), states[number]);
         }
     }
     out

@@ -3,10 +3,13 @@
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
-use pleach_automata::{Budget, Pattern, Symbol, deep};
+use pleach_automata::{Budget, Exhausted, Pattern, Symbol, deep};
 
 use super::{Transducer, Transition};
 use crate::{Bounded, matching::concatenations};
+
+/// An output is held and written as a tree.
+const MOST_OUTPUT_SYMBOLS: usize = 1_000_000;
 
 /// How the second transducer reads an output of the first: a state for each occurrence of a
 /// variable, and its own output.
@@ -103,8 +106,18 @@ fn readings(
             choices = concatenations(&choices, &below, budget)?;
         }
         for choice in choices {
+            // Copying can make the output far larger than its parts, so it is paid for first.
+            let sizes: Vec<_> = choice.iter().map(|it| it.1.subpatterns().count()).collect();
+            let size = transition.output.subpatterns().map(|part| match part {
+                Pattern::Variable(at) => sizes[*at],
+                _ => 1,
+            });
+            let size = size.fold(0, usize::saturating_add);
+            if size > MOST_OUTPUT_SYMBOLS {
+                return Err(Exhausted::Size);
+            }
+            budget.spend(16 * size)?;
             let output = transition.output.substitute(&mut |at| choice[at].1.clone());
-            budget.spend(16 * output.subpatterns().count())?;
             all.push((choice.into_iter().flat_map(|it| it.0).collect(), output));
         }
     }

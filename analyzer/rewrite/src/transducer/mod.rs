@@ -3,16 +3,16 @@
 //! the identity on a language.
 
 mod compose;
+mod run;
 
 use std::collections::HashSet;
 
-use indexmap::IndexSet;
-use pleach_automata::{Alphabet, Automaton, Budget, Builder, Pattern, StateId, Symbol, Term, deep};
+use pleach_automata::{Alphabet, Automaton, Budget, Builder, Pattern, StateId, Symbol, Term};
 
 use crate::{
     Bounded,
     clauses::{Clauses, atom, variables},
-    matching::{concatenations, is_linear},
+    matching::is_linear,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -42,14 +42,6 @@ impl Transducer {
     pub(crate) fn is_deterministic(&self) -> bool {
         let mut seen = HashSet::new();
         self.transitions.iter().all(|it| seen.insert((it.symbol, &it.args)))
-    }
-
-    /// Every output for a ground term.
-    pub fn run(&self, term: &Pattern, budget: &mut Budget) -> Bounded<Vec<Pattern>> {
-        let results = self.results(term, &|_| true, budget)?.into_iter();
-        let outputs: IndexSet<_> =
-            results.filter(|it| self.finals.contains(&it.0)).map(|it| it.1).collect();
-        Ok(outputs.into_iter().collect())
     }
 
     pub fn domain(&self, budget: &mut Budget) -> Bounded<Automaton> {
@@ -91,8 +83,13 @@ impl Transducer {
         budget: &mut Budget,
     ) -> Bounded<Option<Term>> {
         let outputs = outputs.over(&self.alphabet).determinise(budget)?.minimise(budget)?;
-        let wrong = Self::identity(&outputs.complement().to_automaton(budget)?);
-        self.then(&wrong, budget)?.domain(budget)?.common_term([inputs], budget)
+        // The copies of a subterm must all be read in one state.
+        let wrong = if self.is_linear() {
+            outputs.complement().to_compact_automaton(budget)?
+        } else {
+            outputs.complement().to_automaton(budget)?
+        };
+        self.then(&Self::identity(&wrong), budget)?.domain(budget)?.common_term([inputs], budget)
     }
 
     /// `None` if bottom-up transducers are not closed under this composition: where the first copies
@@ -101,17 +98,6 @@ impl Transducer {
         (self.is_linear() || second.is_deterministic())
             .then(|| self.then(second, budget))
             .transpose()
-    }
-
-    pub(crate) fn relates(
-        &self,
-        input: &Pattern,
-        output: &Pattern,
-        budget: &mut Budget,
-    ) -> Bounded<bool> {
-        let parts: HashSet<_> = output.subpatterns().collect();
-        let results = self.results(input, &|term| parts.contains(term), budget)?;
-        Ok(results.iter().any(|(state, term)| self.finals.contains(state) && term == output))
     }
 
     /// Relates each input to its outputs.
@@ -153,38 +139,5 @@ impl Transducer {
         let states: Vec<_> = (0..self.state_count).map(|_| builder.state()).collect();
         self.finals.iter().for_each(|&state| builder.accept(states[state]));
         (builder, states)
-    }
-
-    /// The states that a term reaches, with the outputs. Those not wanted all become one variable,
-    /// since they may yet be dropped.
-    fn results(
-        &self,
-        term: &Pattern,
-        is_wanted: &dyn Fn(&Pattern) -> bool,
-        budget: &mut Budget,
-    ) -> Bounded<IndexSet<(usize, Pattern)>> {
-        let mut results = IndexSet::new();
-        let Pattern::Apply(symbol, args) = term else { return Ok(results) };
-        let below: Vec<_> = args
-            .iter()
-            .map(|arg| deep(|| self.results(arg, is_wanted, budget)))
-            .collect::<Bounded<_>>()?;
-        for transition in self.transitions.iter().filter(|it| it.symbol == *symbol) {
-            let mut choices = vec![Vec::new()];
-            for (results, &state) in below.iter().zip(&transition.args) {
-                let outputs: Vec<_> =
-                    results.iter().filter(|it| it.0 == state).map(|it| vec![&it.1]).collect();
-                choices = concatenations(&choices, &outputs, budget)?;
-            }
-            for choice in choices {
-                let output = transition.output.substitute(&mut |at| choice[at].clone());
-                budget.spend(16 * output.subpatterns().count())?;
-                results.insert((
-                    transition.target,
-                    if is_wanted(&output) { output } else { Pattern::Variable(0) },
-                ));
-            }
-        }
-        Ok(results)
     }
 }

@@ -3,12 +3,15 @@
 use std::io::Write;
 
 use clap::{Args, Subcommand, ValueEnum};
-use pleach_automata::{Automaton, Budget, Exhausted};
-use pleach_formats::{Listing, automaton_clauses, dot, json, mona, svg, timbuk};
+use pleach_automata::{Automaton, Budget, Builder, Exhausted};
+use pleach_formats::{
+    Listing, automaton_clauses, distinct_names, dot, json, mona, svg,
+    timbuk::{self, Language},
+};
 
-use super::{One, Several, Two};
+use super::{One, Several, Two, operand::unnamed};
 use crate::{
-    outcome::{Error, Outcome, Result},
+    outcome::{Error, Outcome, Result, complain},
     output::terminal::printable,
 };
 
@@ -86,19 +89,26 @@ pub(crate) enum Format {
 
 impl Construction {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let (automaton, format) = match self {
-            Self::Union(it) => it.fold(|a, b, _| Ok(a.union(b)))?,
-            Self::Intersection(it) => it.fold(Automaton::intersection)?,
+        let (language, format) = match self {
+            Self::Union(it) => it.union()?,
+            Self::Intersection(Printed { source, format }) => {
+                let (mut automata, mut budget) = source.open(&source.limits.start())?;
+                let mut common = automata.remove(0);
+                for automaton in &automata {
+                    common = common.intersection(automaton, &mut budget)?;
+                }
+                (unnamed(common), format)
+            }
             Self::Difference(Printed { source, format }) => {
-                let (left, right, mut budget) = source.open()?;
-                (left.difference(&right, &mut budget)?, format)
+                let (left, right, mut budget) = source.open(&source.limits.start())?;
+                (unnamed(left.difference(&right, &mut budget)?), format)
             }
             Self::Complement(it) => it.map(|a, budget| {
-                a.determinise(budget)?.minimise(budget)?.complement().to_automaton(budget)
+                a.determinise(budget)?.minimise(budget)?.complement().to_compact_automaton(budget)
             })?,
-            Self::Convert(it) => it.map(|a, _| Ok(a.clone()))?,
-            Self::Trim(it) => it.map(|a, _| Ok(a.trim()))?,
-            Self::Complete(it) => it.map(Automaton::complete)?,
+            Self::Convert(it) => it.change(|_, _| Ok(()))?,
+            Self::Trim(it) => it.change(trim)?,
+            Self::Complete(it) => it.change(complete)?,
             Self::Determinize(it) => {
                 it.map(|a, budget| a.determinise(budget)?.to_automaton(budget))?
             }
@@ -108,68 +118,142 @@ impl Construction {
             Self::Reduce(it) => it.map(Automaton::reduce)?,
             Self::PathClosure(it) => it.map(Automaton::path_closure)?,
         };
-        format.write(&automaton, out)
+        format.write_named(&language, out)
     }
 }
 
-type Built = std::result::Result<Automaton, Exhausted>;
+type Bounded<T> = std::result::Result<T, Exhausted>;
 
 impl Printed<One> {
-    fn map(self, build: impl Fn(&Automaton, &mut Budget) -> Built) -> Result<(Automaton, Format)> {
-        let (automaton, mut budget) = self.source.open()?;
-        Ok((build(&automaton, &mut budget)?, self.format))
+    /// For a construction that makes new states.
+    fn map(
+        self,
+        build: impl Fn(&Automaton, &mut Budget) -> Bounded<Automaton>,
+    ) -> Result<(Language, Format)> {
+        let (automaton, mut budget) = self.source.open(&self.source.limits.start())?;
+        Ok((unnamed(build(&automaton, &mut budget)?), self.format))
+    }
+
+    /// For one that keeps the states, and so their names.
+    fn change(
+        self,
+        change: impl Fn(&mut Language, &mut Budget) -> Bounded<()>,
+    ) -> Result<(Language, Format)> {
+        let run = self.source.limits.start();
+        let mut language = run.open(&self.source.file)?;
+        change(&mut language, &mut run.budget())?;
+        Ok((language, self.format))
     }
 }
 
 impl Printed<Several> {
-    fn fold(
-        self,
-        combine: impl Fn(&Automaton, &Automaton, &mut Budget) -> Built,
-    ) -> Result<(Automaton, Format)> {
-        let (mut automata, mut budget) = self.source.open()?;
-        let first = automata.remove(0);
-        Ok((automata.iter().try_fold(first, |a, b| combine(&a, b, &mut budget))?, self.format))
+    fn union(self) -> Result<(Language, Format)> {
+        let run = self.source.limits.start();
+        let mut union = unnamed(Automaton::default());
+        for path in &self.source.files {
+            let language = run.open(path)?;
+            if !language.states.is_empty() {
+                union.states.resize(union.automaton.states().len(), String::new());
+                union.states.extend(language.states);
+            }
+            union.automaton = union.automaton.union(&language.automaton);
+        }
+        Ok((union, self.format))
     }
+}
+
+fn trim(language: &mut Language, _: &mut Budget) -> Bounded<()> {
+    let mut is_useful = language.automaton.usefulness().into_iter();
+    language.states.retain(|_| is_useful.next() == Some(true));
+    language.automaton = language.automaton.trim();
+    Ok(())
+}
+
+/// Where there are too many tuples to list, one state takes every term.
+fn complete(language: &mut Language, budget: &mut Budget) -> Bounded<()> {
+    let automaton = &language.automaton;
+    let steps = budget.remaining() / 2;
+    if let Some(complete) = budget.attempt(steps, |part| automaton.complete(part))? {
+        language.automaton = complete;
+        return Ok(());
+    }
+    complain(
+        "note: there are too many tuples of states to list, so a new state accepts every term",
+    );
+    let alphabet = automaton.alphabet();
+    let mut builder = Builder::over(alphabet);
+    let any = builder.state();
+    for symbol in alphabet.symbols() {
+        builder.transition(symbol, vec![any; alphabet.arity(symbol)], any);
+    }
+    language.automaton = automaton.union(&builder.build(budget)?);
+    Ok(())
 }
 
 impl Format {
     pub(crate) fn write(self, automaton: &Automaton, out: &mut dyn Write) -> Result {
-        let mut names = automaton.alphabet().symbols().map(|it| automaton.alphabet().name(it));
+        self.write_named(&unnamed(automaton.clone()), out)
+    }
+
+    fn write_named(self, language: &Language, out: &mut dyn Write) -> Result {
+        let alphabet = language.automaton.alphabet();
+        let mut names = alphabet.symbols().map(|symbol| alphabet.name(symbol));
         if let Some(name) = names.find(|name| !self.can_spell(name)) {
             let name = printable(name);
             return Err(Error::BadInput(format!(
                 "this format cannot spell the symbol `{name}`; choose another with `--format`"
             )));
         }
-        out.write_all(self.text(automaton).as_bytes())?;
+        out.write_all(self.text(language).as_bytes())?;
         Ok(Outcome::Success)
     }
 
     fn can_spell(self, name: &str) -> bool {
         match self {
             Self::Timbuk | Self::Mona => timbuk::is_name(name),
-            Self::Grammar => !name.contains(['|', '=', ';']) && !name.starts_with("//"),
+            Self::Grammar => {
+                !name.contains(|it: char| it.is_whitespace() || "(),|=;".contains(it))
+                    && !name.starts_with("//")
+            }
             Self::Horn | Self::Json | Self::Dot | Self::Svg => true,
         }
     }
 
-    fn text(self, automaton: &Automaton) -> String {
-        let listing = || Listing::whole(automaton);
+    fn text(self, language: &Language) -> String {
+        let Language { name, automaton, states, .. } = language;
+        let listing = || Listing::whole(automaton).named(states, |_| true);
         let labels = vec!["final".to_owned(); automaton.finals().len()];
         match self {
-            Self::Timbuk => timbuk::write_automaton(automaton),
-            Self::Grammar => automaton.to_string(),
+            Self::Timbuk => timbuk::write_named(automaton, name, states),
+            Self::Grammar if states.is_empty() => automaton.to_string(),
+            Self::Grammar => {
+                let is_nonterminal = |name: &str| {
+                    self.can_spell(name)
+                        && name != "_"
+                        && automaton.alphabet().find(name, 0).is_none()
+                };
+                automaton.to_grammar(&distinct_names(
+                    states,
+                    automaton.states().len(),
+                    is_nonterminal,
+                ))
+            }
             Self::Horn => automaton_clauses::write(&listing()),
             Self::Mona => mona::write(automaton),
             Self::Dot => dot::write(&listing(), &labels),
             Self::Svg => svg::write(&listing(), &labels),
             Self::Json => {
                 let listing = listing();
-                let (finals, states) = (&listing.roots, json::states(&listing));
-                format!(
-                    "{:#}\n",
-                    serde_json::json!({ "version": 1, "finals": finals, "states": states })
-                )
+                let mut document = serde_json::json!({
+                    "version": 1,
+                    "finals": listing.roots,
+                    "states": json::states(&listing),
+                });
+                if !states.is_empty() {
+                    let names = (0..listing.states.len()).map(|state| listing.name(state));
+                    document["names"] = names.collect();
+                }
+                format!("{document:#}\n")
             }
         }
     }

@@ -59,10 +59,11 @@ impl Listing {
         | Self::Count { source, .. }
         | Self::Sample { source, .. }
         | Self::Stats(source)) = &self;
-        let (automaton, mut budget) = source.open()?;
+        let (automaton, mut budget) = source.open(&source.limits.start())?;
         match self {
             Self::Enumerate { limit, .. } => {
                 for term in automaton.terms(limit as usize, &mut budget)? {
+                    budget.poll()?;
                     writeln!(out, "{}", text(&term, &automaton))?;
                 }
             }
@@ -82,8 +83,9 @@ impl Listing {
                     .samples(size.into(), Xoshiro256PlusPlus::seed_from_u64(seed))
                     .take(limit as usize)
                 {
-                    budget.spend(size.into())?;
-                    writeln!(out, "{}", text(&term, &automaton))?;
+                    let text = text(&term, &automaton);
+                    budget.spend(text.len())?;
+                    writeln!(out, "{text}")?;
                 }
             }
             Self::Stats(_) => {

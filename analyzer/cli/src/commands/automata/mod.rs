@@ -2,28 +2,24 @@
 
 mod construction;
 mod listing;
+mod operand;
 mod question;
 
-use std::{
-    io::Write,
-    path::{Path, PathBuf},
-};
+use std::{io::Write, path::PathBuf};
 
 use clap::{Args, Subcommand};
-use pleach_automata::{Alphabet, Automaton, Budget, Exhausted, SyntaxError, Term};
-use pleach_formats::{ErrorKind, ReadError, shorten, timbuk::Language};
+use pleach_automata::{Alphabet, Automaton, Budget, Exhausted, Term};
 
-pub(super) use self::construction::Format;
+pub(super) use self::{
+    construction::Format,
+    operand::{Run, read_error, show_notes},
+};
 use super::Timeout;
 use crate::{
-    formula,
-    input::Input,
-    outcome::{Error, Result, complain},
+    outcome::{Error, Result},
     output::terminal::printable,
 };
 
-/// Some seconds of work.
-const STEPS: u64 = 400_000_000;
 /// A witness can be exponentially larger than the automata.
 const MOST_TERM_BYTES: usize = 1 << 24;
 
@@ -55,7 +51,7 @@ pub(super) struct Limits {
     #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
     #[command(flatten)]
-    pub(super) timeout: Timeout,
+    timeout: Timeout,
 }
 
 #[derive(Args)]
@@ -92,107 +88,44 @@ impl Automata {
 }
 
 impl Limits {
-    pub(super) fn budget(self) -> Budget {
-        Budget::steps(STEPS.saturating_mul(self.budget)).until(self.timeout.deadline())
+    pub(super) fn start(self) -> Run {
+        Run::start(self.timeout, self.budget)
     }
 }
 
 impl One {
-    fn open(&self) -> Result<(Automaton, Budget)> {
-        Ok((open(&self.file, self.limits.timeout)?.automaton, self.limits.budget()))
+    fn open(&self, run: &Run) -> Result<(Automaton, Budget)> {
+        Ok((run.open(&self.file)?.automaton, run.budget()))
     }
 }
 
 impl Two {
-    fn open(&self) -> Result<(Automaton, Automaton, Budget)> {
-        let open = |path| open(path, self.limits.timeout).map(|it| it.automaton);
-        Ok((open(&self.left)?, open(&self.right)?, self.limits.budget()))
+    fn open(&self, run: &Run) -> Result<(Automaton, Automaton, Budget)> {
+        Ok((run.open(&self.left)?.automaton, run.open(&self.right)?.automaton, run.budget()))
     }
 }
 
 impl Several {
-    fn open(&self) -> Result<(Vec<Automaton>, Budget)> {
-        let automata = self.files.iter().map(|path| Ok(open(path, self.limits.timeout)?.automaton));
-        Ok((automata.collect::<Result<_>>()?, self.limits.budget()))
+    fn open(&self, run: &Run) -> Result<(Vec<Automaton>, Budget)> {
+        let automata = self.files.iter().map(|path| Ok(run.open(path)?.automaton));
+        Ok((automata.collect::<Result<_>>()?, run.budget()))
     }
 }
 
 impl From<Exhausted> for Error {
     fn from(cause: Exhausted) -> Self {
-        Self::Limit(format!("{cause}; `--budget FACTOR` and `--timeout SECONDS` set the limits"))
+        Self::Limit(match cause {
+            Exhausted::Steps(_) => format!("{cause}; `--budget FACTOR` sets the limit"),
+            Exhausted::Time => format!("{cause}; `--timeout SECONDS` sets the limit"),
+            _ => cause.to_string(),
+        })
     }
 }
 
-pub(super) fn open(path: &Path, timeout: Timeout) -> Result<Language> {
-    open_about(&Alphabet::default(), path, timeout)
-}
-
-/// A formula holds of no term with a symbol that its header lacks, so it must have all of these.
-pub(super) fn open_about(symbols: &Alphabet, path: &Path, timeout: Timeout) -> Result<Language> {
-    let split = path.to_str().and_then(|it| it.rsplit_once('#')).filter(|_| !path.exists());
-    let (path, wanted) = split.map_or((path, None), |it| (Path::new(it.0), Some(it.1)));
-    let mut languages = languages(symbols, path, timeout)?;
-    let names: Vec<_> = languages.iter().map(|language| &*language.name).collect();
-    let holds = || {
-        format!("`{}` holds {}", path.display(), printable(&format!("`{}`", names.join("`, `"))))
-    };
-    if wanted.is_none() && names.len() > 1 {
-        complain(&format!("note: {}; this is the first, and FILE#NAME picks another", holds()));
-    }
-    let position = wanted.map_or(Some(0), |wanted| names.iter().position(|&name| name == wanted));
-    let position = position.ok_or_else(|| {
-        Error::BadInput(format!("{}, but not `{}`", holds(), wanted.unwrap_or_default()))
-    })?;
-    Ok(languages.swap_remove(position))
-}
-
-fn languages(symbols: &Alphabet, path: &Path, timeout: Timeout) -> Result<Vec<Language>> {
-    let only = |name: &str, automaton| {
-        vec![Language { name: name.into(), automaton, states: Vec::new(), prior: Vec::new() }]
-    };
-    let input = Input::open(path)?;
-    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mona"))
-        || is_about_terms(&input.text)
-    {
-        let limits = &formula::limits(timeout.timeout, formula::MEGABYTES);
-        let automaton = formula::automaton(input, limits)?;
-        let symbols = symbols.symbols().map(|it| (symbols.name(it), symbols.arity(it)));
-        let missing =
-            symbols.filter(|&(name, arity)| automaton.alphabet().find(name, arity).is_none());
-        let missing = Vec::from_iter(missing.map(|(name, arity)| format!("{name}:{arity}")));
-        if !missing.is_empty() {
-            let (path, missing) = (path.display(), missing.join(", "));
-            let missing = printable(&shorten(&missing, 200));
-            return Err(Error::BadInput(format!(
-                "the `terms` header of `{path}` lacks `{missing}`"
-            )));
-        }
-        return Ok(only("formula", automaton));
-    }
-    if is_grammar(&input.text) {
-        return Ok(only("grammar", input.parse(|text| text.parse().map_err(read_error))?));
-    }
-    input.parse(pleach_formats::timbuk::read)
-}
-
-fn is_about_terms(text: &str) -> bool {
-    let mut words =
-        text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
-    words.next() == Some("terms") && !is_grammar(text)
-}
-
-/// A grammar starts with a `//` comment or with `Name =`.
-fn is_grammar(text: &str) -> bool {
-    let after_name =
-        text.trim_start().trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
-    after_name.starts_with("//") || after_name.trim_start().starts_with('=')
-}
-
-pub(super) fn read_error(error: SyntaxError) -> ReadError {
-    let kind = if error.is_limit { ErrorKind::Limit } else { ErrorKind::Malformed };
-    ReadError { kind, message: error.message, span: error.span }
+pub(super) fn term_text(term: &Term, alphabet: &Alphabet) -> String {
+    printable(&term.text(alphabet, MOST_TERM_BYTES)).to_string()
 }
 
 fn text(term: &Term, automaton: &Automaton) -> String {
-    printable(&term.text(automaton.alphabet(), MOST_TERM_BYTES)).to_string()
+    term_text(term, automaton.alphabet())
 }

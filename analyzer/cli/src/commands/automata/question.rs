@@ -5,11 +5,11 @@ use std::{io::Write, path::Path};
 use clap::Subcommand;
 use pleach_automata::{Alphabet, Automaton, Pattern, Term};
 
-use super::{One, Several, Two, open, read_error, text};
+use super::{Limits, One, Run, Several, Two, read_error, text};
 use crate::{
     commands::or_unknown,
     input::Input,
-    outcome::{Error, Outcome, Result},
+    outcome::{Error, Outcome, Result, complain},
     output::terminal::printable,
 };
 
@@ -43,6 +43,7 @@ pub(super) enum Question {
     Member {
         #[command(flatten)]
         source: One,
+        #[arg(allow_hyphen_values = true)]
         term: String,
     },
     /// Is some instance of the pattern accepted?
@@ -53,6 +54,7 @@ pub(super) enum Question {
         #[command(flatten)]
         source: One,
         /// A term whose variables are `_`, and the capitalised names that are not symbols
+        #[arg(allow_hyphen_values = true)]
         pattern: String,
     },
     /// Can a deterministic top-down automaton accept this language?
@@ -60,25 +62,41 @@ pub(super) enum Question {
     PathClosed(One),
 }
 
+/// The terms in a context can be exponentially large, and the verdict does not need them.
+const PUMP_STEPS: u64 = 40_000_000;
+
 /// Whether it holds, and the evidence.
 type Answer = (bool, Vec<String>);
 
 impl Question {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let (holds, evidence) = or_unknown(self.answer(), out)?;
+        let run = self.limits().start();
+        let (holds, evidence) = or_unknown(self.answer(&run), out)?;
         writeln!(out, "{}", if holds { "yes" } else { "no" })?;
         evidence.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
         Ok(if holds { Outcome::Success } else { Outcome::Failure })
     }
 
-    fn answer(&self) -> Result<Answer> {
+    fn limits(&self) -> Limits {
+        match self {
+            Self::Included(pair) | Self::Equivalent(pair) => pair.limits,
+            Self::Empty(files) => files.limits,
+            Self::Finite(source)
+            | Self::Universal(source)
+            | Self::PathClosed(source)
+            | Self::Member { source, .. }
+            | Self::Instance { source, .. } => source.limits,
+        }
+    }
+
+    fn answer(&self, run: &Run) -> Result<Answer> {
         Ok(match self {
             Self::Included(pair) => {
-                let (left, right, mut budget) = pair.open()?;
+                let (left, right, mut budget) = pair.open(run)?;
                 unless(left.not_included_in(&right, &mut budget)?, &left)
             }
             Self::Equivalent(pair) => {
-                let (left, right, mut budget) = pair.open()?;
+                let (left, right, mut budget) = pair.open(run)?;
                 let Some((term, side)) = left.not_equivalent_to(&right, &mut budget)? else {
                     return Ok((true, Vec::new()));
                 };
@@ -86,17 +104,17 @@ impl Question {
                 (false, vec![text(&term, side), format!("is only in {}", path.display())])
             }
             Self::Empty(files) => {
-                let (automata, mut budget) = files.open()?;
+                let (automata, mut budget) = files.open(run)?;
                 unless(automata[0].common_term(&automata[1..], &mut budget)?, &automata[0])
             }
-            Self::Finite(source) => finite(source)?,
+            Self::Finite(source) => finite(source, run)?,
             Self::Universal(source) => {
-                let (automaton, mut budget) = source.open()?;
+                let (automaton, mut budget) = source.open(run)?;
                 unless(automaton.rejected(&mut budget)?, &automaton)
             }
-            Self::Member { source, term } => member(source, term)?,
+            Self::Member { source, term } => member(source, term, run)?,
             Self::Instance { source, pattern } => {
-                let (automaton, mut budget) = source.open()?;
+                let (automaton, mut budget) = source.open(run)?;
                 let (pattern, alphabet) =
                     parse("PATTERN", pattern, &automaton, |name, alphabet| {
                         name.starts_with(char::is_uppercase) && alphabet.find(name, 0).is_none()
@@ -107,7 +125,7 @@ impl Question {
                 (!is_absent, evidence)
             }
             Self::PathClosed(source) => {
-                let (automaton, mut budget) = source.open()?;
+                let (automaton, mut budget) = source.open(run)?;
                 let closure = automaton.path_closure(&mut budget)?;
                 unless(closure.not_included_in(&automaton, &mut budget)?, &closure)
             }
@@ -119,25 +137,32 @@ fn unless(witness: Option<Term>, automaton: &Automaton) -> Answer {
     (witness.is_none(), witness.iter().map(|term| text(term, automaton)).collect())
 }
 
-fn finite(source: &One) -> Result<Answer> {
-    let (automaton, mut budget) = source.open()?;
-    let Some(pump) = automaton.pump(&mut budget)? else { return Ok((true, Vec::new())) };
+fn finite(source: &One, run: &Run) -> Result<Answer> {
+    let (automaton, mut budget) = source.open(run)?;
+    let pump = match budget.within(PUMP_STEPS, |part| automaton.pump(part)) {
+        Ok(Some(pump)) => pump,
+        Ok(None) => return Ok((true, Vec::new())),
+        Err(_) => {
+            complain("note: no context that pumps could be written out within the limits");
+            return Ok((automaton.largest_term_size().is_some(), Vec::new()));
+        }
+    };
     let parts = [("inside", pump.outer), ("repeat", pump.cycle), ("around", pump.seed)];
     Ok((false, parts.map(|(role, it)| format!("{role} {}", it.text(automaton.alphabet()))).into()))
 }
 
-fn member(source: &One, term: &str) -> Result<Answer> {
-    let language = open(&source.file, source.limits.timeout)?;
+fn member(source: &One, term: &str, run: &Run) -> Result<Answer> {
+    let language = run.open(&source.file)?;
     let (pattern, alphabet) = parse("TERM", term, &language.automaton, |_, _| false)?;
     let term = pattern.to_term().ok_or_else(|| {
         Error::BadInput("the term has a `_`; `pleach automata instance` takes patterns".into())
     })?;
-    let Some(run) = language.automaton.run(&term, &mut source.limits.budget())? else {
+    let Some(states) = language.automaton.run(&term, &mut run.budget())? else {
         return Ok((false, Vec::new()));
     };
     // The run is in prefix order.
     let (mut lines, mut pending) = (Vec::new(), vec![(&pattern, 0)]);
-    for state in run.into_iter().map(|state| state.index()) {
+    for state in states.into_iter().map(|state| state.index()) {
         let Some((Pattern::Apply(symbol, args), depth)) = pending.pop() else { break };
         let name = language.states.get(state).cloned().unwrap_or_else(|| format!("q{state}"));
         lines.push(format!("{}{} -> {name}", "  ".repeat(depth.min(40)), alphabet.name(*symbol)));
