@@ -10,6 +10,7 @@ mod programs;
 mod read_back;
 mod rewriting;
 mod runs;
+mod short_programs;
 mod toolkit;
 
 use std::{collections::HashMap, path::Path};
@@ -18,8 +19,9 @@ use pleach_flow::{Analysis, Ending, Options, Point, Report, RunRequest, Severity
 
 use crate::{
     listings::{holds, is_subset},
-    programs::{program, program_that_only_projects, program_with_a_flag, seeds},
+    programs::{program, seeds},
     runs::{Interpreter, Observation},
+    short_programs::{program_that_only_projects, program_with_a_flag},
 };
 
 fn open(text: &str, classic: bool) -> Analysis {
