@@ -6,7 +6,7 @@ use std::{
         Arc,
         atomic::{AtomicBool, Ordering},
     },
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 /// The steps that an operation may still take, and perhaps a time by which it must end.
@@ -68,6 +68,24 @@ impl Budget {
     /// A budget that never runs out.
     pub fn unlimited() -> Self {
         Self::steps(u64::MAX)
+    }
+
+    /// A budget that runs out when this much time has passed from now, however many steps that is.
+    /// To limit both, use [`Budget::steps`] with [`Budget::until`].
+    ///
+    /// ```
+    /// # use pleach_automata::*;
+    /// use std::time::Duration;
+    ///
+    /// let trees: Automaton = "T = leaf | node(T, T)".parse()?;
+    /// assert!(trees.determinise(&mut Budget::timeout(Duration::MAX)).is_ok());
+    /// let too_late = trees.determinise(&mut Budget::timeout(Duration::ZERO));
+    /// assert_eq!(too_late.unwrap_err(), Exhausted::Time);
+    /// # Ok::<(), SyntaxError>(())
+    /// ```
+    pub fn timeout(duration: Duration) -> Self {
+        // A time that the clock cannot hold never comes.
+        Self::unlimited().until(Instant::now().checked_add(duration))
     }
 
     /// The same budget, which also runs out at the deadline if there is one.
