@@ -41,10 +41,12 @@ mod event;
 mod heap;
 mod literal;
 mod machine;
-mod membership;
+mod memo;
 mod program;
+mod value;
 
 pub use self::event::{Event, Fault, Limit, Points};
-pub use self::heap::{Heap, Term, Value, View};
+pub use self::heap::{Heap, View};
 pub use self::machine::Machine;
-pub use self::program::{FunctionId, Program};
+pub use self::program::Program;
+pub use self::value::{FunctionId, Term, Value};

@@ -5,40 +5,11 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::membership::Memo;
+use super::{
+    memo::Memo,
+    value::{Term, Value},
+};
 use crate::ir::{CONS, FALSE, NIL, Name, TRUE, UNIT};
-
-/// Two values of one [`Heap`] are equal exactly if they are the same tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Value {
-    Int(i64),
-    Term(Term),
-}
-
-/// A constructor with its arguments. It means something only in the heap that made it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Term(usize);
-
-impl Value {
-    pub const NIL: Self = Self::Term(Term(0));
-    pub const TRUE: Self = Self::Term(Term(1));
-    pub const FALSE: Self = Self::Term(Term(2));
-    pub const UNIT: Self = Self::Term(Term(3));
-
-    pub fn as_bool(self) -> Option<bool> {
-        match self {
-            Self::TRUE => Some(true),
-            Self::FALSE => Some(false),
-            _ => None,
-        }
-    }
-}
-
-impl From<bool> for Value {
-    fn from(value: bool) -> Self {
-        if value { Self::TRUE } else { Self::FALSE }
-    }
-}
 
 /// The top level of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

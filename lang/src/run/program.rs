@@ -1,27 +1,16 @@
 //! The items of a whole program, ready to run.
 
+mod membership;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::{Heap, Value, membership};
+use super::{FunctionId, Heap, Value};
 use crate::check_types;
 use crate::code::Code;
 use crate::ir::{Function, Name, SetId, TypeDef};
-
-/// A function of one [`Program`]. The main program has index 0, and the others follow in the order
-/// in which they were given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct FunctionId(usize);
-
-impl FunctionId {
-    pub const MAIN: Self = Self(0);
-
-    pub fn index(self) -> usize {
-        self.0
-    }
-}
 
 #[derive(Debug)]
 pub struct Program {

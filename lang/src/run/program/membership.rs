@@ -8,8 +8,12 @@
 use la_arena::Arena;
 use rustc_hash::FxHashMap;
 
-use super::{FunctionId, Heap, Program, Value};
+use super::Program;
 use crate::ir::{Set, SetId};
+use crate::run::{
+    FunctionId, Heap, Value,
+    memo::{Answer, Closure, Goal, Instance, Memo, Scope},
+};
 
 pub(super) fn contains(
     program: &Program,
@@ -35,55 +39,6 @@ pub(super) fn contains(
     let answer = search.decide(goal);
     heap.memo = memo;
     answer
-}
-
-/// What is known about one heap's values and one program's sets.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Memo {
-    program: u64,
-    instances: Vec<Instance>,
-    instance_indices: FxHashMap<Instance, usize>,
-    answers: FxHashMap<Goal, Answer>,
-}
-
-impl Memo {
-    /// The room that the answers take, in the heap's unit.
-    pub(super) fn cells(&self) -> usize {
-        self.answers.len() * size_of::<(Goal, Answer)>().div_ceil(size_of::<Value>())
-    }
-}
-
-/// A type with its arguments. There are finitely many, as recursion passes them on unchanged.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Instance {
-    type_index: usize,
-    args: Box<[Closure]>,
-}
-
-/// A set, with what is needed to look up its nodes and parameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Closure {
-    scope: Scope,
-    set: SetId,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Scope {
-    Function(FunctionId),
-    Instance(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Goal {
-    set: Closure,
-    value: Value,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Answer {
-    Final(bool),
-    /// False for now. Holds the goal's position on the trail.
-    Provisional(usize),
 }
 
 /// No position on the trail: above them all.
