@@ -11,7 +11,7 @@ fn at<T>(program: &str, ask: impl FnOnce(&Report<'_>, usize) -> T) -> T {
 
 fn hover(program: &str) -> String {
     at(program, |report, offset| {
-        let hover = report.hover(offset).unwrap();
+        let hover = pleach_ide::hover(report, offset).unwrap();
         let callers = hover
             .by_caller
             .iter()
@@ -22,17 +22,23 @@ fn hover(program: &str) -> String {
 }
 
 fn completions(program: &str) -> Vec<String> {
-    at(program, |report, offset| report.completions(offset).into_iter().map(|it| it.name).collect())
+    at(program, |report, offset| {
+        pleach_ide::completions(report, offset).into_iter().map(|it| it.name).collect()
+    })
 }
 
 fn fixed(program: &str) -> String {
     let (mut insertions, mut text) = (
-        at(program, |report, offset| report.fixes(offset..offset).remove(0).insertions),
+        at(program, |report, offset| {
+            pleach_ide::fixes(report, offset..offset).remove(0).insertions
+        }),
         program.replace('$', ""),
     );
     insertions.sort();
     insertions.iter().rev().for_each(|(offset, inserted)| text.insert_str(*offset, inserted));
-    assert_eq!(open(&text).checked_report().unwrap().diagnostics(), [], "{text}");
+    let analysis = open(&text);
+    let report = pleach_ide::checked_report(&analysis).unwrap();
+    assert_eq!(pleach_ide::diagnostics(&report), [], "{text}");
     text
 }
 
@@ -134,14 +140,18 @@ fn declared_sets_grow_until_they_hold() {
 #[test]
 fn sets_that_cannot_hold_apart_are_not_offered() {
     let related = "fn $f(P, X) do if P == i then return X + 1 end return head(X) end print f(i, 1) print f(l, [a])";
-    assert_eq!(at(related, |report, offset| report.fixes(offset..offset)), []);
+    assert_eq!(at(related, |report, offset| pleach_ide::fixes(report, offset..offset)), []);
 }
 
 #[test]
 fn a_variable_belongs_to_its_function() {
     let count = |program| {
         at(program, |report, offset| {
-            report.analysis().occurrences(&report.analysis().name_at(offset).unwrap().meaning).len()
+            pleach_ide::occurrences(
+                report.analysis(),
+                &pleach_ide::name_at(report.analysis(), offset).unwrap().meaning,
+            )
+            .len()
         })
     };
     assert_eq!(count("fn f($X) do return X end X := f(1)"), 2);

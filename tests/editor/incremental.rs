@@ -26,7 +26,7 @@ print size([a, b])
 /// The chunks parsed, functions turned into constraints, and calls solved after one replacement.
 fn work(old: &str, new: &str) -> [u64; 3] {
     let counts = |analysis: &Analysis| {
-        assert_eq!(analysis.checked_report().unwrap().diagnostics(), []);
+        assert_eq!(pleach_ide::diagnostics(&pleach_ide::checked_report(analysis).unwrap()), []);
         [Count::ChunksParsed, Count::Functions, Count::Contexts]
             .map(|count| analysis.options().meter.count(count))
     };
@@ -95,8 +95,8 @@ fn results(analysis: &Analysis) -> String {
     format!(
         "{}{:#?}{:#?}",
         points.collect::<String>(),
-        analysis.static_errors(),
-        report.diagnostics()
+        pleach_ide::static_errors(analysis),
+        pleach_ide::diagnostics(&report)
     )
 }
 
@@ -156,7 +156,11 @@ fn random_edits_give_the_results_of_a_fresh_run() {
             let (kept, fresh) = (results(&analysis), results(&fresh));
             let difference = kept.lines().zip(fresh.lines()).find(|(kept, fresh)| kept != fresh);
             assert!(kept == fresh, "seed {seed}, step {step}: {difference:#?}");
-            *if analysis.static_errors().is_empty() { &mut sound } else { &mut broken } += 1;
+            *if pleach_ide::static_errors(&analysis).is_empty() {
+                &mut sound
+            } else {
+                &mut broken
+            } += 1;
         }
     }
     assert!(broken > 30 && sound > 30, "{broken} broken and {sound} sound states were seen");

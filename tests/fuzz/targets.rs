@@ -50,15 +50,19 @@ fn program(text: &str) {
     let deadline = Some(Instant::now() + Duration::from_millis(5));
     let options = Options { deadline, classic: text.len() % 8 == 7, ..Options::default() };
     let analysis = Analysis::open("fuzz.imp".as_ref(), &text, options).unwrap();
-    let diagnostics =
-        analysis.checked_report().map_or_else(|errors| errors, |it| it.findings().diagnostics);
+    let diagnostics = pleach_ide::checked_report(&analysis)
+        .map_or_else(|errors| errors, |it| pleach_ide::findings(&it).diagnostics);
     for diagnostic in diagnostics {
         assert_in(text, diagnostic.place.range());
         diagnostic.related.iter().for_each(|related| assert_in(text, related.0.range()));
     }
     // An editor asks even about a program with errors.
     let (report, middle) = (analysis.report(), text.floor_char_boundary(text.len() / 2));
-    let _ = (report.hover(middle), report.completions(middle), report.hints(0..text.len()));
+    let _ = (
+        pleach_ide::hover(&report, middle),
+        pleach_ide::completions(&report, middle),
+        pleach_ide::hints(&report, 0..text.len()),
+    );
 }
 
 fn grammar(text: &str) {

@@ -15,7 +15,9 @@ mod toolkit;
 
 use std::{collections::HashMap, path::Path};
 
-use pleach_flow::{Analysis, Ending, Options, Point, Report, RunRequest, Severity};
+use pleach_flow::{Analysis, Options, Point, Report};
+use pleach_ide::Severity;
+use pleach_verdict::{Ending, RunRequest};
 
 use crate::{
     listings::{holds, is_subset},
@@ -28,7 +30,7 @@ fn open(text: &str, classic: bool) -> Analysis {
     let analysis =
         Analysis::open(Path::new("random.imp"), &text, Options { classic, ..Options::default() })
             .unwrap();
-    assert_eq!(analysis.static_errors(), [], "{text}");
+    assert_eq!(pleach_ide::static_errors(&analysis), [], "{text}");
     analysis
 }
 
@@ -46,7 +48,7 @@ fn every_run_is_covered(classic: bool) {
         let text = program(seed, true);
         let analysis = open(&text, classic);
         let report = analysis.report();
-        let (points, diagnostics) = (by_label(&report), report.diagnostics());
+        let (points, diagnostics) = (by_label(&report), pleach_ide::diagnostics(&report));
         let sets: Vec<_> = points
             .values()
             .flat_map(|point| &point.variables)
@@ -182,9 +184,10 @@ fn verdicts_are_right(
     for seed in seeds(programs) {
         let (text, mut interpreter) = generate(seed);
         let analysis = Analysis::open(Path::new("random.imp"), &&*text, options.clone()).unwrap();
-        assert_eq!(analysis.static_errors(), [], "{text}");
+        assert_eq!(pleach_ide::static_errors(&analysis), [], "{text}");
         let report = analysis.report();
-        let (alarms, findings) = (report.diagnostics(), report.findings().diagnostics);
+        let (alarms, findings) =
+            (pleach_ide::diagnostics(&report), pleach_ide::findings(&report).diagnostics);
         let is_kept = |code: &str, start: usize| {
             findings.iter().any(|it| it.code == code && it.place.start == start)
         };
@@ -203,11 +206,13 @@ fn verdicts_are_right(
             let Some(run) = finding.run.clone() else { continue };
             let request =
                 RunRequest { entry: run.entry, inputs: run.inputs, seed: None, steps: u64::MAX };
-            let Ok(Ending::Failed(failure)) = analysis.runner().run(&request, |_| true) else {
+            let Ok(Ending::Failed(failure)) =
+                pleach_verdict::Runner::new(&analysis).run(&request, |_| true)
+            else {
                 panic!("seed {seed}: {finding:?}\n{text}")
             };
             assert_eq!(
-                (failure.code, failure.place),
+                (failure.failure.code(), failure.place),
                 (finding.code, finding.place),
                 "seed {seed}\n{text}"
             );

@@ -1,8 +1,8 @@
 //! What `constraints` prints solves to the sets that `analyze` shows.
 
 use pleach_automata::{Budget, Store};
-use pleach_flow::ConstraintForm;
 use pleach_formats::{Listing, sets};
+use pleach_ide::ConstraintForm;
 use pleach_solver::{Clauses, Normaliser};
 
 use crate::{
@@ -17,7 +17,7 @@ fn printed_constraints_solve_to_the_same_sets() {
     for (seed, classic) in seeds(100).flat_map(|seed| [(seed, false), (seed, true)]) {
         let analysis = open(&program(seed, seed % 2 == 1), classic);
         let (report, mut store) = (analysis.report(), Store::new());
-        let text = report.constraints(ConstraintForm::Sets).unwrap();
+        let text = pleach_ide::constraints(&report, ConstraintForm::Sets).unwrap();
         let system = sets::read(&text, &mut store, &mut Budget::unlimited())
             .unwrap_or_else(|error| panic!("seed {seed}: {error:?}\n{text}"));
         let mut clauses = Clauses::default();

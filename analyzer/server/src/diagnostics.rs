@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use gen_lsp_types::{self as lsp, DiagnosticSeverity, DiagnosticTag, Uri};
-use pleach_flow::{Analysis, Diagnostic, FileId, Severity};
+use pleach_flow::{Analysis, FileId};
+use pleach_ide::{Diagnostic, Severity};
 
 use crate::context::Context;
 

@@ -253,7 +253,7 @@ mod tests {
 
         programs.submit(&uri, client.reply_to(2.into()), |query, reply| {
             reply.to::<ShutdownRequest>(|| {
-                assert_eq!(query.report().diagnostics(), []);
+                assert_eq!(pleach_ide::diagnostics(query.report()), []);
                 Ok(())
             });
         });

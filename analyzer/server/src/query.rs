@@ -3,7 +3,8 @@
 use std::{cell::OnceCell, ops::Range};
 
 use gen_lsp_types as lsp;
-use pleach_flow::{Analysis, FileId, Occurrence, Place, Report, SourceFile};
+use pleach_flow::{Analysis, FileId, Place, Report, SourceFile};
+use pleach_ide::Occurrence;
 
 use crate::{context::Context, preferences::Preferences};
 
@@ -41,7 +42,7 @@ impl<'q, 'a> Query<'q, 'a> {
     }
 
     pub(crate) fn name_at(&self, cursor: &lsp::TextDocumentPositionParams) -> Option<Occurrence> {
-        self.analysis.name_at(self.offset(cursor))
+        pleach_ide::name_at(self.analysis, self.offset(cursor))
     }
 
     pub(crate) fn range(&self, place: Place) -> lsp::Range {

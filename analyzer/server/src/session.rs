@@ -12,7 +12,8 @@ use std::{
 };
 
 use lsp_server::Message;
-use pleach_flow::{Analysis, Diagnostic, Report};
+use pleach_flow::{Analysis, Report};
+use pleach_ide::Diagnostic;
 
 use crate::{
     context::Context,
@@ -128,12 +129,12 @@ impl Worker {
     /// What the sets alone say.
     fn diagnose<'a>(&'a self, solved: &OnceCell<Report<'a>>) -> (Stage, Vec<Diagnostic>) {
         let report = || solved.get_or_init(|| self.analysis.report());
-        let mut found = self.analysis.static_errors();
+        let mut found = pleach_ide::static_errors(&self.analysis);
         if found.is_empty() {
-            found = report().limit_errors();
+            found = pleach_ide::limit_errors(report());
         }
         if found.is_empty() {
-            found = report().diagnostics();
+            found = pleach_ide::diagnostics(report());
         }
         let has_open_checks = found.iter().any(Diagnostic::is_failure);
         (if has_open_checks { Stage::Provisional } else { Stage::Complete }, found)
@@ -149,7 +150,9 @@ impl Worker {
             events: self.events.clone(),
         };
         let started = spawn(move || {
-            prover.post(|| (Stage::Verdicts, prover.analysis.report().findings().diagnostics));
+            prover.post(|| {
+                (Stage::Verdicts, pleach_ide::findings(&prover.analysis.report()).diagnostics)
+            });
         });
         if started.is_err() {
             self.send(None);

@@ -1,7 +1,8 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::{Args, ValueEnum};
-use pleach_flow::{Analysis, Diagnostic, FileId, Point, Report};
+use pleach_flow::{Analysis, FileId, Point, Report};
+use pleach_ide::Diagnostic;
 
 use super::{AnalysisArgs, discard, entries, refusal, verdict};
 use crate::{
@@ -60,7 +61,7 @@ impl Analyze {
     }
 
     fn analyze(&self, analysis: &Analysis, out: &mut dyn Write) -> Result {
-        let report = match analysis.checked_report() {
+        let report = match pleach_ide::checked_report(analysis) {
             Ok(report) => report,
             Err(errors) => {
                 match self.format {
@@ -71,7 +72,7 @@ impl Analyze {
             }
         };
         let points = self.points(&report)?;
-        let diagnostics = report.findings().diagnostics;
+        let diagnostics = pleach_ide::findings(&report).diagnostics;
         if entries::is_idle(analysis, &diagnostics) {
             entries::note_idle(&self.file);
         }

@@ -5,7 +5,8 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
-use pleach_flow::{Analysis, Diagnostic, Findings, Options, Sources, Tally};
+use pleach_flow::{Analysis, Options, Sources};
+use pleach_ide::{Diagnostic, Findings, Tally};
 use rayon::prelude::*;
 
 use super::{AnalysisArgs, discard, entries, refusal, verdict, watch};
@@ -172,13 +173,14 @@ impl Check {
     }
 
     pub(super) fn examine(&self, analysis: &Analysis) -> Result<Checked> {
-        let (outcome, tally, diagnostics) =
-            match analysis.checked_report().map(|report| report.findings()) {
-                Ok(Findings { diagnostics, tally }) => {
-                    (verdict(analysis, &diagnostics, self.deny_warnings), Some(tally), diagnostics)
-                }
-                Err(errors) => (refusal(&errors), None, errors),
-            };
+        let (outcome, tally, diagnostics) = match pleach_ide::checked_report(analysis)
+            .map(|report| pleach_ide::findings(&report))
+        {
+            Ok(Findings { diagnostics, tally }) => {
+                (verdict(analysis, &diagnostics, self.deny_warnings), Some(tally), diagnostics)
+            }
+            Err(errors) => (refusal(&errors), None, errors),
+        };
         let findings = self.findings(analysis, &diagnostics)?;
         let program = tally.map(|_| entries::Program::new(analysis, &diagnostics));
         let mut as_library = diagnostics;

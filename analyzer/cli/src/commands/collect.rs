@@ -24,7 +24,7 @@ pub(crate) struct Collect {
 impl Collect {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         with_program(&self.file, self.timeout.options(), |analysis| {
-            let collected = analysis.runner().collect(self.limit);
+            let collected = pleach_verdict::Runner::new(analysis).collect(self.limit);
             let is_late = analysis.options().is_past_deadline();
             for point in &collected.points {
                 let function =
@@ -44,7 +44,9 @@ impl Collect {
             if collected.points.is_empty() {
                 writeln!(out, "The program has no label. Put `@A` where you want to look.")?;
             }
-            Terminal::stdout(analysis).write(&collected.failures, out)?;
+            let describe = |run| pleach_ide::describe_failed_run(analysis, run);
+            let failures: Vec<_> = collected.failures.iter().map(describe).collect();
+            Terminal::stdout(analysis).write(&failures, out)?;
             let mut outcome =
                 if collected.failures.is_empty() { Outcome::Success } else { Outcome::Failure };
             if !collected.is_complete {

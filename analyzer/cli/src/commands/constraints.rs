@@ -2,7 +2,7 @@ use std::{io::Write, path::PathBuf};
 
 use clap::{Args, ValueEnum};
 use pleach_automata::Exhausted;
-use pleach_flow::ConstraintForm;
+use pleach_ide::ConstraintForm;
 
 use super::{AnalysisArgs, refuse, with_program};
 use crate::outcome::{Error, Outcome, Result};
@@ -39,8 +39,8 @@ impl Constraints {
         let mut text = String::new();
         let outcome = self.analysis.metered(|options| {
             with_program(&self.file, options, |analysis| {
-                let written = match analysis.checked_report() {
-                    Ok(report) => report.constraints(form),
+                let written = match pleach_ide::checked_report(analysis) {
+                    Ok(report) => pleach_ide::constraints(&report, form),
                     Err(errors) => return refuse(analysis, &errors),
                 };
                 text = written.map_err(|exhausted| {

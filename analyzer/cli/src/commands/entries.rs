@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use pleach_flow::{Analysis, Diagnostic, FileId, Sources};
+use pleach_flow::{Analysis, FileId, Sources};
+use pleach_ide::Diagnostic;
 
 use crate::{files::Files, outcome::complain, output::terminal::printable};
 

@@ -3,7 +3,8 @@ use std::{io::Write, path::PathBuf};
 use ariadne::{Color, ReportKind};
 use clap::Args;
 use indexmap::IndexMap;
-use pleach_flow::{Analysis, Explanation, Place};
+use pleach_flow::{Analysis, Place};
+use pleach_ide::Explanation;
 
 use super::{AnalysisArgs, refuse, with_program};
 use crate::{
@@ -42,9 +43,8 @@ impl Explain {
         let mut text = Vec::new();
         let outcome = self.analysis.metered(|options| {
             with_program(&self.subject, options, |analysis| {
-                let explanations = match analysis.checked_report() {
-                    Ok(report) => report
-                        .explain(at, variable, value)
+                let explanations = match pleach_ide::checked_report(analysis) {
+                    Ok(report) => pleach_ide::explain(&report, at, variable, value)
                         .map_err(|error| Error::BadInput(error.to_string()))?,
                     Err(errors) => return refuse(analysis, &errors),
                 };

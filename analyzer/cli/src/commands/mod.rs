@@ -28,7 +28,8 @@ use std::{
 
 use clap::{Args, Subcommand};
 use pleach_automata::Budget;
-use pleach_flow::{Analysis, Diagnostic, Options, Severity};
+use pleach_flow::{Analysis, Options};
+use pleach_ide::{Diagnostic, Severity};
 use pleach_lang::StaticError;
 
 pub(crate) use self::call::Call;
@@ -165,7 +166,7 @@ fn or_unknown<T>(answer: Result<T>, out: &mut dyn Write) -> Result<T> {
 /// Does something with a program, unless it has static errors: those go to standard error.
 fn with_program(path: &Path, options: Options, work: impl FnOnce(&Analysis) -> Result) -> Result {
     let analysis = files::open(path, options)?;
-    let errors = analysis.static_errors();
+    let errors = pleach_ide::static_errors(&analysis);
     let outcome = if errors.is_empty() { work(&analysis) } else { refuse(&analysis, &errors) };
     discard(analysis);
     outcome

@@ -59,8 +59,8 @@ impl Report {
         if !self.is_piped() && analysis.wanted_files().any(|path| Files.identify(path) == target) {
             return Err(self.unwritable(&"it is part of the program"));
         }
-        let survey = match analysis.checked_report() {
-            Ok(report) => report.full_survey(),
+        let survey = match pleach_ide::checked_report(&analysis) {
+            Ok(report) => pleach_ide::survey(&report),
             Err(errors) => return refuse(&analysis, &errors),
         };
         let mut outcome = verdict(&analysis, &survey.findings.diagnostics, false);
@@ -72,8 +72,8 @@ impl Report {
 
         let analysis = open(Options { classic: !options.classic, ..options.clone() })?;
         let solve = || {
-            let report = analysis.checked_report().ok()?;
-            Some(page::solution(&analysis, &report.full_survey()))
+            let report = pleach_ide::checked_report(&analysis).ok()?;
+            Some(page::solution(&analysis, &pleach_ide::survey(&report)))
         };
         let other = in_time(solve).ok().flatten();
         if other.is_none() {

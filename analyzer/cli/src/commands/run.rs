@@ -1,8 +1,8 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::Args;
-use pleach_flow::{Ending, RunRequest};
 use pleach_lang::run::{Limit, Machine};
+use pleach_verdict::{Ending, RunRequest};
 
 use super::{Timeout, with_program};
 use crate::{
@@ -40,7 +40,7 @@ impl Run {
         let request = RunRequest { entry, inputs, seed, steps };
         with_program(&file, timeout.options(), |analysis| {
             let mut written = Ok(());
-            let mut runner = analysis.runner();
+            let mut runner = pleach_verdict::Runner::new(analysis);
             if request.entry.is_none() && !runner.has_main() {
                 complain("note: the file has no main program; `--entry FN` runs a function");
             }
@@ -67,7 +67,8 @@ impl Run {
                 }
                 Ending::Discarded => {}
                 Ending::Failed(failure) => {
-                    Terminal::stderr(analysis).complain(&[*failure]);
+                    Terminal::stderr(analysis)
+                        .complain(&[pleach_ide::describe_failed_run(analysis, &failure)]);
                     return Ok(Outcome::Failure);
                 }
                 Ending::Limit(limit) => {

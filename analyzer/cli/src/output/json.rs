@@ -5,7 +5,8 @@ use std::{
     io::{self, Write},
 };
 
-use pleach_flow::{Analysis, Replay, Report};
+use pleach_flow::{Analysis, Report};
+use pleach_ide::Replay;
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -55,7 +56,7 @@ struct Run {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(analysis: &Analysis, diagnostic: &pleach_flow::Diagnostic) -> Self {
+    pub(crate) fn new(analysis: &Analysis, diagnostic: &pleach_ide::Diagnostic) -> Self {
         let file = analysis.file(diagnostic.place.file);
         let (start, end) =
             (file.position(diagnostic.place.start), file.position(diagnostic.place.end));
@@ -81,7 +82,7 @@ pub(crate) fn write_check(diagnostics: Vec<Diagnostic>, out: &mut dyn Write) -> 
 /// What `analyze` writes for a program that cannot be analysed.
 pub(crate) fn write_refusal(
     analysis: &Analysis,
-    errors: &[pleach_flow::Diagnostic],
+    errors: &[pleach_ide::Diagnostic],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     write(
@@ -95,7 +96,7 @@ pub(crate) fn write_refusal(
 pub(crate) fn write_analysis(
     report: &Report<'_>,
     points: &[pleach_flow::Point],
-    diagnostics: &[pleach_flow::Diagnostic],
+    diagnostics: &[pleach_ide::Diagnostic],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let analysis = report.analysis();

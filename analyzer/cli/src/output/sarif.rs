@@ -6,8 +6,9 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use pleach_flow::{Analysis, Diagnostic, Disk, Place, SourceFile, Sources};
+use pleach_flow::{Analysis, Disk, Place, SourceFile, Sources};
 use pleach_formats::uri_of;
+use pleach_ide::Diagnostic;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 

@@ -9,7 +9,8 @@ use std::{
 };
 
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind, Source};
-use pleach_flow::{Analysis, Diagnostic, FileId, Place, Severity, SourceFile};
+use pleach_flow::{Analysis, FileId, Place, SourceFile};
+use pleach_ide::{Diagnostic, Severity};
 
 /// On a longer line, only the neighbourhood of each label is drawn.
 const LONGEST_LINE: usize = 400;

@@ -1,7 +1,7 @@
 //! Help with what is being typed.
 
 use gen_lsp_types::{self as lsp, CompletionItemKind, ParameterInformationLabel};
-use pleach_flow::{Completion, NameKind};
+use pleach_ide::{Completion, NameKind};
 
 use crate::{
     positions::{Encoding, narrow},
@@ -16,7 +16,10 @@ pub(crate) fn completions(
     query: &Query<'_, '_>,
     params: lsp::CompletionParams,
 ) -> Answer<Option<lsp::CompletionResponse>> {
-    let found = query.report().completions(query.offset(&params.text_document_position_params));
+    let found = pleach_ide::completions(
+        query.report(),
+        query.offset(&params.text_document_position_params),
+    );
     let list = lsp::CompletionList {
         is_incomplete: found.len() > MOST_COMPLETIONS,
         items: found.iter().take(MOST_COMPLETIONS).map(|it| item(query, it)).collect(),
@@ -55,7 +58,7 @@ pub(crate) fn signature_help(
     params: lsp::SignatureHelpParams,
 ) -> Answer<Option<lsp::SignatureHelp>> {
     let offset = query.offset(&params.text_document_position_params);
-    let Some(help) = query.report().call_help(offset) else { return Ok(None) };
+    let Some(help) = pleach_ide::call_help(query.report(), offset) else { return Ok(None) };
     let mut parameters = Vec::new();
     for range in help.params {
         // Clients disagree on the unit of these offsets, which makes no difference in ASCII.

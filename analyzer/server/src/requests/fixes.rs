@@ -1,7 +1,7 @@
 //! Quick fixes: as edits, or as commands for a client that takes no others.
 
 use gen_lsp_types::{self as lsp, CodeActionKind, CodeActionResponse};
-use pleach_flow::Fix;
+use pleach_ide::Fix;
 
 use crate::{
     query::Query,
@@ -22,7 +22,7 @@ pub(crate) fn fixes(
     let can_apply = query.preferences.action_literals || query.preferences.applies_edits;
     let mut actions = Vec::new();
     if is_wanted && can_apply {
-        for fix in query.report().fixes(query.offsets(params.range)) {
+        for fix in pleach_ide::fixes(query.report(), query.offsets(params.range)) {
             actions.push(action(query, fix, &params.context.diagnostics)?);
         }
     }

@@ -1,8 +1,8 @@
 //! Value sets, under the cursor and after assignments.
 
 use gen_lsp_types as lsp;
-use pleach_flow::Hover;
 use pleach_formats::shorten;
+use pleach_ide::Hover;
 
 use crate::{query::Query, transport::Answer};
 
@@ -13,7 +13,7 @@ const LONGEST_SET: usize = 10_000;
 
 pub(crate) fn hover(query: &Query<'_, '_>, params: lsp::HoverParams) -> Answer<Option<lsp::Hover>> {
     let offset = query.offset(&params.text_document_position_params);
-    let Some(hover) = query.report().hover(offset) else { return Ok(None) };
+    let Some(hover) = pleach_ide::hover(query.report(), offset) else { return Ok(None) };
     let separator = if query.preferences.markdown { "\n\n---\n\n" } else { "\n\n" };
     let contents = markup(query, sections(query, &hover).join(separator));
     Ok(Some(lsp::Hover { contents: contents.into(), range: Some(query.range(hover.place)) }))
@@ -59,7 +59,7 @@ pub(crate) fn hints(
     params: lsp::InlayHintParams,
 ) -> Answer<Option<Vec<lsp::InlayHint>>> {
     let mut hints = Vec::new();
-    for hint in query.report().hints(query.offsets(params.range)) {
+    for hint in pleach_ide::hints(query.report(), query.offsets(params.range)) {
         let whole = code(query, &shorten(&hint.set.to_string(), LONGEST_SET));
         hints.push(lsp::InlayHint {
             position: query.range(hint.place).end,

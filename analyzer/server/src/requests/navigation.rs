@@ -19,8 +19,8 @@ fn defining_place(query: &Query<'_, '_>, offset: usize) -> Option<Place> {
     if let Some(file) = query.analysis.import_at(offset, &query.context.documents) {
         return Some(Place { file, start: 0, end: 0 });
     }
-    let name = query.analysis.name_at(offset)?;
-    let all = query.analysis.occurrences(&name.meaning);
+    let name = pleach_ide::name_at(query.analysis, offset)?;
+    let all = pleach_ide::occurrences(query.analysis, &name.meaning);
     Some(all.iter().find(|it| it.defines).or(all.first())?.place)
 }
 
@@ -42,7 +42,7 @@ pub(crate) fn highlights(
 ) -> Answer<Option<Vec<lsp::DocumentHighlight>>> {
     let Some(name) = query.name_at(&params.text_document_position_params) else { return Ok(None) };
     let mut highlights = Vec::new();
-    for it in query.analysis.occurrences(&name.meaning) {
+    for it in pleach_ide::occurrences(query.analysis, &name.meaning) {
         if it.place.file == FileId::ROOT {
             let kind =
                 if it.defines { DocumentHighlightKind::Write } else { DocumentHighlightKind::Read };

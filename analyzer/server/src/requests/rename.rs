@@ -1,7 +1,8 @@
 //! Renaming, in every file that shares the name.
 
 use gen_lsp_types as lsp;
-use pleach_flow::{Analysis, Meaning};
+use pleach_flow::Analysis;
+use pleach_ide::Meaning;
 
 use super::uses;
 use crate::{
@@ -14,7 +15,7 @@ pub(crate) fn prepare(
     params: lsp::PrepareRenameParams,
 ) -> Answer<Option<lsp::PrepareRenameResult>> {
     let Some(name) = query.name_at(&params.text_document_position_params) else { return Ok(None) };
-    match query.analysis.rename_obstacle(&name.meaning, &name.meaning.name) {
+    match pleach_ide::rename_obstacle(query.analysis, &name.meaning, &name.meaning.name) {
         Some(obstacle) => Err(Refusal::Failed(obstacle)),
         None => Ok(Some(query.range(name.place).into())),
     }
@@ -41,11 +42,11 @@ pub(crate) fn rename(
 }
 
 fn allow(analysis: &Analysis, meaning: &Meaning, new: &str) -> Answer<()> {
-    if let Some(obstacle) = analysis.rename_obstacle(meaning, new) {
+    if let Some(obstacle) = pleach_ide::rename_obstacle(analysis, meaning, new) {
         return Err(Refusal::Failed(obstacle));
     }
     // Code with a static error is not all lowered, so some occurrences would be left behind.
-    if let Some(error) = analysis.static_errors().first() {
+    if let Some(error) = pleach_ide::static_errors(analysis).first() {
         let file = analysis.file(error.place.file);
         let place = format!("{}:{}", file.path.display(), file.line_of(error.place.start));
         return Err(Refusal::Failed(format!("mend the error at {place} first")));

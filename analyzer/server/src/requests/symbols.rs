@@ -4,7 +4,8 @@
 #![expect(deprecated)]
 
 use gen_lsp_types::{self as lsp, Location, SymbolInformation, SymbolKind};
-use pleach_flow::{NameKind, SourceFile, Sources};
+use pleach_flow::{SourceFile, Sources};
+use pleach_ide::NameKind;
 use pleach_lang::TokenKind;
 
 use crate::{context::Context, query::Query, transport::Answer};
@@ -17,7 +18,7 @@ pub(crate) fn in_document(
     _: lsp::DocumentSymbolParams,
 ) -> Answer<Option<lsp::DocumentSymbolResponse>> {
     let mut symbols = Vec::new();
-    for definition in query.analysis.definitions() {
+    for definition in pleach_ide::definitions(query.analysis) {
         let meaning = &definition.name.meaning;
         symbols.push(lsp::DocumentSymbol {
             name: meaning.name.to_string(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use gen_lsp_types::{self as lsp, SemanticTokenTypes as Type};
-use pleach_flow::{NameKind, Occurrence};
+use pleach_ide::{NameKind, Occurrence};
 use pleach_lang::TokenKind;
 
 use crate::{positions::narrow, query::Query, transport::Answer};
@@ -51,7 +51,7 @@ fn tokens(query: &Query<'_, '_>, lines: Range<usize>) -> lsp::SemanticTokens {
     let file = query.file();
     let encoding = query.preferences.encoding;
     let listed = &query.preferences.token_types;
-    let mut names = query.analysis.names_in(lines.clone()).into_iter().peekable();
+    let mut names = pleach_ide::names_in(query.analysis, lines.clone()).into_iter().peekable();
     let mut data = Vec::new();
     let mut previous_line = 1;
     let mut previous_start = 0;

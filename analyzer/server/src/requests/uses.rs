@@ -6,7 +6,8 @@
 use std::{collections::BTreeMap, path::PathBuf};
 
 use gen_lsp_types::Location;
-use pleach_flow::{Analysis, Meaning, Options, Sources};
+use pleach_flow::{Analysis, Options, Sources};
+use pleach_ide::Meaning;
 
 use crate::{context::Context, query::Query, transport::Answer};
 
@@ -78,7 +79,7 @@ fn candidates(query: &Query<'_, '_>, meaning: &Meaning) -> (Vec<Analysis>, Vec<C
 
 fn uses_in(analysis: &Analysis, meaning: &Meaning, context: &Context) -> Uses {
     let mut uses = Uses::new();
-    let occurrences = analysis.occurrences(meaning);
+    let occurrences = pleach_ide::occurrences(analysis, meaning);
     for in_file in occurrences.chunk_by(|a, b| a.place.file == b.place.file) {
         let path = &analysis.file(in_file[0].place.file).path;
         let identity = context.documents.identify(path);

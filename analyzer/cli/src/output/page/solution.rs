@@ -1,7 +1,8 @@
 //! One mode's results, as `Solution` in `page/script/types.d.ts`.
 
 use pleach_automata::Interval;
-use pleach_flow::{Analysis, CheckVerdict, StopKind, Survey};
+use pleach_flow::Analysis;
+use pleach_ide::{CheckVerdict, StopKind, Survey};
 use serde::Serialize;
 
 use super::{Packed, source::Offsets};
@@ -139,7 +140,7 @@ pub(crate) fn solution(analysis: &Analysis, survey: &Survey) -> Packed {
 fn problem<'a>(
     analysis: &Analysis,
     offsets: &Offsets,
-    diagnostic: &'a pleach_flow::Diagnostic,
+    diagnostic: &'a pleach_ide::Diagnostic,
 ) -> Problem<'a> {
     Problem {
         place: offsets.of(diagnostic.place),

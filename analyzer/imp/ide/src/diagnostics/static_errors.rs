@@ -1,0 +1,55 @@
+//! Errors that leave a program without a meaning.
+
+use pleach_flow::{Analysis, FileId, OutOfTime, Place, ProgramError, Report, in_time};
+use pleach_lang::StaticError;
+
+use super::{Diagnostic, Severity};
+
+/// The solved program, or the errors that make its results meaningless.
+pub fn checked_report(analysis: &Analysis) -> Result<Report<'_>, Vec<Diagnostic>> {
+    let unless_any = |errors: Vec<Diagnostic>| if errors.is_empty() { Ok(()) } else { Err(errors) };
+    unless_any(static_errors(analysis))?;
+    let report = in_time(|| analysis.report()).map_err(|cause| vec![out_of_time(cause)])?;
+    unless_any(limit_errors(&report))?;
+    Ok(report)
+}
+
+/// It is about the whole program, so it stands at the start of the file.
+pub(super) fn out_of_time(cause: OutOfTime) -> Diagnostic {
+    let start = Place { file: FileId::ROOT, start: 0, end: 0 };
+    error(StaticError::LIMIT_EXCEEDED, start, cause.to_string())
+        .with_label("nothing in this program is decided")
+        .with_help("`--timeout` allows more")
+}
+
+/// In source order. A program that has any has no meaning, and cannot be run.
+pub fn static_errors(analysis: &Analysis) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for ProgramError { code, message, place, related, help } in analysis.errors() {
+        errors.push(Diagnostic { related, help, ..error(code, place, message) });
+    }
+    errors
+}
+
+/// The written sets that were too costly to work out. If there is one, nothing else in this
+/// report can be relied on.
+pub fn limit_errors(report: &Report<'_>) -> Vec<Diagnostic> {
+    let analysis = report.analysis();
+    let flagged = report.notable().filter(|it| it.1.is_too_complex());
+    let too_complex = flagged.filter_map(|(item, _)| {
+        let span = analysis.source_map(item).set(analysis.template(item).too_complex?);
+        let error = error(
+            StaticError::LIMIT_EXCEEDED,
+            analysis.place(item, span),
+            "this set is too complex to work out",
+        );
+        Some(error.with_help(
+            "use fewer `~`, `&` and nested types in it, or allow more work with `--budget 10`",
+        ))
+    });
+    too_complex.collect()
+}
+
+fn error(code: &'static str, place: Place, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(code, Severity::Error, place, message)
+}

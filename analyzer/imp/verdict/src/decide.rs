@@ -1,0 +1,218 @@
+//! Decides the checks that the sets leave open.
+//!
+//! A short [`search`] for failing inputs comes first, since most real faults are shallow. What it
+//! leaves goes to the [`relational`] proof, and what that leaves to a long search.
+
+use indexmap::IndexSet;
+use pleach_automata::Budget;
+use pleach_flow::{Alarm, Item, Report, Stage, in_time};
+use pleach_lang::run::FunctionId;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::{
+    execute::Runner,
+    relational,
+    search::{Effort, Search},
+    target::{Counterexample, Functions, Target},
+};
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    Proved,
+    Fails(Counterexample),
+    /// With whether the proof stopped for want of budget, and not of precision.
+    Undecided {
+        proof_ran_out: bool,
+    },
+}
+
+/// One verdict for each alarm. Their values live in the runner's heap.
+pub fn decide<'a>(
+    report: &Report<'a>,
+    runner: &mut Runner<'a>,
+    alarms: &[Alarm<'a>],
+) -> Vec<Verdict> {
+    let callers = Callers::new(report, runner);
+    let targets: Vec<Target> =
+        alarms.iter().map(|alarm| (callers.ids[&alarm.item], alarm.site, alarm.failure)).collect();
+    let mut court =
+        Court { report, runner, callers, verdicts: FxHashMap::default(), targets: &targets };
+    let meter = report.analysis().meter();
+    meter.during(Stage::Search, || court.search(Effort::SHORT));
+    // Classic mode is there to show what the textbook analysis can prove.
+    let ran_out = if report.analysis().options().classic {
+        Vec::new()
+    } else {
+        meter.during(Stage::Prove, || court.prove())
+    };
+    meter.during(Stage::Search, || court.search(Effort::LONG));
+    let undecided =
+        |target: &Target| Verdict::Undecided { proof_ran_out: ran_out.contains(&target.0) };
+    targets
+        .iter()
+        .map(|target| court.verdicts.remove(target).unwrap_or_else(|| undecided(target)))
+        .collect()
+}
+
+struct Court<'r, 'a> {
+    report: &'r Report<'a>,
+    runner: &'r mut Runner<'a>,
+    callers: Callers,
+    targets: &'r [Target],
+    verdicts: FxHashMap<Target, Verdict>,
+}
+
+impl Court<'_, '_> {
+    /// The undecided checks, in one group for each function.
+    fn open(&self) -> Vec<Vec<Target>> {
+        let open: Vec<_> = self
+            .targets
+            .iter()
+            .copied()
+            .filter(|target| !self.verdicts.contains_key(target))
+            .collect();
+        open.chunk_by(|a, b| a.0 == b.0).map(<[_]>::to_vec).collect()
+    }
+
+    fn search(&mut self, effort: Effort) {
+        let options = self.report.analysis().options();
+        if !options.searches || options.is_past_deadline() {
+            return;
+        }
+        let mut by_entry: indexmap::IndexMap<FunctionId, Vec<Target>> = Default::default();
+        for group in self.open() {
+            for function in self.callers.within(group[0].0, usize::MAX) {
+                if self.callers.is_start[function.index()] {
+                    by_entry.entry(function).or_default().extend(&group);
+                }
+            }
+        }
+        let effort = effort.scaled(options.budget, by_entry.len());
+        let mut may_fail = IndexSet::<Target, FxBuildHasher>::default();
+        for (&entry, targets) in &by_entry {
+            if options.is_past_deadline() {
+                may_fail.extend(targets);
+                continue;
+            }
+            let open = targets
+                .iter()
+                .copied()
+                .filter(|target| !self.verdicts.contains_key(target))
+                .collect();
+            let outcome = Search::new(self.runner, entry, open).run(effort);
+            may_fail.extend(targets.iter().filter(|&target| !outcome.impossible.contains(target)));
+            self.verdicts.extend(
+                outcome.found.into_iter().map(|(target, run)| (target, Verdict::Fails(run))),
+            );
+        }
+        for &target in by_entry
+            .values()
+            .flatten()
+            .filter(|&target| !may_fail.contains(target) && !options.classic)
+        {
+            self.verdicts.entry(target).or_insert(Verdict::Proved);
+        }
+    }
+
+    /// Returns the functions for which an attempt ran out of steps.
+    fn prove(&mut self) -> Vec<FunctionId> {
+        const STEPS_PER_ATTEMPT: u64 = 1_000_000;
+        const STEPS_IN_ALL: u64 = 20_000_000;
+        let (groups, options) = (self.open(), self.report.analysis().options());
+        let steps = options.scaled(
+            STEPS_PER_ATTEMPT
+                .min(STEPS_IN_ALL / relational::ATTEMPTS.len() as u64 / groups.len().max(1) as u64)
+                .max(2000),
+        );
+        let mut ran_out = Vec::new();
+        for mut open in groups {
+            let function = open[0].0;
+            let mut tried = Vec::new();
+            for attempt in relational::ATTEMPTS {
+                if options.is_past_deadline() {
+                    return ran_out;
+                }
+                let above = self.callers.within(function, attempt.callers);
+                let key = relational::Attempt { callers: above.len(), ..attempt };
+                if open.is_empty() || tried.contains(&key) {
+                    continue;
+                }
+                tried.push(key);
+                let is_start = |function: &FunctionId| {
+                    self.callers.is_start[function.index()]
+                        || self.callers.of(*function).any(|caller| !above.contains(&caller))
+                };
+                let starts: Vec<_> = above.iter().copied().filter(is_start).collect();
+                let budget = Budget::steps(steps).until(options.deadline);
+                let (report, runner) = (self.report, &mut *self.runner);
+                let prove =
+                    || relational::prove(report, runner, attempt, &above, &starts, &open, budget);
+                match in_time(prove) {
+                    Ok(Ok(proved)) => {
+                        open.retain(|target| !proved.contains(target));
+                        self.verdicts
+                            .extend(proved.into_iter().map(|target| (target, Verdict::Proved)));
+                    }
+                    Ok(Err(_)) | Err(_) => ran_out.push(function),
+                }
+            }
+        }
+        ran_out
+    }
+}
+
+/// Who calls whom, among the functions that runs can enter.
+struct Callers {
+    ids: FxHashMap<Item, FunctionId>,
+    callers: Vec<Vec<FunctionId>>,
+    /// Entries, and functions that no entry reaches. What they are analysed for covers every call.
+    is_start: Vec<bool>,
+}
+
+impl Callers {
+    fn new(report: &Report<'_>, runner: &Runner<'_>) -> Self {
+        let items = &report.analysis().scope().functions;
+        let ids: FxHashMap<_, _> =
+            items.iter().copied().zip(runner.program.function_ids()).collect();
+        let is_start: Vec<_> = items
+            .iter()
+            .map(|&item| {
+                report.analysis().outline(item).is_entry || report.reached(item).is_speculative
+            })
+            .collect();
+        let mut callers = vec![Vec::new(); items.len()];
+        for &item in items {
+            let reached = report.reached(item);
+            for callee in report
+                .analysis()
+                .outline(item)
+                .calls
+                .iter()
+                .filter(|_| !reached.is_speculative && reached.is_entered())
+            {
+                callers[ids[callee].index()].push(ids[&item]);
+            }
+        }
+        Self { ids, callers, is_start }
+    }
+
+    fn of(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
+        self.callers[function.index()]
+            .iter()
+            .copied()
+            .filter(move |_| !self.is_start[function.index()])
+    }
+
+    /// The function, and those that lead to it in at most `distance` calls.
+    fn within(&self, function: FunctionId, distance: usize) -> Functions {
+        let (mut found, mut done) = (Functions::from_iter([function]), 0);
+        for _ in 0..distance {
+            let level = std::mem::replace(&mut done, found.len())..found.len();
+            if level.is_empty() {
+                break;
+            }
+            level.for_each(|at| found.extend(self.of(found[at])));
+        }
+        found
+    }
+}

@@ -1,0 +1,316 @@
+//! Explores every abstract state, with a table of results for each function and arguments.
+//!
+//! Two things can turn up after a state has needed them: another result of a call, and another
+//! shape of a class. So a state that needs either waits there, and is resumed with each.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
+use pleach_automata::{Budget, Class, Exhausted, StateId};
+use pleach_lang::{
+    code::{Code, Register},
+    ir::{Failure, Site},
+    run::FunctionId,
+};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{
+    affine::{Form, Space},
+    domain::{Domain, Value, Values, product},
+    liveness::live_registers,
+    state::{Key, State, measure},
+};
+use crate::{
+    execute::{Declared, Resolved, Runner},
+    target::Target,
+};
+
+pub(super) struct Body {
+    pub(super) code: Code,
+    pub(super) resolved: Vec<Resolved>,
+    pub(super) declared: Rc<Declared>,
+    pub(super) live: Vec<FixedBitSet>,
+}
+
+impl Body {
+    /// Adds the sets that the code tests against to `seeds`.
+    pub(super) fn new(
+        runner: &mut Runner<'_>,
+        id: FunctionId,
+        code: Code,
+        seeds: &mut Vec<StateId>,
+        budget: &mut Budget,
+    ) -> Result<Self, Exhausted> {
+        let (resolved, declared) = (runner.resolve(id, &code), runner.declared(id));
+        seeds.extend(declared.result);
+        for resolved in &resolved {
+            match resolved {
+                Resolved::Nothing => {}
+                Resolved::Set(set) | Resolved::Symbol { rooted: set, .. } => seeds.push(*set),
+                Resolved::Call(_, declared) => {
+                    seeds.extend(declared.params.iter().flatten().chain(&declared.result))
+                }
+            }
+        }
+        Ok(Self { live: live_registers(&code, budget)?, code, resolved, declared })
+    }
+}
+
+#[derive(Default)]
+struct Table {
+    /// Each with what relates its measure, which comes first, to those of the arguments.
+    results: IndexMap<Value, Option<Space>, FxBuildHasher>,
+    waiting: Vec<Waiting>,
+}
+
+/// A state at a call.
+#[derive(Clone)]
+pub(super) struct Waiting {
+    pub(super) state: State,
+    pub(super) target: Register,
+    pub(super) args: Box<[Register]>,
+}
+
+pub(super) struct Tabulation<'a> {
+    pub(super) domain: Domain<'a>,
+    bodies: &'a FxHashMap<FunctionId, Body>,
+    poll: &'a dyn Fn(),
+    open: FxHashSet<Target>,
+    failing: Vec<Target>,
+    calls: IndexMap<(FunctionId, Values), Table, FxBuildHasher>,
+    seen: FxHashMap<Key, Option<Space>>,
+    pub(super) pending: Vec<State>,
+    /// Each tries its instruction again, with a shape in its register.
+    inspecting: FxHashMap<Class, Vec<(State, Register)>>,
+    /// The shapes before this one have been given to all that wait for them.
+    announced: usize,
+}
+
+impl<'a> Tabulation<'a> {
+    pub(super) fn new(
+        domain: Domain<'a>,
+        bodies: &'a FxHashMap<FunctionId, Body>,
+        targets: &[Target],
+        poll: &'a dyn Fn(),
+    ) -> Self {
+        let (failing, calls, seen, pending, inspecting) = Default::default();
+        Self {
+            domain,
+            bodies,
+            poll,
+            open: targets.iter().copied().collect(),
+            failing,
+            calls,
+            seen,
+            pending,
+            inspecting,
+            announced: 0,
+        }
+    }
+
+    /// The targets that some abstract run fails.
+    pub(super) fn run(
+        mut self,
+        starts: &[(FunctionId, Vec<StateId>)],
+        measured: bool,
+    ) -> Result<Vec<Target>, Exhausted> {
+        for (function, sets) in starts {
+            let live = &self.bodies[function].live[0];
+            let members = sets.iter().enumerate().map(|(at, &set)| {
+                if live[at] { self.domain.members(set) } else { Ok(vec![Value::Unset]) }
+            });
+            let members: Vec<_> = members.collect::<Result<_, _>>()?;
+            for args in product(members.into_iter(), &mut self.domain.budget)? {
+                self.enter(
+                    *function,
+                    args,
+                    measured.then(|| Space::origin(0).map(sets.iter().map(|_| None))),
+                )?;
+            }
+        }
+        for step in 0_u64.. {
+            if step % 4096 == 0 {
+                (self.poll)();
+            }
+            self.announce_shapes()?;
+            match self.pending.pop() {
+                Some(state) if !self.open.is_empty() => self.step(self.body(&state.at), state)?,
+                _ => break,
+            }
+        }
+        Ok(self.failing)
+    }
+
+    /// Queues a state, unless it is impossible or adds nothing to those seen.
+    pub(super) fn offer(&mut self, mut state: State) -> Result<(), Exhausted> {
+        self.domain.budget.spend(
+            1 + state.at.registers.len() / 16 + state.space.as_ref().map_or(0, Space::cost),
+        )?;
+        if !state.reconcile(&self.domain) {
+            return Ok(());
+        }
+        let zero = Form::default();
+        for dead in self.body(&state.at).live[state.at.address].zeroes() {
+            if std::mem::replace(&mut state.at.registers[dead], Value::Unset) != Value::Unset {
+                state.space.iter_mut().for_each(|space| space.assign(dead, Some(&zero)));
+            }
+        }
+        let grown = match self.seen.get_mut(&state.at) {
+            Some(known) => grow(known, state.space).then(|| known.clone()),
+            None => Some(
+                self.seen
+                    .entry(state.at.clone())
+                    .or_insert(state.space.map(|space| space.reduced()))
+                    .clone(),
+            ),
+        };
+        self.pending.extend(grown.map(|space| State { at: state.at, space }));
+        Ok(())
+    }
+
+    pub(super) fn fail(
+        &mut self,
+        state: &State,
+        site: Site,
+        failure: Failure,
+    ) -> Result<(), Exhausted> {
+        self.failing.extend(self.open.take(&(self.function(&state.at), site, failure)));
+        Ok(())
+    }
+
+    /// The arguments of the term in a register. If it has no shape yet, the state waits for each.
+    pub(super) fn inspect(
+        &mut self,
+        state: &State,
+        register: Register,
+    ) -> Result<Option<Values>, Exhausted> {
+        match state.get(register) {
+            Value::Shaped(_, shape) => {
+                return Ok(Some(self.domain.shapes[shape as usize].1.clone()));
+            }
+            Value::Term(class) => {
+                let known = self
+                    .domain
+                    .shapes_of(class)
+                    .iter()
+                    .filter(|&&shape| (shape as usize) < self.announced);
+                let before = self.pending.len();
+                self.pending.extend(
+                    known.map(|&shape| state.refined(register, Value::Shaped(class, shape))),
+                );
+                self.domain.budget.spend(self.pending.len() - before)?;
+                self.inspecting.entry(class).or_default().push((state.clone(), register));
+            }
+            Value::Unset | Value::Int(_) => {}
+        }
+        Ok(None)
+    }
+
+    pub(super) fn call(&mut self, callee: FunctionId, caller: Waiting) -> Result<(), Exhausted> {
+        let Waiting { state, args, .. } = &caller;
+        let measures =
+            state.space.as_ref().map(|space| space.map(args.iter().map(|&arg| Some(measure(arg)))));
+        let call =
+            self.enter(callee, args.iter().map(|&arg| state.get(arg)).collect(), measures)?;
+        for (result, relation) in self.calls[call].results.clone() {
+            self.resume(&caller, result, relation.as_ref())?;
+        }
+        self.calls[call].waiting.push(caller);
+        Ok(())
+    }
+
+    pub(super) fn finish(&mut self, state: &State, result: Register) -> Result<(), Exhausted> {
+        let (value, registers) = (state.get(result).plain(), state.at.registers.len());
+        let ((_, args), table) =
+            self.calls.get_index_mut(state.at.call).expect("a state belongs to a call");
+        let kept = [result.index()].into_iter().chain(registers..registers + args.len());
+        let relation = state
+            .space
+            .as_ref()
+            .map(|space| space.map(kept.map(|at| Some(Form::of(at)))).reduced());
+        let is_new = !table.results.contains_key(&value);
+        let known = table.results.entry(value).or_insert_with(|| relation.clone());
+        if grow(known, relation) || is_new {
+            let relation = known.clone();
+            table
+                .waiting
+                .clone()
+                .iter()
+                .try_for_each(|caller| self.resume(caller, value, relation.as_ref()))?;
+        }
+        Ok(())
+    }
+
+    fn resume(
+        &mut self,
+        caller: &Waiting,
+        result: Value,
+        relation: Option<&Space>,
+    ) -> Result<(), Exhausted> {
+        let mut state = caller.state.refined(caller.target, result);
+        state.at.address += 1;
+        if let Some((space, relation)) = state.space.as_mut().zip(relation) {
+            let (size, mut both) = (space.size(), space.product(relation));
+            (size + 1..)
+                .zip(&caller.args)
+                .for_each(|(param, &arg)| both.require_zero(&measure(arg).plus(param, -1)));
+            *space = both.map(
+                (0..size)
+                    .map(|at| Some(Form::of(if at == caller.target.index() { size } else { at }))),
+            );
+        }
+        self.offer(state)
+    }
+
+    /// `measures` has a coordinate for each argument.
+    fn enter(
+        &mut self,
+        function: FunctionId,
+        mut args: Values,
+        measures: Option<Space>,
+    ) -> Result<usize, Exhausted> {
+        let (body, count) = (&self.bodies[&function], args.len());
+        for (at, arg) in args.iter_mut().enumerate() {
+            *arg = if body.live[0][at] { arg.plain() } else { Value::Unset };
+        }
+        let mut registers = vec![Value::Unset; body.code.registers];
+        registers[..count].copy_from_slice(&args);
+        let initial = registers
+            .iter()
+            .enumerate()
+            .map(|(at, &value)| if value == Value::Unset { Form::default() } else { Form::of(at) });
+        let space = measures
+            .map(|measures| measures.map(initial.chain((0..count).map(Form::of)).map(Some)));
+        let entry = self.calls.entry((function, args));
+        let call = entry.index();
+        entry.or_default();
+        self.offer(State { at: Key { call, address: 0, registers: registers.into() }, space })?;
+        Ok(call)
+    }
+
+    fn announce_shapes(&mut self) -> Result<(), Exhausted> {
+        while self.announced < self.domain.shapes.len() {
+            let class = self.domain.class_of_shape(self.announced);
+            let shaped = Value::Shaped(class, pleach_automata::id(self.announced));
+            let waiting = self.inspecting.get(&class).map_or(&[][..], Vec::as_slice);
+            self.domain.budget.spend(waiting.len())?;
+            self.pending
+                .extend(waiting.iter().map(|(state, register)| state.refined(*register, shaped)));
+            self.announced += 1;
+        }
+        Ok(())
+    }
+
+    fn function(&self, at: &Key) -> FunctionId {
+        self.calls.get_index(at.call).expect("a state belongs to a call").0.0
+    }
+
+    fn body(&self, at: &Key) -> &'a Body {
+        &self.bodies[&self.function(at)]
+    }
+}
+
+fn grow(known: &mut Option<Space>, new: Option<Space>) -> bool {
+    known.as_mut().zip(new).is_some_and(|(known, new)| known.join(&new))
+}
