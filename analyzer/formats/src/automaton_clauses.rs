@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::Listing;
+use pleach_notation::Listing;
 
 /// One predicate for each state, and `accepted` for the roots.
 pub fn write(listing: &Listing) -> String {

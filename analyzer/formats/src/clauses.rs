@@ -4,9 +4,8 @@ use std::fmt::Write;
 
 use indexmap::IndexSet;
 use pleach_automata::{Budget, Exhausted, Interval, StateId, Store};
+use pleach_notation::Listing;
 use pleach_solver::{Body, Clause, Clauses, Operator, Predicate};
-
-use crate::Listing;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

@@ -4,9 +4,8 @@ use std::fmt::Write;
 
 use indexmap::IndexSet;
 use pleach_automata::{StateId, Store, deep};
+use pleach_notation::{Scope, SetPrinter, SetText};
 use pleach_solver::{Constraints, Expr, Inclusion, Operator, SetId};
-
-use crate::{Scope, SetPrinter, SetText};
 
 /// A set expression is written in place unless it would repeat or run to more nodes than this.
 const MOST_INLINED: usize = 24;

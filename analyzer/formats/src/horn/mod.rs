@@ -1,6 +1,5 @@
 //! Horn clause problems, and the evidence for their verdicts.
 
-pub mod smtlib;
 pub mod tptp;
 
 use pleach_automata::{Pattern, Store, deep};

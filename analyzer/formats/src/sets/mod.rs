@@ -7,16 +7,13 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 use pleach_automata::{Budget, Exhausted, IntSet, Rule, State, StateId, Store, deep};
+use pleach_notation::{ErrorKind, MAX_NESTING, Read, ReadError};
 use pleach_solver::{Clauses, Constraints, Expr, Host, Normaliser, SetId};
 use rustc_hash::FxHashMap;
 
 use self::{
     exactness::is_exact,
     syntax::{File, Form, Set},
-};
-use crate::{
-    ErrorKind,
-    syntax::{MAX_NESTING, Read, ReadError},
 };
 
 /// A few types that each apply the one before twice have more instances than fit in memory. So each

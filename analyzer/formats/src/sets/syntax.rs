@@ -5,9 +5,8 @@ use std::ops::Range;
 use indexmap::{IndexMap, IndexSet};
 use logos::Logos;
 use pleach_automata::{deep, id};
+use pleach_notation::{MAX_NESTING, Read, ReadError, Tokens};
 use pleach_solver::Operator;
-
-use crate::syntax::{MAX_NESTING, Read, ReadError, Tokens};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}]+")]

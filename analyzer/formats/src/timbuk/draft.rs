@@ -5,9 +5,8 @@ use std::{borrow::Cow, ops::Range};
 
 use indexmap::IndexSet;
 use pleach_automata::{Automaton, Budget, Builder, StateId};
+use pleach_notation::{Read, ReadError};
 use rustc_hash::{FxBuildHasher, FxHashSet};
-
-use crate::{ReadError, syntax::Read};
 
 /// Removing ε-rules can square the size of an automaton.
 const MOST_STEPS: u64 = 50_000_000;
@@ -27,14 +26,14 @@ type Symbols<'a> = IndexSet<(&'a str, usize), FxBuildHasher>;
 
 /// What `Ops` lists.
 #[derive(Default)]
-pub(super) struct Declared<'a> {
-    pub(super) symbols: Symbols<'a>,
+pub struct Declared<'a> {
+    pub symbols: Symbols<'a>,
     /// These get their arities from their uses.
-    pub(super) without_arity: FxHashSet<&'a str>,
+    pub without_arity: FxHashSet<&'a str>,
 }
 
 impl Declared<'_> {
-    pub(super) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.symbols.is_empty() && self.without_arity.is_empty()
     }
 

@@ -3,19 +3,20 @@
 use std::ops::Range;
 
 use pleach_automata::deep;
+use pleach_notation::{Read, Tokens};
 
 use super::{
     headings::{Headings, is_section},
     lexer::{EquationToken, Lexicon},
 };
-use crate::syntax::{Read, Tokens};
 
 /// Whether the next word names a section, and has no punctuation after it to make it a symbol.
 pub(super) fn starts_section<'a, T: Lexicon<'a>>(tokens: &Tokens<'a, T>) -> bool {
     is_section(tokens.text()) && is_bare(tokens)
 }
 
-pub(super) fn is_bare<'a, T: Lexicon<'a>>(tokens: &Tokens<'a, T>) -> bool {
+/// Whether the next word has no punctuation after it that would make it part of a term.
+pub fn is_bare<'a, T: Lexicon<'a>>(tokens: &Tokens<'a, T>) -> bool {
     !matches!(tokens.peek(), "(" | ":" | "->" | "=")
 }
 

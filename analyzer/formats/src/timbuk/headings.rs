@@ -4,13 +4,10 @@
 
 use std::{cell::OnceCell, ops::Range};
 
+use pleach_notation::{Read, ReadError, Tokens};
 use rustc_hash::FxHashSet;
 
 use super::lexer::{EquationToken, Token};
-use crate::{
-    ReadError,
-    syntax::{Read, Tokens},
-};
 
 const NAMED_SECTIONS: [&str; 9] = [
     "Automaton",

@@ -1,12 +1,11 @@
 //! Tokens. Real files put almost anything in a name, so a name is whatever is not punctuation.
 
 use logos::{Filter, FilterResult, Lexer, Logos};
-
-use crate::syntax::Tokens;
+use pleach_notation::Tokens;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"\s+")]
-pub(super) enum Token {
+pub enum Token {
     #[regex(r#"[^\s(),:%"]"#, |lexer| rest_of_name(lexer, ""))]
     #[token("%", percent)]
     Name,
@@ -20,7 +19,7 @@ pub(super) enum Token {
 /// In an approximation, brackets and `=` are punctuation too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"\s+")]
-pub(super) enum EquationToken {
+pub enum EquationToken {
     #[regex(r#"[^\s(),:%"=\[\]]"#, |lexer| rest_of_name(lexer, "=[]"))]
     #[token("%", percent)]
     Name,
@@ -32,9 +31,7 @@ pub(super) enum EquationToken {
 }
 
 /// A kind of token that terms can be made of.
-pub(super) trait Lexicon<'a>:
-    Logos<'a, Source = str, Extras = ()> + Copy + PartialEq
-{
+pub trait Lexicon<'a>: Logos<'a, Source = str, Extras = ()> + Copy + PartialEq {
     const NAME: Self;
 }
 

@@ -1,4 +1,7 @@
-//! Timbuk's format for automata and rewriting systems. libvata also uses it for automata.
+//! Timbuk's format for automata, which libvata also uses.
+//!
+//! A file may have sections about rewriting too. Here they are only checked for their form, and
+//! [`outline`] says where each one is, for the reader that gives them their meaning.
 
 mod draft;
 mod form;
@@ -6,14 +9,10 @@ mod headings;
 mod lexer;
 mod read;
 mod regexp;
-mod specification;
-mod terms;
-mod transducer;
 mod write;
 
-pub use draft::Language;
-pub use lexer::is_name;
-pub use read::{Languages, Note, read, read_languages};
-pub use specification::{Specification, read_specification};
-pub use transducer::write_transducer;
-pub use write::{write, write_automaton, write_named};
+pub use draft::{Declared, Language};
+pub use form::is_bare;
+pub use lexer::{EquationToken, Lexicon, Token, is_name};
+pub use read::{Languages, Note, Outline, Section, outline, read, read_languages};
+pub use write::{without_comments, write, write_automaton, write_named};

@@ -4,16 +4,13 @@
 use std::{borrow::Cow, ops::Range};
 
 use pleach_automata::deep;
+use pleach_notation::{Read, ReadError, Tokens, shorten};
 
 use super::{
     draft::{Declared, Draft, Language},
     form::{skip_approximation, skip_term, starts_section},
     headings::{Headings, is_automaton_part, is_section},
     lexer::{Token, starts_with_arity},
-};
-use crate::{
-    ReadError, shorten,
-    syntax::{Read, Tokens},
 };
 
 /// A few characters such as `q[0--9]` must not fill the memory.
@@ -54,27 +51,30 @@ pub fn read_languages(text: &str) -> Read<Languages> {
     Ok(Languages { all: languages, notes, unused })
 }
 
+/// The languages and the declarations of a file, and the places of its other sections.
 #[derive(Default)]
-pub(super) struct Outline<'a> {
-    pub(super) languages: Vec<Language>,
-    pub(super) declared: Declared<'a>,
-    pub(super) variables: Vec<&'a str>,
-    pub(super) sections: Vec<Section<'a>>,
-    pub(super) notes: Vec<Note>,
+pub struct Outline<'a> {
+    pub languages: Vec<Language>,
+    pub declared: Declared<'a>,
+    pub variables: Vec<&'a str>,
+    pub sections: Vec<Section<'a>>,
+    pub notes: Vec<Note>,
 }
 
 /// A system, an approximation or some patterns.
-pub(super) struct Section<'a> {
-    pub(super) keyword: &'a str,
+pub struct Section<'a> {
+    pub keyword: &'a str,
     /// Where the keyword is.
-    pub(super) offset: usize,
+    pub offset: usize,
     /// Its rules or terms.
-    pub(super) body: Range<usize>,
-    /// Has the states of a transducer.
-    pub(super) header: Draft<'a>,
+    pub body: Range<usize>,
+    /// The states that a transducer lists.
+    pub states: Vec<Cow<'a, str>>,
+    /// Positions in `states`.
+    pub finals: Vec<usize>,
 }
 
-pub(super) fn outline(text: &str) -> Read<Outline<'_>> {
+pub fn outline(text: &str) -> Read<Outline<'_>> {
     let mut reader = Reader {
         text,
         tokens: Tokens::new(text),
@@ -279,7 +279,14 @@ impl<'a> Reader<'a> {
             }
         }
         body.end = self.tokens.end;
-        self.outline.sections.push(Section { keyword, offset, body, header });
+        let states = header.states.into_iter().collect();
+        self.outline.sections.push(Section {
+            keyword,
+            offset,
+            body,
+            states,
+            finals: header.finals,
+        });
         Ok(())
     }
 

@@ -2,12 +2,9 @@
 
 use logos::Logos;
 use pleach_automata::{Builder, StateId, deep};
+use pleach_notation::{Read, ReadError, Tokens};
 
 use super::lexer::{percent, rest_of_name};
-use crate::{
-    ReadError,
-    syntax::{Read, Tokens},
-};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"\s+")]
@@ -56,7 +53,7 @@ fn union<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
 
 fn product<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
     let mut expression = iteration(tokens)?;
-    for _ in 0..crate::MAX_NESTING {
+    for _ in 0..pleach_notation::MAX_NESTING {
         if !tokens.eat(".") {
             return Ok(expression);
         }
@@ -69,7 +66,7 @@ fn product<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
 
 fn iteration<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
     let mut expression = primary(tokens)?;
-    for _ in 0..crate::MAX_NESTING {
+    for _ in 0..pleach_notation::MAX_NESTING {
         if !tokens.eat("*") {
             return Ok(expression);
         }

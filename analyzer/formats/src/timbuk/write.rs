@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use pleach_automata::Automaton;
+use pleach_notation::{Listing, Tokens};
 
 use super::{
     form::skip_term,
@@ -10,7 +11,6 @@ use super::{
     lexer::{Token, is_name},
     read::state_range,
 };
-use crate::{Listing, syntax::Tokens};
 
 /// The listing must be [closed](Listing::closed). Its roots become the final states.
 pub fn write(listing: &Listing, name: &str) -> String {
@@ -36,7 +36,7 @@ pub fn write_named(automaton: &Automaton, name: &str, states: &[String]) -> Stri
 }
 
 /// Keeps a parenthesis apart from a name that starts with `*`.
-pub(super) fn without_comments(text: String) -> String {
+pub fn without_comments(text: String) -> String {
     if text.contains("(*") { text.replace("(*", "( *") } else { text }
 }
 

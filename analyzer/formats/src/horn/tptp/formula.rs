@@ -3,10 +3,10 @@
 use std::{fmt, ops::Range};
 
 use pleach_automata::{Pattern, Store, deep};
+use pleach_notation::Read;
 use pleach_solver::Atom;
 
 use super::tokens::spell;
-use crate::syntax::Read;
 
 /// The sort of individuals, which everything has in CNF and FOF.
 pub(super) const INDIVIDUAL: &str = "$i";

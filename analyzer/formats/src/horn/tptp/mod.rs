@@ -15,6 +15,7 @@ mod tokens;
 
 use indexmap::IndexSet;
 use pleach_automata::Store;
+use pleach_notation::Read;
 use pleach_solver::Atom;
 
 pub use self::{
@@ -22,7 +23,6 @@ pub use self::{
     theory::{Fault, Theory},
     tokens::spell,
 };
-use crate::syntax::Read;
 
 /// A formula that uses equality or arithmetic is an error only if it is used.
 pub fn read(text: &str) -> Read<Vec<Statement>> {

@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-
-use crate::syntax::{Read, ReadError};
+use pleach_notation::{Read, ReadError};
 
 /// Reducing a fraction, like reading an exponent, takes time quadratic in its digits.
 const MOST_DIGITS: usize = 100_000;

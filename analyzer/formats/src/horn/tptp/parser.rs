@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 use pleach_automata::deep;
+use pleach_notation::{Read, ReadError, Tokens, check_arity};
 
 use super::{
     formula::{
@@ -13,7 +14,6 @@ use super::{
     numbers,
     tokens::{Token, spell, symbol_name, unquote},
 };
-use crate::syntax::{Read, ReadError, Tokens, check_arity};
 
 const ROLES: [&str; 12] = [
     "axiom",

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Pattern, Rule, State, StateId, Store, Symbol, deep};
+use pleach_notation::{Read, ReadError};
 use pleach_solver::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,7 +16,6 @@ use super::{
     formula::{BOOLEAN, Content, Formula, INDIVIDUAL, Sort, Term, TermKind},
     tokens::spell,
 };
-use crate::syntax::{Read, ReadError};
 
 /// Each with one of its members.
 const NUMBER_SORTS: [(&str, &str); 3] = [("$int", "0"), ("$rat", "0/1"), ("$real", "0.0")];

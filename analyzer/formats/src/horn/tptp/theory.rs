@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use pleach_automata::{Budget, Exhausted, StateId, Store, Symbol};
+use pleach_notation::{ErrorKind, ReadError};
 use pleach_solver::ProofStep;
 
 use super::{
@@ -12,7 +13,7 @@ use super::{
     normal_form::Normaliser,
     sorts::{Mistake, Signature},
 };
-use crate::{ErrorKind, horn::NamedProblem, syntax::ReadError};
+use crate::horn::NamedProblem;
 
 /// Clausifying may take this many steps, each of which keeps about one node of a term in memory...
 const MOST_STEPS: u64 = 4_000_000;
