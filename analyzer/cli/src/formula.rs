@@ -46,12 +46,13 @@ struct Part {
     chain: Vec<PathBuf>,
 }
 
-pub(crate) fn deadline(time: Option<Duration>) -> Option<Instant> {
-    Instant::now().checked_add(time.unwrap_or(TIME))
+/// The deadline of a call without `--timeout`.
+pub(crate) fn usual_deadline() -> Option<Instant> {
+    Instant::now().checked_add(TIME)
 }
 
-pub(crate) fn limits(time: Option<Duration>, megabytes: usize) -> Limits {
-    Limits::new(Budget::unlimited().until(deadline(time)), megabytes.saturating_mul(1_000_000))
+pub(crate) fn limits(deadline: Option<Instant>, megabytes: usize) -> Limits {
+    Limits::new(Budget::unlimited().until(deadline), megabytes.saturating_mul(1_000_000))
 }
 
 pub(crate) fn automaton(input: Input, limits: &Limits) -> Result<Automaton> {

@@ -6,6 +6,7 @@
 #![doc(hidden)]
 
 pub mod dot;
+mod excerpt;
 pub mod json;
 mod listing;
 mod reading;
@@ -14,7 +15,8 @@ pub mod svg;
 pub mod text;
 mod uri;
 
+pub use excerpt::{excerpt, shorten};
 pub use listing::{Listing, distinct_names};
 pub use reading::{ErrorKind, MAX_NESTING, Read, ReadError, Tokens, check_arity};
-pub use set_text::{NamedSet, Scope, SetPrinter, SetText, shorten};
+pub use set_text::{NamedSet, Scope, SetPrinter, SetText};
 pub use uri::{path_of, uri_of};

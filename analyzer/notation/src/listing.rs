@@ -30,15 +30,16 @@ pub struct ListedState {
 impl ListedState {
     /// What a drawing shows of the state: a label and the arguments of each alternative.
     pub(crate) fn alternatives(&self) -> impl Iterator<Item = (String, &[usize])> {
-        let ints = self.ints.iter().map(|&interval| range_text(interval));
-        let open = self.all_except.iter().map(|except| match &except[..] {
-            [] => "any constructor".to_owned(),
-            _ => format!(
-                "any constructor but {}",
-                except.iter().map(|(name, _)| &**name).collect::<Vec<_>>().join(", ")
-            ),
-        });
-        let leaves = ints.chain(open).map(|label| (label, &[][..]));
+        let mut leaves: Vec<_> = self.ints.iter().map(|&interval| range_text(interval)).collect();
+        if let Some(except) = &self.all_except {
+            let mut label = String::from("any constructor");
+            for (position, (name, _)) in except.iter().enumerate() {
+                label += if position == 0 { " but " } else { ", " };
+                label += name;
+            }
+            leaves.push(label);
+        }
+        let leaves = leaves.into_iter().map(|label| (label, &[][..]));
         let rules = self.rules.iter().map(|(name, args)| (name.clone(), &args[..]));
         leaves.chain(rules)
     }
@@ -134,16 +135,17 @@ impl Listing {
             cuts.windows(2).map(|pair| fresh(stretch_name(pair[0], pair[1] - 1))).collect();
         for state in &mut listing.states {
             for interval in std::mem::take(&mut state.ints) {
-                let [from, to] = [interval.low, interval.high + 1]
-                    .map(|cut| cuts.partition_point(|&at| at < cut));
-                state
-                    .rules
-                    .extend(stretches[from..to].iter().map(|name| (name.clone(), Vec::new())));
+                let from = cuts.partition_point(|&cut| cut < interval.low);
+                let to = cuts.partition_point(|&cut| cut <= interval.high);
+                for name in &stretches[from..to] {
+                    state.rules.push((name.clone(), Vec::new()));
+                }
             }
-            if let Some(except) = state.all_except.take() {
-                let admitted =
-                    signature.iter().filter(|symbol| except.binary_search(symbol).is_err());
-                state.rules.extend(admitted.map(|(name, arity)| (name.clone(), vec![any; *arity])));
+            let Some(except) = state.all_except.take() else { continue };
+            for symbol @ (name, arity) in &signature {
+                if except.binary_search(symbol).is_err() {
+                    state.rules.push((name.clone(), vec![any; *arity]));
+                }
             }
         }
         listing
@@ -151,14 +153,15 @@ impl Listing {
 
     /// The symbols that the states mention, sorted, with their arities.
     pub fn signature(&self) -> Vec<(String, usize)> {
-        let in_rules = self
-            .states
-            .iter()
-            .flat_map(|state| &state.rules)
-            .map(|(name, args)| (name.clone(), args.len()));
-        let left_out =
-            self.states.iter().flat_map(|state| state.all_except.iter().flatten().cloned());
-        let mut symbols: Vec<_> = in_rules.chain(left_out).collect();
+        let mut symbols = Vec::new();
+        for state in &self.states {
+            for (name, args) in &state.rules {
+                symbols.push((name.clone(), args.len()));
+            }
+            if let Some(except) = &state.all_except {
+                symbols.extend_from_slice(except);
+            }
+        }
         symbols.sort();
         symbols.dedup();
         symbols

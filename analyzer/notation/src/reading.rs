@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::excerpt::excerpt;
+
 /// Terms may nest this deeply in the formats other than `.imp`.
 pub const MAX_NESTING: usize = 10_000;
 /// Unifying two terms takes time quadratic in this.
@@ -93,7 +95,8 @@ impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Toke
 
     pub fn advance(&mut self) -> &'a str {
         let text = self.text();
-        (self.end, self.kind) = (self.span().end, self.lexer.next().and_then(Result::ok));
+        self.end = self.span().end;
+        self.kind = self.lexer.next().and_then(Result::ok);
         text
     }
 
@@ -128,7 +131,7 @@ impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Toke
             {
                 format!("the character U+{:04X}", u32::from(first))
             }
-            _ => format!("`{}`", crate::set_text::shorten(text, 40)),
+            _ => format!("`{}`", excerpt(text)),
         };
         ReadError::malformed(self.span(), format!("expected {what}, but found {found}"))
     }
@@ -138,14 +141,17 @@ impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Toke
         if self.is_at_end() || !self.text().bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(self.expected(what));
         }
-        let (span, arity) = (self.span(), self.advance().parse().unwrap_or(usize::MAX));
-        check_arity(arity, span).map(|()| arity)
+        let span = self.span();
+        let arity = self.advance().parse().unwrap_or(usize::MAX);
+        check_arity(arity, span)?;
+        Ok(arity)
     }
 
     /// Whether a list of arguments goes on. Takes the comma, which the first does not have.
     pub fn has_argument(&mut self, so_far: usize) -> Read<bool> {
         let has_more = so_far == 0 || self.eat(",");
-        check_arity(so_far + usize::from(has_more), self.span()).map(|()| has_more)
+        check_arity(so_far + usize::from(has_more), self.span())?;
+        Ok(has_more)
     }
 
     /// To be paired with [`Tokens::leave`] around each level of recursion.

@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
+/// A few lines are enough to recognise UTF-16.
+const SAMPLE_BYTES: usize = 512;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decoded {
     /// Without a byte-order mark.
@@ -44,8 +47,11 @@ pub fn normalise(text: &str) -> Cow<'_, str> {
 /// The text in the encoding of `original`, with its byte-order mark if it has one. `None` if
 /// [`decode`] would not give the same text back.
 pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
-    let (encoding, mark) = evident_encoding(original)
-        .unwrap_or_else(|| (str::from_utf8(original).map_or(WINDOWS_1252, |_| UTF_8), 0));
+    let (encoding, mark) = match evident_encoding(original) {
+        Some(evident) => evident,
+        None if str::from_utf8(original).is_ok() => (UTF_8, 0),
+        None => (WINDOWS_1252, 0),
+    };
     let mut bytes = original[..mark].to_vec();
     // encoding_rs reads UTF-16 but does not write it.
     if encoding == UTF_16LE {
@@ -65,11 +71,13 @@ fn evident_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 
 /// Source text is mostly ASCII, which in UTF-16 has a zero in every other byte.
 fn utf16_by_zeros(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = &bytes[..bytes.len().min(512)];
-    let zeros =
-        |offset: usize| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    [(UTF_16BE, 0), (UTF_16LE, 1)]
-        .into_iter()
-        .find(|&(_, offset)| zeros(offset) * 4 > start.len())
-        .map(|it| it.0)
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    for (encoding, high_byte) in [(UTF_16BE, 0), (UTF_16LE, 1)] {
+        let zeros = sample.iter().skip(high_byte).step_by(2).filter(|&&byte| byte == 0).count();
+        // More than half of the characters, which have two bytes each.
+        if zeros * 4 > sample.len() {
+            return Some(encoding);
+        }
+    }
+    None
 }

@@ -5,40 +5,52 @@ use pleach_automata::{IntSet, Rule, State, StateId, Store};
 /// The one constant that stands for every float and every rational that is not an integer.
 pub(crate) const FLOAT: &str = "float";
 
-/// The tuples that a built-in may succeed on, unless nothing is known of them.
-pub(crate) fn successes(store: &mut Store, name: &str, arity: usize) -> Option<Vec<StateId>> {
-    let sorts = match (name, arity) {
-        ("integer", 1) => "i",
-        ("float", 1) => "f",
-        ("number" | "rational", 1) => "n",
-        ("is", 2) => "n_",
-        ("is_list", 1) => "l",
-        ("length", 2) => "lc",
-        ("atom_length" | "string_length" | "char_code", 2) => "_i",
-        ("succ", 2) => "cc",
-        ("between", 3) => "i_i",
-        ("arg", 3) => "i__",
-        ("functor", 3) => "__c",
-        ("=.." | "term_variables" | "msort" | "sort" | "keysort", 2) => "_l",
-        ("findall" | "bagof" | "setof", 3) => "__l",
-        _ => return None,
-    };
-    Some(sorts.chars().map(|sort| set(store, sort)).collect())
+#[derive(Clone, Copy)]
+enum Sort {
+    Any,
+    Integer,
+    Natural,
+    Float,
+    Number,
+    List,
 }
 
-fn set(store: &mut Store, sort: char) -> StateId {
+/// The tuples that a built-in may succeed on, unless nothing is known of them.
+pub(crate) fn successes(store: &mut Store, name: &str, arity: usize) -> Option<Vec<StateId>> {
+    use Sort::{Any, Float, Integer, List, Natural, Number};
+    let sorts: &[Sort] = match (name, arity) {
+        ("integer", 1) => &[Integer],
+        ("float", 1) => &[Float],
+        ("number" | "rational", 1) => &[Number],
+        ("is", 2) => &[Number, Any],
+        ("is_list", 1) => &[List],
+        ("length", 2) => &[List, Natural],
+        ("atom_length" | "string_length" | "char_code", 2) => &[Any, Integer],
+        ("succ", 2) => &[Natural, Natural],
+        ("between", 3) => &[Integer, Any, Integer],
+        ("arg", 3) => &[Integer, Any, Any],
+        ("functor", 3) => &[Any, Any, Natural],
+        ("=.." | "term_variables" | "msort" | "sort" | "keysort", 2) => &[Any, List],
+        ("findall" | "bagof" | "setof", 3) => &[Any, Any, List],
+        _ => return None,
+    };
+    Some(sorts.iter().map(|&sort| set(store, sort)).collect())
+}
+
+fn set(store: &mut Store, sort: Sort) -> StateId {
     match sort {
-        'i' => Store::INT,
-        'c' => store.ints(IntSet::range(Some(0), None)),
-        'f' => {
+        Sort::Any => Store::ANY,
+        Sort::Integer => Store::INT,
+        Sort::Natural => store.ints(IntSet::range(Some(0), None)),
+        Sort::Float => {
             let float = store.symbol(FLOAT, 0);
             store.construct(float, &[])
         }
-        'n' => {
-            let float = set(store, 'f');
+        Sort::Number => {
+            let float = set(store, Sort::Float);
             store.union(&[Store::INT, float])
         }
-        'l' => {
+        Sort::List => {
             let mut rules = vec![
                 Rule::new(store.symbol("nil", 0), []),
                 Rule::new(store.symbol("cons", 2), [Store::ANY, StateId::draft(0)]),
@@ -46,6 +58,5 @@ fn set(store: &mut Store, sort: char) -> StateId {
             rules.sort();
             store.import(vec![State { rules, ..State::default() }])[0]
         }
-        _ => Store::ANY,
     }
 }

@@ -8,7 +8,8 @@ use crate::term::{Form, Term};
 pub(crate) fn expand(head: &Term, body: &Term) -> (Term, Term) {
     let last = head.variables().into_iter().chain(body.variables()).max();
     let mut expander = Expander { next: last.map_or(0, |last| last + 1) };
-    let [from, to] = [(); 2].map(|()| expander.fresh(head));
+    let from = expander.fresh(head);
+    let to = expander.fresh(head);
     let (",", [head, pushed]) = head.view() else {
         return (extended(head, &from, &to), expander.body(body, &from, &to));
     };
@@ -17,6 +18,7 @@ pub(crate) fn expand(head: &Term, body: &Term) -> (Term, Term) {
     (extended(head, &from, &to), Term::new(",", parts, &body.span))
 }
 
+/// The non-terminal with the two ends of its input as further arguments.
 fn extended(term: &Term, from: &Term, to: &Term) -> Term {
     let mut term = term.clone();
     if let (":", [_, inner]) = term.view() {
@@ -37,6 +39,7 @@ impl Expander {
         Term::leaf(Form::Variable(self.next - 1), &near.span)
     }
 
+    /// The goal that takes what `body` matches off the list `from`, and leaves `to`.
     fn body(&mut self, body: &Term, from: &Term, to: &Term) -> Term {
         let new = |name, args| Term::new(name, args, &body.span);
         let starts = |list| new("=", vec![from.clone(), list]);
@@ -60,12 +63,13 @@ impl Expander {
             ("!", []) => in_place(body.clone()),
             ("[]" | "{}", []) => starts(to.clone()),
             ("[|]", [_, _]) => {
-                let (mut items, mut rest) = (Vec::new(), body);
+                let mut items = Vec::new();
+                let mut rest = body;
                 while let ("[|]", [head, tail]) = rest.view() {
                     items.push(head.clone());
                     rest = tail;
                 }
-                let tail = if rest.view().0 == "[]" {
+                let tail = if rest.name() == "[]" {
                     to.clone()
                 } else {
                     Term::leaf(Form::Opaque, &body.span)

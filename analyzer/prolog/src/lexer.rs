@@ -29,13 +29,15 @@ pub(crate) struct Token {
 
 /// The last token is always [`Kind::EndOfFile`].
 pub(crate) fn tokens(text: &str) -> Vec<Token> {
-    let (mut lexer, mut tokens) = (Lexer { rest: text }, Vec::new());
+    let mut lexer = Lexer { rest: text };
+    let mut tokens = Vec::new();
     if text.starts_with("#!") {
         lexer.run(|c| c != '\n');
     }
     loop {
         lexer.skip_layout();
-        let (start, kind) = (text.len() - lexer.rest.len(), lexer.token());
+        let start = text.len() - lexer.rest.len();
+        let kind = lexer.token();
         let is_last = kind == Kind::EndOfFile;
         tokens.push(Token { kind, span: start..text.len() - lexer.rest.len() });
         if is_last {
@@ -58,14 +60,16 @@ struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     fn run(&mut self, fits: impl Fn(char) -> bool) -> &'a str {
-        let run;
-        (run, self.rest) =
-            self.rest.split_at(self.rest.find(|c| !fits(c)).unwrap_or(self.rest.len()));
+        let length = self.rest.find(|c| !fits(c)).unwrap_or(self.rest.len());
+        let (run, rest) = self.rest.split_at(length);
+        self.rest = rest;
         run
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        self.rest.strip_prefix(text).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(text) else { return false };
+        self.rest = rest;
+        true
     }
 
     /// Takes the prefix only if a digit follows it.
@@ -165,17 +169,24 @@ impl<'a> Lexer<'a> {
             self.digits(10);
             return Kind::Opaque;
         }
-        let mut is_float = false;
-        for prefixes in [&["."][..], &["e", "E", "e+", "e-", "E+", "E-"]] {
-            if prefixes.iter().any(|prefix| self.eat_before_digit(prefix, 10)) {
-                self.digits(10);
-                is_float = true;
-            }
+        let has_fraction = self.float_part(&["."]);
+        let has_exponent = self.float_part(&["e", "E", "e+", "e-", "E+", "E-"]);
+        if !has_fraction && !has_exponent {
+            return whole;
         }
-        if is_float && !self.eat("Inf") {
+        if !self.eat("Inf") {
             self.eat("NaN");
         }
-        if is_float { Kind::Float } else { whole }
+        Kind::Float
+    }
+
+    /// Takes one of the prefixes and the digits after it, if they are there.
+    fn float_part(&mut self, prefixes: &[&str]) -> bool {
+        let is_there = prefixes.iter().any(|prefix| self.eat_before_digit(prefix, 10));
+        if is_there {
+            self.digits(10);
+        }
+        is_there
     }
 
     fn digits(&mut self, radix: u32) -> Kind {
@@ -187,15 +198,20 @@ impl<'a> Lexer<'a> {
     }
 
     fn quoted(&mut self, quote: char, kind: fn(String) -> Kind) -> Kind {
-        let (start, mut text, mut is_valid) = (self.rest, String::new(), true);
+        let start = self.rest;
+        let mut text = String::new();
+        let mut is_valid = true;
         while let Some(next) = self.character() {
             match next {
-                '\\' if self.eat("c") => _ = self.run(char::is_whitespace),
+                '\\' if self.eat("c") => {
+                    self.run(char::is_whitespace);
+                }
                 '\\' if self.eat("\n") || self.eat("\r\n") => {}
                 '\\' => match self.escape().and_then(char::from_u32) {
                     Some(escaped) => text.push(escaped),
                     None => is_valid = false,
                 },
+                // A doubled quote stands for itself.
                 _ if next != quote || self.eat(quote.encode_utf8(&mut [0; 4])) => text.push(next),
                 _ if is_valid => return kind(text),
                 _ => return Kind::Error("this has an unknown escape sequence"),
@@ -222,7 +238,16 @@ impl<'a> Lexer<'a> {
                 Some(code)
             }
             itself @ ('\\' | '\'' | '"' | '`') => Some(itself.into()),
-            letter => "abtnvfres".find(letter).map(|at| [7, 8, 9, 10, 11, 12, 13, 27, 32][at]),
+            'a' => Some(0x07),
+            'b' => Some(0x08),
+            't' => Some(0x09),
+            'n' => Some(0x0a),
+            'v' => Some(0x0b),
+            'f' => Some(0x0c),
+            'r' => Some(0x0d),
+            'e' => Some(0x1b),
+            's' => Some(0x20),
+            _ => None,
         }
     }
 }

@@ -40,6 +40,9 @@ const LIBRARIES: [(&str, &str); 9] = [
     ),
 ];
 
+/// The priority of a whole clause, which no operator exceeds.
+pub(crate) const TOP_PRIORITY: u16 = 1200;
+
 /// An operator's priority, and the highest that its left and right operands may have.
 #[derive(Clone, Copy)]
 pub(crate) struct Operator {
@@ -64,15 +67,20 @@ impl Operators {
 
     pub(crate) fn import(&mut self, library: &str) {
         let name = library.rsplit('/').next();
-        let known = LIBRARIES.iter().filter(|it| it.0.split(' ').any(|it| Some(it) == name));
-        known.for_each(|it| self.load(it.1));
+        for (libraries, table) in LIBRARIES {
+            if libraries.split(' ').any(|known| Some(known) == name) {
+                self.load(table);
+            }
+        }
     }
 
     fn load(&mut self, table: &str) {
         for line in table.lines() {
             if let [priority, kind, names @ ..] = &line.split(' ').collect::<Vec<_>>()[..] {
                 let priority = priority.parse().expect("the tables start with priorities");
-                names.iter().for_each(|name| self.declare(priority, kind, name));
+                for name in names {
+                    self.declare(priority, kind, name);
+                }
             }
         }
     }
@@ -89,8 +97,8 @@ impl Operators {
             table.remove(name);
             return;
         }
-        let [left, right] =
-            [kind.starts_with('y'), kind.ends_with('y')].map(|same| priority - u16::from(!same));
+        let left = if kind.starts_with('y') { priority } else { priority - 1 };
+        let right = if kind.ends_with('y') { priority } else { priority - 1 };
         table.insert(name.into(), Operator { priority, left, right });
     }
 }

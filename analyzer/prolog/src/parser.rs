@@ -1,12 +1,14 @@
 //! Tokens to terms, one clause at a time, as directives change how the next one is read.
 
+use std::ops::Range;
+
 use indexmap::IndexSet;
 use pleach_automata::deep;
-use pleach_notation::{MAX_NESTING, Read, ReadError, check_arity};
+use pleach_notation::{MAX_NESTING, Read, ReadError, check_arity, excerpt};
 
 use crate::{
     lexer::{self, Kind, Token},
-    operators::Operators,
+    operators::{Operator, Operators, TOP_PRIORITY},
     term::{Form, Term},
 };
 
@@ -48,7 +50,7 @@ impl<'a> Parser<'a> {
             double_quotes: self.double_quotes,
             ..Parser::new(text)
         };
-        let goal = parser.term(1200, false)?;
+        let goal = parser.term(TOP_PRIORITY, false)?;
         parser.eat(&Kind::End);
         if parser.eat(&Kind::EndOfFile) {
             Ok(goal)
@@ -64,7 +66,7 @@ impl<'a> Parser<'a> {
         }
         self.variables.clear();
         self.depth = 0;
-        let error = match self.term(1200, false) {
+        let error = match self.term(TOP_PRIORITY, false) {
             Ok(term) if self.eat(&Kind::End) => return Some(Ok(term)),
             Ok(_) => self.expected("an operator or a full stop"),
             Err(error) => error,
@@ -92,7 +94,9 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, kind: &Kind) -> bool {
         let is_there = self.peek(0).kind == *kind;
-        self.at += usize::from(is_there && *kind != Kind::EndOfFile);
+        if is_there && *kind != Kind::EndOfFile {
+            self.at += 1;
+        }
         is_there
     }
 
@@ -114,10 +118,7 @@ impl<'a> Parser<'a> {
         let message = match kind {
             Kind::Error(message) => message.into(),
             Kind::EndOfFile => format!("expected {what}, but the text ends"),
-            _ => format!(
-                "expected {what}, but found `{}`",
-                pleach_notation::shorten(&self.text[span.clone()], 40)
-            ),
+            _ => format!("expected {what}, but found `{}`", excerpt(&self.text[span.clone()])),
         };
         ReadError::malformed(span, message)
     }
@@ -133,7 +134,8 @@ impl<'a> Parser<'a> {
 
     /// In an argument, any operator is allowed but the comma and the bar.
     fn term(&mut self, highest: u16, is_argument: bool) -> Read<Term> {
-        let (start, depth) = (self.peek(0).span.start, self.depth);
+        let start = self.peek(0).span.start;
+        let depth = self.depth;
         self.deepen()?;
         let (mut left, mut priority) = deep(|| self.primary(highest, is_argument))?;
         loop {
@@ -143,15 +145,17 @@ impl<'a> Parser<'a> {
                 Kind::Mark(mark @ (',' | '|')) if !is_argument => mark.to_string(),
                 _ => break,
             };
+            // Access to a dict, as in `Point.x`.
             if name == "." && self.peek(0).span.start == self.end() {
                 self.at += 1;
                 self.term(0, is_argument)?;
                 left = Term::leaf(Form::Opaque, &(start..self.end()));
                 continue;
             }
-            let [infix, postfix] = [&self.operators.infix, &self.operators.postfix].map(|table| {
-                table.get(&name).copied().filter(|it| it.priority <= highest && priority <= it.left)
-            });
+            let fits =
+                |operator: &Operator| operator.priority <= highest && priority <= operator.left;
+            let infix = self.operators.infix.get(&name).copied().filter(fits);
+            let postfix = self.operators.postfix.get(&name).copied().filter(fits);
             let infix = infix.filter(|_| postfix.is_none() || self.starts_term(1));
             let Some(operator) = infix.or(postfix) else { break };
             self.at += 1;
@@ -160,7 +164,8 @@ impl<'a> Parser<'a> {
                 args.push(self.term(operator.right, is_argument)?);
             }
             self.deepen()?;
-            (left, priority) = (Term::new(&name, args, &(start..self.end())), operator.priority);
+            left = Term::new(&name, args, &(start..self.end()));
+            priority = operator.priority;
         }
         self.depth = depth;
         Ok(left)
@@ -168,7 +173,8 @@ impl<'a> Parser<'a> {
 
     /// Whether an operand starts here, rather than an infix operator or the end of a term.
     fn starts_term(&self, ahead: usize) -> bool {
-        let (token, next) = (self.peek(ahead), self.peek(ahead + 1));
+        let token = self.peek(ahead);
+        let next = self.peek(ahead + 1);
         match &token.kind {
             Kind::End | Kind::EndOfFile | Kind::Mark(')' | ']' | '}' | ',' | '|') => false,
             Kind::Name(name) if self.operators.infix.contains_key(name) => {
@@ -181,9 +187,9 @@ impl<'a> Parser<'a> {
     }
 
     fn arguments(&mut self) -> Read<Vec<Term>> {
-        let mut args = vec![self.term(1200, true)?];
+        let mut args = vec![self.term(TOP_PRIORITY, true)?];
         while self.eat(&Kind::Mark(',')) {
-            args.push(self.term(1200, true)?);
+            args.push(self.term(TOP_PRIORITY, true)?);
         }
         Ok(args)
     }
@@ -197,8 +203,10 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a term"));
         }
         self.at += 1;
-        let (leaf, nil) = (|form| Term::leaf(form, &span), || Term::new("[]", Vec::new(), &span));
+        let leaf = |form| Term::leaf(form, &span);
+        let nil = || Term::new("[]", Vec::new(), &span);
         let integer = |value: i128| leaf(value.try_into().map_or(Form::Opaque, Form::Int));
+        // The tag of a dict, as in `point{x: 1}`.
         let is_tag =
             self.touches('{') && !self.operators.prefix.contains_key(&self.text[span.clone()]);
         let mut term = match kind {
@@ -208,9 +216,9 @@ impl<'a> Parser<'a> {
             }
             Kind::Variable => {
                 let name = &self.text[span.clone()];
-                leaf(Form::Variable(
-                    self.variables.insert_full((name, if name == "_" { span.start } else { 0 })).0,
-                ))
+                let position = if name == "_" { span.start } else { 0 };
+                let (variable, _) = self.variables.insert_full((name, position));
+                leaf(Form::Variable(variable))
             }
             Kind::Int(value) => integer(value),
             Kind::Float => leaf(Form::Float),
@@ -226,19 +234,21 @@ impl<'a> Parser<'a> {
                 _ => leaf(Form::String(text)),
             },
             Kind::Mark('(') => {
-                let term = self.term(1200, false)?;
-                return self.close(')').map(|()| (term, 0));
+                let term = self.term(TOP_PRIORITY, false)?;
+                self.close(')')?;
+                return Ok((term, 0));
             }
             Kind::Mark('[') if self.eat(&Kind::Mark(']')) => self.compound("[]", &span)?,
             Kind::Mark('[') => {
                 let items = self.arguments()?;
-                let tail = if self.eat(&Kind::Mark('|')) { self.term(1200, true)? } else { nil() };
+                let tail =
+                    if self.eat(&Kind::Mark('|')) { self.term(TOP_PRIORITY, true)? } else { nil() };
                 self.close(']')?;
                 Term::list(items, tail, &span)
             }
             Kind::Mark(_) if self.eat(&Kind::Mark('}')) => self.compound("{}", &span)?,
             Kind::Mark(_) => {
-                let inner = self.term(1200, false)?;
+                let inner = self.term(TOP_PRIORITY, false)?;
                 self.close('}')?;
                 Term::new("{}", vec![inner], &span)
             }
@@ -271,7 +281,7 @@ impl<'a> Parser<'a> {
         Ok((term, 0))
     }
 
-    fn compound(&mut self, name: &str, span: &std::ops::Range<usize>) -> Read<Term> {
+    fn compound(&mut self, name: &str, span: &Range<usize>) -> Read<Term> {
         let mut args = Vec::new();
         if self.touches('(') {
             self.at += 1;

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     grammar,
+    operators::{Operators, TOP_PRIORITY},
     parser::{Parser, Unreadable},
     remark::Remark,
     term::{Form, Term},
@@ -39,7 +40,9 @@ impl Source {
     pub(crate) fn read(parser: &mut Parser<'_>) -> Self {
         let mut source = Self::default();
         // The compiler knows these, whatever clauses they have.
-        source.open.extend(["call", "$", "@"].map(|name| (name.into(), None)));
+        for name in ["call", "$", "@"] {
+            source.open.insert((name.into(), None));
+        }
         while let Some(clause) = parser.clause() {
             match clause {
                 Ok(term) => match term.view() {
@@ -54,16 +57,14 @@ impl Source {
                     _ => source.clause(&term),
                 },
                 Err(Unreadable { error, names }) => {
-                    source.open.extend(names.into_iter().map(|name| (name, None)));
+                    for name in names {
+                        source.open.insert((name, None));
+                    }
                     let message = format!(
                         "{}; the predicates that this clause names count as unknown",
                         error.message
                     );
-                    source.remarks.push(Remark {
-                        code: Remark::UNREADABLE,
-                        message,
-                        span: error.span,
-                    });
+                    source.remark(Remark::UNREADABLE, &message, &error.span);
                 }
             }
         }
@@ -76,13 +77,14 @@ impl Source {
 
     pub(crate) fn is_open(&self, name: &str, arity: usize) -> bool {
         self.is_all_open
-            || [None, Some(arity)].iter().any(|&it| self.open.contains(&(name.into(), it)))
+            || self.open.contains(&(name.into(), None))
+            || self.open.contains(&(name.into(), Some(arity)))
     }
 
     /// The term without this module's name before it. `None` if it has another's.
     pub(crate) fn local<'t>(&self, mut term: &'t Term) -> Option<&'t Term> {
         while let (":", [module, inner]) = term.view() {
-            if module.view().0 != self.module.as_deref().unwrap_or("user") {
+            if module.name() != self.module.as_deref().unwrap_or("user") {
                 return None;
             }
             term = inner;
@@ -92,10 +94,9 @@ impl Source {
 
     fn clause(&mut self, whole: &Term) {
         let Some(term) = self.local(whole) else { return self.open_all_in(whole) };
-        let truth = || Term::new("true", Vec::new(), &term.span);
         let (neck, parts) = term.view();
-        let commits = matches!((neck, parts), ("=>" | "?=>" | "==>", [_, _]));
-        let (head, body) = match (neck, parts) {
+        let mut commits = matches!((neck, parts), ("=>" | "?=>" | "==>", [_, _]));
+        let (head, mut body) = match (neck, parts) {
             (":-", [head, body]) => (head.clone(), body.clone()),
             ("-->", [head, body]) => grammar::expand(head, body),
             ("==>", [head, _]) => return self.open_all_in(head),
@@ -105,13 +106,13 @@ impl Source {
                 }
                 _ => (head.clone(), body.clone()),
             },
-            _ => (term.clone(), truth()),
+            _ => (term.clone(), Term::new("true", Vec::new(), &term.span)),
         };
         let mut bare = &head;
         while let (":", [_, inner]) = bare.view() {
             bare = inner;
         }
-        if ["term_expansion", "goal_expansion"].contains(&bare.view().0) {
+        if ["term_expansion", "goal_expansion"].contains(&bare.name()) {
             self.open_all_in(term);
             let message =
                 "expansions are not run; the predicates that this one names count as unknown";
@@ -122,65 +123,57 @@ impl Source {
             self.remark(Remark::UNREADABLE, message, &head.span);
         }
         let head = self.local(&head).filter(|head| matches!(head.form, Form::Name(_))).cloned();
-        if let Some(head) = head.as_ref().filter(|_| self.conditions > 0) {
-            self.open.insert((head.view().0.into(), Some(head.args.len())));
+        if let Some(head) = &head
+            && self.conditions > 0
+        {
+            self.open.insert((head.name().into(), Some(head.args.len())));
         }
         // Where a term changes in place, what one goal says of it need not hold at the next.
-        let mut mutates = false;
-        body.visit(&mut |part| {
-            mutates |= matches!(part.view(), ("setarg" | "nb_setarg" | "nb_linkarg", [_, _, _]))
-        });
-        let (body, commits) =
-            if mutates { (Term::leaf(Form::Opaque, &body.span), true) } else { (body, commits) };
+        if has_destructive_assignment(&body) {
+            body = Term::leaf(Form::Opaque, &body.span);
+            commits = true;
+        }
         self.clauses.push(Clause { head, body, commits, span: term.span.clone() });
     }
 
     fn open_all_in(&mut self, term: &Term) {
-        term.visit(&mut |part| self.open.extend([(part.view().0.into(), None)]));
+        term.visit(&mut |part| {
+            self.open.insert((part.name().into(), None));
+        });
     }
 
     fn directive(&mut self, directive: &Term, parser: &mut Parser<'_>) {
         match directive.view() {
             ("," | "[|]", parts) => {
-                parts.iter().for_each(|part| deep(|| self.directive(part, parser)))
+                for part in parts {
+                    deep(|| self.directive(part, parser));
+                }
             }
             (":", [_, inner]) => deep(|| self.directive(inner, parser)),
             ("module", [name, exports, ..]) => {
-                self.module = Some(name.view().0.into());
+                self.module = Some(name.name().into());
                 deep(|| self.directive(exports, parser));
             }
-            ("op", [Term { form: Form::Int(priority @ 0..=1200), .. }, kind, names]) => names
-                .visit(&mut |name| {
-                    if let (name, []) = name.view()
-                        && name != "[]"
-                    {
-                        parser.operators.declare(*priority as u16, kind.view().0, name);
-                    }
-                }),
-            ("use_module" | "ensure_loaded" | "reexport", [file, imports @ ..]) => {
-                file.visit(&mut |part| parser.operators.import(part.view().0));
-                imports.iter().for_each(|it| deep(|| self.directive(it, parser)));
+            ("op", [priority, kind, names]) => {
+                declare_operators(priority, kind.name(), names, &mut parser.operators);
             }
-            ("set_prolog_flag", [flag, value]) if flag.view().0 == "double_quotes" => {
-                parser.double_quotes = value.view().0.into()
+            ("use_module" | "ensure_loaded" | "reexport", [file, imports @ ..]) => {
+                file.visit(&mut |part| parser.operators.import(part.name()));
+                for import in imports {
+                    deep(|| self.directive(import, parser));
+                }
+            }
+            ("set_prolog_flag", [flag, value]) if flag.name() == "double_quotes" => {
+                parser.double_quotes = value.name().into()
             }
             ("dynamic" | "multifile" | "thread_local", [specs, ..]) => self.open_specs(specs, true),
             ("table", [specs]) => self.open_specs(specs, false),
             ("persistent" | "record" | "chr_constraint" | "rdf_meta", [specs]) => {
                 self.open_all_in(specs)
             }
-            ("meta_predicate" | "html_meta", [specs]) => specs.visit(&mut |spec| {
-                let is_qualified = |arg: &Term| {
-                    matches!(arg.form, Form::Int(_))
-                        || matches!(arg.view(), (":" | "^" | "//" | "html", []))
-                };
-                if spec.args.iter().any(is_qualified) {
-                    self.qualified.insert(
-                        (spec.view().0.into(), spec.args.len()),
-                        spec.args.iter().map(is_qualified).collect(),
-                    );
-                }
-            }),
+            ("meta_predicate" | "html_meta", [specs]) => {
+                specs.visit(&mut |spec| self.meta_predicate(spec));
+            }
             ("if", [_]) => self.conditions += 1,
             ("endif", []) => self.conditions = self.conditions.saturating_sub(1),
             ("include", [_]) => {
@@ -192,20 +185,64 @@ impl Source {
         }
     }
 
+    fn meta_predicate(&mut self, spec: &Term) {
+        let is_qualified = |arg: &Term| {
+            matches!(arg.form, Form::Int(_))
+                || matches!(arg.view(), (":" | "^" | "//" | "html", []))
+        };
+        let qualified: Vec<_> = spec.args.iter().map(is_qualified).collect();
+        if qualified.contains(&true) {
+            self.qualified.insert((spec.name().into(), spec.args.len()), qualified);
+        }
+    }
+
     /// Plain tabling changes no answer, but modes combine answers into new ones.
     fn open_specs(&mut self, specs: &Term, plain_too: bool) {
         match specs.view() {
             ("," | "[|]", parts) => {
-                parts.iter().for_each(|part| deep(|| self.open_specs(part, plain_too)))
+                for part in parts {
+                    deep(|| self.open_specs(part, plain_too));
+                }
             }
             (":", [_, inner]) => deep(|| self.open_specs(inner, plain_too)),
             ("as", [inner, _]) => deep(|| self.open_specs(inner, true)),
             ("/" | "//", [_, _]) if !plain_too => {}
             (slash @ ("/" | "//"), [name, Term { form: Form::Int(arity @ 0..=65_535), .. }]) => {
-                let arity = *arity as usize + if slash == "/" { 0 } else { 2 };
-                name.visit(&mut |part| self.open.extend([(part.view().0.into(), Some(arity))]));
+                let mut arity = *arity as usize;
+                if slash == "//" {
+                    // A non-terminal also takes the two ends of its input.
+                    arity += 2;
+                }
+                name.visit(&mut |part| {
+                    self.open.insert((part.name().into(), Some(arity)));
+                });
             }
-            (name, _) => self.open.extend([(name.into(), None)]),
+            (name, _) => {
+                self.open.insert((name.into(), None));
+            }
         }
     }
+}
+
+fn has_destructive_assignment(body: &Term) -> bool {
+    let mut found = false;
+    body.visit(&mut |part| {
+        if let ("setarg" | "nb_setarg" | "nb_linkarg", [_, _, _]) = part.view() {
+            found = true;
+        }
+    });
+    found
+}
+
+/// Follows `op/3`, unless Prolog would refuse the priority.
+fn declare_operators(priority: &Term, kind: &str, names: &Term, operators: &mut Operators) {
+    let Form::Int(priority) = priority.form else { return };
+    let Ok(priority @ 0..=TOP_PRIORITY) = u16::try_from(priority) else { return };
+    names.visit(&mut |name| {
+        if let (name, []) = name.view()
+            && name != "[]"
+        {
+            operators.declare(priority, kind, name);
+        }
+    });
 }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use indexmap::IndexSet;
-use pleach_automata::{Pattern, deep};
+use pleach_automata::{Budget, Pattern, deep};
 use pleach_solver::{Atom, HornClause};
 use rustc_hash::FxHashMap;
 
-/// Equations can describe terms of exponential size. Past this much work they are left unsolved.
-const MOST_WORK: usize = 20_000;
+/// Equations can describe terms of exponential size. Past so many steps they are left unsolved.
+const MOST_STEPS: u64 = 20_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
@@ -31,31 +31,26 @@ pub(crate) fn clause<'a>(
     head: Option<&Atom>,
     steps: impl IntoIterator<Item = &'a Step>,
 ) -> Option<(HornClause, bool)> {
-    let (mut unifier, mut calls) = (
-        Unifier {
-            work: 0,
-            is_exact: true,
-            bindings: FxHashMap::default(),
-            numbers: IndexSet::new(),
-        },
-        Vec::new(),
-    );
+    let mut unifier = Unifier {
+        bindings: FxHashMap::default(),
+        numbers: IndexSet::new(),
+        budget: Budget::steps(MOST_STEPS),
+        is_exact: true,
+    };
+    let mut calls = Vec::new();
     for step in steps {
         match &step.action {
             Action::Call(atom) | Action::Branch(atom) => calls.push(atom),
-            Action::Unify(left, right) if unifier.unify(left, right) => {}
-            Action::Unify(..) | Action::Stop => return None,
+            Action::Unify(left, right) => {
+                if !unifier.unify(left, right) {
+                    return None;
+                }
+            }
+            Action::Stop => return None,
         }
     }
-    let mut resolved = |atom: &'a Atom| Atom {
-        relation: atom.relation,
-        args: atom.args.iter().map(|arg| unifier.resolved(arg)).collect(),
-    };
-    let body = calls.into_iter().map(&mut resolved).collect();
-    let head = head.map(|atom| Atom {
-        relation: atom.relation,
-        args: atom.args.iter().map(|arg| unifier.resolved(arg)).collect(),
-    });
+    let body = calls.into_iter().map(|atom| unifier.resolved_atom(atom)).collect();
+    let head = head.map(|atom| unifier.resolved_atom(atom));
     Some((HornClause { head, body }, unifier.is_exact))
 }
 
@@ -63,15 +58,18 @@ struct Unifier<'a> {
     bindings: FxHashMap<usize, &'a Pattern>,
     /// The variables that are left, numbered without gaps.
     numbers: IndexSet<usize>,
-    work: usize,
+    budget: Budget,
     is_exact: bool,
 }
 
 impl<'a> Unifier<'a> {
-    fn is_spent(&mut self) -> bool {
-        self.work += 1;
-        self.is_exact &= self.work <= MOST_WORK;
-        self.work > MOST_WORK
+    /// Takes one step, and says whether there was one left. If not, the clause is inexact.
+    fn spend(&mut self) -> bool {
+        if self.budget.spend(1).is_err() {
+            self.is_exact = false;
+            return false;
+        }
+        true
     }
 
     fn root(&self, mut term: &'a Pattern) -> &'a Pattern {
@@ -83,9 +81,12 @@ impl<'a> Unifier<'a> {
         term
     }
 
+    /// Whether the terms may be equal.
     fn unify(&mut self, left: &'a Pattern, right: &'a Pattern) -> bool {
+        if !self.spend() {
+            return true;
+        }
         match (self.root(left), self.root(right)) {
-            _ if self.is_spent() => true,
             (Pattern::Variable(a), Pattern::Variable(b)) if a == b => true,
             (&Pattern::Variable(variable), term) | (term, &Pattern::Variable(variable)) => {
                 // Prolog would build a cyclic term, so the equation is dropped rather than refuted.
@@ -105,8 +106,10 @@ impl<'a> Unifier<'a> {
     }
 
     fn may_occur(&mut self, variable: usize, term: &'a Pattern) -> bool {
+        if !self.spend() {
+            return true;
+        }
         match self.root(term) {
-            _ if self.is_spent() => true,
             Pattern::Apply(_, args) => {
                 args.iter().any(|arg| deep(|| self.may_occur(variable, arg)))
             }
@@ -114,9 +117,14 @@ impl<'a> Unifier<'a> {
         }
     }
 
+    fn resolved_atom(&mut self, atom: &Atom) -> Atom {
+        let args = atom.args.iter().map(|arg| self.resolved(arg)).collect();
+        Atom { relation: atom.relation, args }
+    }
+
     fn resolved(&mut self, term: &Pattern) -> Pattern {
         term.substitute(&mut |variable| match self.bindings.get(&variable).copied() {
-            Some(bound) if bound.subpatterns().all(|_| !self.is_spent()) => {
+            Some(bound) if bound.subpatterns().all(|_| self.spend()) => {
                 deep(|| self.resolved(bound))
             }
             _ => Pattern::Variable(self.numbers.insert_full(variable).0),

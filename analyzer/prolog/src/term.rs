@@ -48,14 +48,24 @@ impl Term {
         Self::list(codes.collect(), tail, span)
     }
 
-    /// The name is empty for a term that is neither an atom nor a compound.
+    /// Empty for a term that is neither an atom nor a compound.
+    pub(crate) fn name(&self) -> &str {
+        match &self.form {
+            Form::Name(name) => name,
+            _ => "",
+        }
+    }
+
+    /// The name and the arguments, to match on.
     pub(crate) fn view(&self) -> (&str, &[Self]) {
-        (if let Form::Name(name) = &self.form { name } else { "" }, &self.args)
+        (self.name(), &self.args)
     }
 
     pub(crate) fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
         visitor(self);
-        self.args.iter().for_each(|arg| deep(|| arg.visit(visitor)));
+        for arg in &self.args {
+            deep(|| arg.visit(visitor));
+        }
     }
 
     pub(crate) fn variables(&self) -> Vec<usize> {

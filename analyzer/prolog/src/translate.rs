@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::{
     builtins,
     program::{Body, Predicate, Program},
-    source::Source,
+    source::{Clause, Source},
     steps::{self, Action, Step},
     term::{Form, Term},
 };
@@ -31,40 +31,16 @@ pub(crate) fn program(source: &Source, goal: Option<&Term>, store: &mut Store) -
         span: 0..0,
         has_cut: false,
         branches: 0,
+        after_cut: FxHashSet::default(),
     };
     for head in source.clauses.iter().filter_map(|clause| clause.head.as_ref()) {
-        let (relation, (name, args)) = (translator.symbol(head), head.view());
-        let is_open = source.is_open(name, args.len());
-        translator.program.predicates.entry(relation).or_insert_with(|| Predicate {
-            name: name.into(),
-            arity: args.len(),
-            is_open,
-        });
+        translator.declare(head);
     }
-    let mut after_cut = FxHashSet::default();
     for clause in &source.clauses {
-        translator.start(clause.head.iter().chain([&clause.body]), &clause.span);
-        let mut path = Path::default();
-        let head = clause.head.as_ref().map(|head| translator.atom(head, &mut path));
-        translator.owner = head.as_ref().map(|head| head.relation);
-        translator.goal(&clause.body, &mut path);
-        if translator.has_cut || clause.commits {
-            after_cut.insert(translator.owner);
-        }
-        path.is_loose |= after_cut.contains(&translator.owner);
-        if let Some(head) =
-            head.filter(|head| !translator.program.predicates[&head.relation].is_open)
-        {
-            translator.emit(Some(&head), &path);
-        }
-        translator.keep(path, true);
+        translator.clause(clause);
     }
     if let Some(goal) = goal {
-        let (mut path, bodies) = (Path::default(), translator.program.bodies.len());
-        translator.start([goal], &(0..0));
-        translator.goal(goal, &mut path);
-        translator.emit(None, &path);
-        translator.program.bodies.truncate(bodies);
+        translator.query(goal);
     }
     translator.program
 }
@@ -84,13 +60,14 @@ fn spelling(name: &str, arity: usize) -> String {
     }
 }
 
+/// One way through a body.
 #[derive(Default)]
 struct Path {
     /// What has succeeded before the first step.
     context: Vec<Step>,
     steps: Vec<Step>,
     /// Whether the steps may succeed where the program does not.
-    is_loose: bool,
+    is_approximate: bool,
 }
 
 impl Path {
@@ -106,7 +83,10 @@ struct Translator<'a> {
     program: Program,
     /// The built-ins that have their fact.
     known: FxHashSet<Symbol>,
+    /// The disjunctions so far, each of which has a relation.
     branches: usize,
+    /// The predicates with a clause so far that may rule out later ones.
+    after_cut: FxHashSet<Option<Symbol>>,
     /// How often each variable occurs in the current clause, which the remaining fields describe.
     uses: FxHashMap<usize, usize>,
     fresh: usize,
@@ -116,29 +96,71 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
+    fn declare(&mut self, head: &Term) {
+        let relation = self.symbol(head);
+        let name = head.name();
+        let arity = head.args.len();
+        let is_open = self.source.is_open(name, arity);
+        let predicate = || Predicate { name: name.into(), arity, is_open };
+        self.program.predicates.entry(relation).or_insert_with(predicate);
+    }
+
+    fn clause(&mut self, clause: &Clause) {
+        self.start(clause.head.iter().chain([&clause.body]), &clause.span);
+        let mut path = Path::default();
+        let head = clause.head.as_ref().map(|head| self.atom(head, &mut path));
+        self.owner = head.as_ref().map(|head| head.relation);
+        self.goal(&clause.body, &mut path);
+        if self.has_cut || clause.commits {
+            self.after_cut.insert(self.owner);
+        }
+        if self.after_cut.contains(&self.owner) {
+            path.is_approximate = true;
+        }
+        if let Some(head) = head
+            && !self.program.predicates[&head.relation].is_open
+        {
+            self.emit(Some(&head), &path);
+        }
+        self.keep(path, true);
+    }
+
+    /// The user's goal has no place in the file, and gets no warnings.
+    fn query(&mut self, goal: &Term) {
+        let bodies = self.program.bodies.len();
+        self.start([goal], &(0..0));
+        let mut path = Path::default();
+        self.goal(goal, &mut path);
+        self.emit(None, &path);
+        self.program.bodies.truncate(bodies);
+    }
+
     fn start<'t>(&mut self, parts: impl IntoIterator<Item = &'t Term>, span: &Range<usize>) {
         self.uses.clear();
-        parts
-            .into_iter()
-            .flat_map(Term::variables)
-            .for_each(|it| *self.uses.entry(it).or_default() += 1);
+        for variable in parts.into_iter().flat_map(Term::variables) {
+            *self.uses.entry(variable).or_default() += 1;
+        }
         self.fresh = self.uses.keys().max().map_or(0, |last| last + 1);
-        (self.span, self.has_cut) = (span.clone(), false);
+        self.span = span.clone();
+        self.has_cut = false;
     }
 
     fn emit(&mut self, head: Option<&Atom>, path: &Path) {
         if let Some((clause, is_exact)) = steps::clause(head, &path.steps) {
-            self.add(clause, is_exact && !path.is_loose);
+            self.add(clause, is_exact && !path.is_approximate);
         }
     }
 
     fn add(&mut self, clause: HornClause, is_exact: bool) {
         let problem = &mut self.program.problem;
-        problem.approximate.extend((!is_exact).then_some(problem.clauses.len()));
+        if !is_exact {
+            problem.approximate.insert(problem.clauses.len());
+        }
         problem.clauses.push(clause);
         self.program.spans.push(self.span.clone());
     }
 
+    /// Keeps the path, to check it for warnings.
     fn keep(&mut self, Path { context, steps, .. }: Path, is_whole: bool) {
         if !steps.is_empty() {
             self.program.bodies.push(Body { owner: self.owner, is_whole, context, steps });
@@ -146,7 +168,7 @@ impl Translator<'_> {
     }
 
     fn symbol(&mut self, term: &Term) -> Symbol {
-        self.store.symbol(&spelling(term.view().0, term.args.len()), term.args.len())
+        self.store.symbol(&spelling(term.name(), term.args.len()), term.args.len())
     }
 
     fn atom(&mut self, term: &Term, path: &mut Path) -> Atom {
@@ -155,7 +177,7 @@ impl Translator<'_> {
     }
 
     fn unknown(&mut self, path: &mut Path) -> Pattern {
-        path.is_loose = true;
+        path.is_approximate = true;
         self.fresh += 1;
         Pattern::Variable(self.fresh - 1)
     }
@@ -168,7 +190,7 @@ impl Translator<'_> {
                 Pattern::Apply(self.store.symbol(&format!("{text:?}"), 0), Vec::new())
             }
             Form::Float => {
-                path.is_loose = true;
+                path.is_approximate = true;
                 Pattern::Apply(self.store.symbol(builtins::FLOAT, 0), Vec::new())
             }
             Form::Opaque => self.unknown(path),
@@ -182,15 +204,19 @@ impl Translator<'_> {
     fn goal(&mut self, goal: &Term, path: &mut Path) {
         let Some(goal) = self.source.local(goal).filter(|it| matches!(it.form, Form::Name(_)))
         else {
-            path.is_loose = true;
+            path.is_approximate = true;
             return;
         };
         let relation = self.symbol(goal);
-        let defined = self.program.predicates.get(&relation).map(|it| it.is_open);
+        let predicate = self.program.predicates.get(&relation);
+        let is_defined = predicate.is_some();
+        let is_closed = predicate.is_some_and(|predicate| !predicate.is_open);
         let action = deep(|| match goal.view() {
             ("true", []) => None,
             (name @ ("," | "->" | "*->"), [first, second]) => {
-                path.is_loose |= name == "->";
+                if name == "->" {
+                    path.is_approximate = true;
+                }
                 self.goal(first, path);
                 self.goal(second, path);
                 None
@@ -200,22 +226,26 @@ impl Translator<'_> {
             ("=", [left, right]) => {
                 Some(Action::Unify(self.pattern(left, path), self.pattern(right, path)))
             }
-            (name, args) if defined == Some(false) => {
+            (name, args) if is_closed => {
                 let mut atom = self.atom(goal, path);
                 let qualified = self.source.qualified.get(&(name.into(), args.len()));
-                for (arg, _) in
-                    atom.args.iter_mut().zip(qualified.into_iter().flatten()).filter(|it| *it.1)
+                for (arg, &is_qualified) in
+                    atom.args.iter_mut().zip(qualified.into_iter().flatten())
                 {
-                    *arg = self.unknown(path);
+                    if is_qualified {
+                        *arg = self.unknown(path);
+                    }
                 }
                 Some(Action::Call(atom))
             }
             _ => {
-                path.is_loose = true;
-                if defined.is_some() { None } else { self.builtin(goal, path) }
+                path.is_approximate = true;
+                if is_defined { None } else { self.builtin(goal, path) }
             }
         });
-        path.steps.extend(action.map(|action| Step { action, span: goal.span.clone() }));
+        if let Some(action) = action {
+            path.steps.push(Step { action, span: goal.span.clone() });
+        }
     }
 
     fn builtin(&mut self, goal: &Term, path: &mut Path) -> Option<Action> {
@@ -237,11 +267,15 @@ impl Translator<'_> {
             }
             _ => {}
         }
-        let sets = builtins::successes(self.store, name, args.len())
-            .filter(|_| !self.source.is_open(name, args.len()))?;
+        let sets = builtins::successes(self.store, name, args.len())?;
+        if self.source.is_open(name, args.len()) {
+            return None;
+        }
         let mut atom = self.atom(goal, path);
-        for (arg, _) in atom.args.iter_mut().zip(&sets).filter(|it| *it.1 == Store::ANY) {
-            *arg = self.unknown(path);
+        for (arg, &set) in atom.args.iter_mut().zip(&sets) {
+            if set == Store::ANY {
+                *arg = self.unknown(path);
+            }
         }
         if self.known.insert(atom.relation) {
             let head = Atom {
@@ -264,16 +298,21 @@ impl Translator<'_> {
             relation: self.store.symbol(&format!("branch#{}", self.branches), args.len()),
             args,
         };
-        let (mut rest, mut is_loose) = (Some(goal), false);
+        let mut rest = Some(goal);
+        // After a condition, a branch is taken only if that has failed.
+        let mut is_approximate = false;
         while let Some(mut branch) = rest.take() {
             if let (";" | "|", [first, second]) = branch.view() {
-                (branch, rest) = (first, Some(second));
+                branch = first;
+                rest = Some(second);
             }
-            let mut inner = Path { is_loose, ..path.fork() };
+            let mut inner = Path { is_approximate, ..path.fork() };
             self.goal(branch, &mut inner);
             self.emit(Some(&head), &inner);
             self.keep(inner, false);
-            is_loose |= matches!(branch.view(), ("->" | "*->", [_, _]));
+            if let ("->" | "*->", [_, _]) = branch.view() {
+                is_approximate = true;
+            }
         }
         Action::Branch(head)
     }

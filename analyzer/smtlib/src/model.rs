@@ -6,7 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Algebra, Budget, Class, Exhausted, StateId, Store, deep};
 
-use super::{
+use crate::{
     clausify::Clauses,
     sexp::symbol,
     signature::{ConstructorId, FunctionId, Signature, SortId},
@@ -27,9 +27,19 @@ pub fn model_text(
     store: &Store,
     budget: &mut Budget,
 ) -> Result<String, Exhausted> {
-    let mut budget = budget.share(MOST_STEPS);
+    budget.within(MOST_STEPS, |part| write_model(signature, functions, clauses, sets, store, part))
+}
+
+fn write_model(
+    signature: &Signature,
+    functions: &[FunctionId],
+    clauses: &Clauses,
+    sets: &[SortedSet],
+    store: &Store,
+    budget: &mut Budget,
+) -> Result<String, Exhausted> {
     let arguments = sets.iter().flat_map(|set| store[set.atoms].children());
-    let algebra = Algebra::new(store.automaton(), arguments, &mut budget)?;
+    let algebra = Algebra::new(store.automaton(), arguments, budget)?;
     let sorts = clauses.vocabulary.sorts(signature);
     let classes = sorts.into_iter().map(|sort| (sort, IndexSet::new())).collect();
     let mark = mark(signature);
@@ -56,13 +66,13 @@ fn mark(signature: &Signature) -> String {
     "!".repeat(most + 1)
 }
 
-struct Printer<'p> {
+XX {
     signature: &'p Signature,
     clauses: &'p Clauses,
     algebra: Algebra,
     /// The classes that each sort has terms in. The model knows them by their positions here.
     classes: IndexMap<SortId, IndexSet<Class>>,
-    budget: Budget,
+    budget: &' mut Budget,
     mark: String,
 }
 
@@ -99,7 +109,7 @@ impl Printer<'_> {
     fn class_of(&mut self, root: ConstructorId, args: &[Class]) -> Result<usize, Exhausted> {
         self.budget.spend(TRANSITION_STEPS + args.len())?;
         let symbol = self.clauses.vocabulary.constructors[&root];
-        let class = self.algebra.apply(symbol, args, &mut self.budget)?;
+        let class = self.algebra.apply(symbol, args, self.budget)?;
         Ok(self.classes[&self.signature[root].sort].insert_full(class).0)
     }
 

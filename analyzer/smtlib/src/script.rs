@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pleach_notation::ReadError;
 
-use super::{
+use crate::{
     signature::{FunctionId, Signature},
     term::{TermId, Terms},
 };
@@ -15,7 +15,7 @@ pub struct Script {
     pub terms: Terms,
     /// Those that call for a response. There is always a [`Command::Check`] among them.
     pub commands: Vec<Command>,
-    pub(super) assertions: Vec<Assertion>,
+    pub(crate) assertions: Vec<Assertion>,
 }
 
 #[derive(Debug)]
@@ -26,7 +26,7 @@ pub struct Assertion {
     pub name: String,
     pub span: Range<usize>,
     /// The one below it on the stack of assertions.
-    pub(super) previous: Option<usize>,
+    pub(crate) previous: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -51,7 +51,7 @@ pub struct Check {
     pub is_query: bool,
     /// Why some of its assertions or declarations could not be read.
     pub obstacle: Option<ReadError>,
-    pub(super) top: Option<usize>,
+    pub(crate) top: Option<usize>,
 }
 
 impl Script {

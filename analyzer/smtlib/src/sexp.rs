@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use logos::Logos;
 use pleach_automata::Budget;
-use pleach_notation::{Read, ReadError, Tokens};
+use pleach_notation::{Read, ReadError, Tokens, excerpt};
 
 /// Tools nest a `let` for each shared term, so scripts are far deeper than the terms in them.
 const MOST_LEVELS: usize = 200_000;
@@ -12,13 +12,13 @@ const MOST_LEVELS: usize = 200_000;
 const RESERVED: [&str; 8] = ["!", "_", "as", "exists", "forall", "let", "match", "par"];
 
 #[derive(Debug)]
-pub(super) struct Sexp<'a> {
-    pub(super) span: Range<usize>,
-    pub(super) content: Content<'a>,
+pub(crate) struct Sexp<'a> {
+    pub(crate) span: Range<usize>,
+    pub(crate) content: Content<'a>,
 }
 
 #[derive(Debug)]
-pub(super) enum Content<'a> {
+pub(crate) enum Content<'a> {
     /// Without its bars, if it has any.
     Symbol(&'a str),
     Reserved(&'a str),
@@ -41,7 +41,7 @@ enum Token {
     Word,
 }
 
-pub(super) fn read<'a>(text: &'a str, budget: &mut Budget) -> Read<Vec<Sexp<'a>>> {
+pub(crate) fn read<'a>(text: &'a str, budget: &mut Budget) -> Read<Vec<Sexp<'a>>> {
     let mut tokens = Tokens::<Token>::new(text);
     let mut items = Vec::new();
     let mut open = Vec::new();
@@ -95,14 +95,14 @@ fn classify(word: &str) -> Content<'_> {
 }
 
 /// Takes steps from the budget, for work on this part of the script.
-pub(super) fn spend(budget: &mut Budget, steps: usize, span: &Range<usize>) -> Read<()> {
+pub(crate) fn spend(budget: &mut Budget, steps: usize, span: &Range<usize>) -> Read<()> {
     budget.spend(steps).map_err(|exhausted| {
         ReadError::limit(span.clone(), format!("{exhausted} while this was being read"))
     })
 }
 
 /// A name, between bars if it needs them.
-pub(super) fn symbol(name: &str) -> String {
+pub(crate) fn symbol(name: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
     let starts_well = name.starts_with(|c: char| !c.is_ascii_digit() && c != '-');
     if starts_well && name.chars().all(is_plain) && !RESERVED.contains(&name) {
@@ -118,21 +118,21 @@ pub fn string(text: &str) -> String {
 }
 
 impl<'a> Sexp<'a> {
-    pub(super) fn symbol(&self) -> Read<&'a str> {
+    pub(crate) fn symbol(&self) -> Read<&'a str> {
         match self.content {
             Content::Symbol(name) => Ok(name),
             _ => Err(self.expected("a name")),
         }
     }
 
-    pub(super) fn keyword(&self) -> Read<&'a str> {
+    pub(crate) fn keyword(&self) -> Read<&'a str> {
         match self.content {
             Content::Keyword(keyword) => Ok(keyword),
             _ => Err(self.expected("a keyword, such as `:named`")),
         }
     }
 
-    pub(super) fn count(&self) -> Read<usize> {
+    pub(crate) fn count(&self) -> Read<usize> {
         match self.content {
             Content::Numeral(digits) => {
                 digits.parse().map_err(|_| self.malformed("this number is too large"))
@@ -141,7 +141,7 @@ impl<'a> Sexp<'a> {
         }
     }
 
-    pub(super) fn list(&self) -> Read<&[Self]> {
+    pub(crate) fn list(&self) -> Read<&[Self]> {
         match &self.content {
             Content::List(items) => Ok(items),
             _ => Err(self.expected("a list")),
@@ -149,14 +149,14 @@ impl<'a> Sexp<'a> {
     }
 
     /// What follows the reserved word, if this is a list that starts with it.
-    pub(super) fn form(&self, word: &str) -> Option<&[Self]> {
+    pub(crate) fn form(&self, word: &str) -> Option<&[Self]> {
         let Content::List(items) = &self.content else { return None };
         let (first, rest) = items.split_first()?;
         matches!(first.content, Content::Reserved(it) if it == word).then_some(rest)
     }
 
     /// `(name args…)`
-    pub(super) fn application(&self) -> Read<(&'a str, &[Self])> {
+    pub(crate) fn application(&self) -> Read<(&'a str, &[Self])> {
         match self.list()?.split_first() {
             Some((name, args)) => Ok((name.symbol()?, args)),
             None => Err(self.malformed("this list is empty")),
@@ -164,7 +164,7 @@ impl<'a> Sexp<'a> {
     }
 
     /// `(name args…)`, or a name alone.
-    pub(super) fn name_and_args(&self) -> Read<(&'a str, &[Self])> {
+    pub(crate) fn name_and_args(&self) -> Read<(&'a str, &[Self])> {
         match self.content {
             Content::List(_) => self.application(),
             _ => Ok((self.symbol()?, &[])),
@@ -172,17 +172,17 @@ impl<'a> Sexp<'a> {
     }
 
     /// `(name value)`
-    pub(super) fn binding(&self) -> Read<(&'a str, &Self)> {
+    pub(crate) fn binding(&self) -> Read<(&'a str, &Self)> {
         match self.application()? {
             (name, [value]) => Ok((name, value)),
             _ => Err(self.malformed("expected a name and one thing after it")),
         }
     }
 
-    pub(super) fn expected(&self, what: &str) -> ReadError {
+    pub(crate) fn expected(&self, what: &str) -> ReadError {
         let found = match self.content {
             Content::Symbol(word) | Content::Keyword(word) | Content::Numeral(word) => {
-                format!("`{}`", pleach_notation::shorten(word, 40))
+                format!("`{}`", excerpt(word))
             }
             Content::Reserved(word) => format!("the reserved word `{word}`"),
             Content::Decimal => "a decimal".into(),
@@ -193,21 +193,21 @@ impl<'a> Sexp<'a> {
         self.malformed(format!("expected {what}, but found {found}"))
     }
 
-    pub(super) fn malformed(&self, message: impl Into<String>) -> ReadError {
+    pub(crate) fn malformed(&self, message: impl Into<String>) -> ReadError {
         ReadError::malformed(self.span.clone(), message)
     }
 
-    pub(super) fn unsupported(&self, feature: impl Into<String>) -> ReadError {
+    pub(crate) fn unsupported(&self, feature: impl Into<String>) -> ReadError {
         ReadError::unsupported(self.span.clone(), feature)
     }
 
-    pub(super) fn limit(&self, message: impl Into<String>) -> ReadError {
+    pub(crate) fn limit(&self, message: impl Into<String>) -> ReadError {
         ReadError::limit(self.span.clone(), message.into())
     }
 }
 
 /// The `:keyword value` pairs of an annotation or a command. A value may be missing.
-pub(super) fn attributes<'s, 'a>(
+pub(crate) fn attributes<'s, 'a>(
     items: &'s [Sexp<'a>],
 ) -> Read<Vec<(&'a str, Option<&'s Sexp<'a>>)>> {
     let mut attributes = Vec::new();

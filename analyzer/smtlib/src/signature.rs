@@ -6,13 +6,13 @@ use std::ops::Index;
 use indexmap::IndexSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SortId(pub(super) usize);
+pub struct SortId(pub(crate) usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ConstructorId(pub(super) usize);
+pub struct ConstructorId(pub(crate) usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct FunctionId(pub(super) usize);
+pub struct FunctionId(pub(crate) usize);
 
 impl SortId {
     /// A datatype like any other, with the constructors `false` and `true`.
@@ -62,9 +62,9 @@ pub struct Function {
 /// All that a script ever declares, whether or not it is later popped. Names need not be unique.
 #[derive(Debug, Default)]
 pub struct Signature {
-    pub(super) sorts: Vec<Sort>,
-    pub(super) constructors: Vec<Constructor>,
-    pub(super) functions: Vec<Function>,
+    pub(crate) sorts: Vec<Sort>,
+    pub(crate) constructors: Vec<Constructor>,
+    pub(crate) functions: Vec<Function>,
 }
 
 impl Signature {

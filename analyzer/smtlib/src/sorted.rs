@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use pleach_automata::{Budget, Exhausted, Rule, State, StateId, Store, Symbol};
 use pleach_solver::Model;
 
-use super::{
+use crate::{
     clausify::Clauses,
     signature::{FunctionId, Signature, SortId},
 };

@@ -7,7 +7,7 @@ use std::ops::Index;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::signature::{ConstructorId, FunctionId, SortId};
+use crate::signature::{ConstructorId, FunctionId, SortId};
 
 /// A term's arguments have smaller ids than it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -65,24 +65,24 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub(super) fn add(&mut self, operator: Operator, args: &[TermId], sort: SortId) -> TermId {
+    pub(crate) fn add(&mut self, operator: Operator, args: &[TermId], sort: SortId) -> TermId {
         let (index, _) = self.nodes.insert_full(Term { operator, args: args.into(), sort });
         TermId(pleach_automata::id(index))
     }
 
-    pub(super) fn formula(&mut self, operator: Operator, args: &[TermId]) -> TermId {
+    pub(crate) fn formula(&mut self, operator: Operator, args: &[TermId]) -> TermId {
         self.add(operator, args, SortId::BOOL)
     }
 
-    pub(super) fn not(&mut self, formula: TermId) -> TermId {
+    pub(crate) fn not(&mut self, formula: TermId) -> TermId {
         self.formula(Operator::Not, &[formula])
     }
 
-    pub(super) fn fresh_variable(&mut self, sort: SortId) -> TermId {
+    pub(crate) fn fresh_variable(&mut self, sort: SortId) -> TermId {
         self.add(Operator::Variable(self.nodes.len()), &[], sort)
     }
 
-    pub(super) fn quantified(
+    pub(crate) fn quantified(
         &mut self,
         quantifier: Operator,
         variables: &[TermId],

@@ -48,7 +48,7 @@ impl Wsks {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         if self.timeout.timeout.is_none() {
             // The watchdog knows only a limit that is written in the call.
-            watchdog::set_deadline(formula::deadline(None));
+            watchdog::set_deadline(formula::usual_deadline());
         }
         match self.format {
             Some(format) => self.write_automaton(format, out),
@@ -60,7 +60,11 @@ impl Wsks {
     }
 
     fn read(&self) -> Result<FormulaFile> {
-        let limits = formula::limits(self.timeout.timeout, self.memory);
+        let deadline = match self.timeout.timeout {
+            Some(_) => self.timeout.deadline(),
+            None => formula::usual_deadline(),
+        };
+        let limits = formula::limits(deadline, self.memory);
         FormulaFile::read(Input::open(&self.file)?, &limits)
     }
 

@@ -4,7 +4,7 @@
 use std::{borrow::Cow, ops::Range};
 
 use pleach_automata::deep;
-use pleach_notation::{Read, ReadError, Tokens, shorten};
+use pleach_notation::{Read, ReadError, Tokens, excerpt};
 
 use super::{
     draft::{Declared, Draft, Language},
@@ -211,7 +211,7 @@ impl<'a> Reader<'a> {
                 continue;
             }
             // Among symbols with arities, this is more likely a misspelt heading.
-            let name = shorten(name, 40);
+            let name = excerpt(name);
             if has_arities {
                 let message = format!("expected a section or `{name}:ARITY`, but found `{name}`");
                 return Err(ReadError::malformed(offset..offset, message));
@@ -228,7 +228,7 @@ impl<'a> Reader<'a> {
         if word.starts_with('%') && word.find(':').is_some_and(|at| starts_with_arity(&word[at..]))
         {
             let offset = self.tokens.end + gap.len() - gap.trim_start().len();
-            self.note(offset, format!("`{}` starts a comment", shorten(word, 40)));
+            self.note(offset, format!("`{}` starts a comment", excerpt(word)));
         }
     }
 
@@ -240,7 +240,7 @@ impl<'a> Reader<'a> {
             if list == "Vars" {
                 self.outline.variables.push(name);
             } else if !self.headings.is_used_as_name(name) {
-                self.note(offset, format!("`{}` in `Const` is no symbol", shorten(name, 40)));
+                self.note(offset, format!("`{}` in `Const` is no symbol", excerpt(name)));
             }
             if self.tokens.eat(":") {
                 self.tokens.arity("an arity")?;
@@ -401,7 +401,7 @@ impl<'a> Reader<'a> {
                 && !self.outline.declared.has(name, 0)
                 && self.tokens.end == offset + name.len()
             {
-                let name = shorten(name, 40);
+                let name = excerpt(name);
                 self.note(offset, format!("`{name}` is not in `Ops`, and is read as a constant"));
             }
         }

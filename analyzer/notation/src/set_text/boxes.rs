@@ -1,6 +1,6 @@
 //! Regroups rules with one root in a way that depends only on the terms that they build.
 
-use pleach_automata::{Budget, Exhausted, Rule, State, StateId, Store};
+use pleach_automata::{Budget, Exhausted, Rule, State, StateId, Store, deep};
 
 /// For each set of remaining arguments that some first argument allows, the rule with every first
 /// argument that allows at least those; and so on from left to right.
@@ -24,7 +24,9 @@ fn maximal_from(
     }
     let mut regions = Vec::new();
     for (region, mut rest) in regions_at(store, &rules, position, budget)? {
-        rest.iter_mut().for_each(|rule| rule.args[position] = Store::ANY);
+        for rule in &mut rest {
+            rule.args[position] = Store::ANY;
+        }
         regions.push((region, union_of(store, rest)));
     }
     budget.spend(regions.len().pow(2))?;
@@ -39,8 +41,9 @@ fn maximal_from(
                 allowing.push(region);
             }
         }
-        let (arg, rest) = (store.union(&allowing), store[rest].rules.clone());
-        for mut rule in pleach_automata::deep(|| maximal_from(store, rest, position + 1, budget))? {
+        let arg = store.union(&allowing);
+        let rest = store[rest].rules.clone();
+        for mut rule in deep(|| maximal_from(store, rest, position + 1, budget))? {
             rule.args[position] = arg;
             found.push(rule);
         }
@@ -81,8 +84,8 @@ pub(super) fn drop_redundant(
     for index in (0..rules.len()).rev() {
         budget.spend(rules.len())?;
         let rule = rules.remove(index);
-        let (own, others) =
-            (store.construct(rule.symbol, &rule.args), union_of(store, rules.clone()));
+        let own = store.construct(rule.symbol, &rule.args);
+        let others = union_of(store, rules.clone());
         if !store.is_subset(own, others, budget)? {
             rules.insert(index, rule);
         }

@@ -11,7 +11,15 @@ use rustc_hash::FxHashMap;
 
 use super::{NamedSet, Scope, boxes};
 
+/// For one set and all that it mentions. Printing must stay quick beside solving.
 const STEPS_PER_SET: u64 = 200_000;
+/// The store remembers its answers and charges nothing for them, so each question has a price of
+/// its own: comparing a set with an earlier one, tidying it, and comparing it with a type.
+const COMPARISON_STEPS: usize = 16;
+const TIDYING_STEPS: usize = 8;
+const TYPE_STEPS: usize = 4;
+/// Rules are sorted by the start of their smallest members, which may be huge as trees.
+const SORT_KEY_NODES: usize = 32;
 /// A set is compared with only so many earlier ones, which keeps a long listing linear.
 const MOST_COMPARED: usize = 16;
 /// More rules than this with one root are neither regrouped nor sorted.
@@ -94,7 +102,10 @@ impl Forms {
             let key = (store[set].ints.clone(), roots(&store[set]), store.is_shallow(set));
             let alike = self.alike.entry(key).or_default();
             for &other in alike.iter().rev().take(MOST_COMPARED) {
-                match budget.spend(16).and_then(|()| store.is_equal(set, other, budget)) {
+                match budget
+                    .spend(COMPARISON_STEPS)
+                    .and_then(|()| store.is_equal(set, other, budget))
+                {
                     Ok(true) => return other,
                     Ok(false) => {}
                     Err(_) => break,
@@ -143,7 +154,7 @@ fn tidy_parts(
     set: StateId,
     budget: &mut Budget,
 ) -> Result<Vec<Part>, Exhausted> {
-    budget.spend(8)?;
+    budget.spend(TIDYING_STEPS)?;
     if matches!(set, Store::EMPTY | Store::ANY | Store::INT) {
         return Ok(plain_parts(scope.store(), set));
     }
@@ -189,7 +200,7 @@ fn whole_type(
     budget: &mut Budget,
 ) -> Result<Option<Part>, Exhausted> {
     for NamedSet { name, args, set: named } in scope.types_like(set) {
-        budget.spend(4)?;
+        budget.spend(TYPE_STEPS)?;
         if scope.store().is_equal(set, named, budget)? {
             return Ok(Some(Part::Type(name, args)));
         }
@@ -218,7 +229,8 @@ fn can_stand_under_not(
 
 /// The only `list(E)` that the lists in a set could be equal to, and its `E`.
 fn list_like(store: &mut Store, set: StateId) -> Option<(StateId, StateId)> {
-    let (nil, cons) = (store.alphabet().find("nil", 0)?, store.alphabet().find("cons", 2)?);
+    let nil = store.alphabet().find("nil", 0)?;
+    let cons = store.alphabet().find("cons", 2)?;
     if store.is_shallow(set)
         || store[set].rules_for(nil).is_empty()
         || store[set].rules_for(cons).is_empty()
@@ -287,7 +299,9 @@ fn sort_key(store: &Store, set: StateId, spare: Symbol) -> Vec<(&str, i128)> {
     let Some(term) = store.automaton().smallest(set, &[spare]) else { return Vec::new() };
     let mut key = Vec::new();
     let mut pending = vec![term.nodes().len() - 1];
-    while let Some(position) = pending.pop().filter(|_| key.len() < 32) {
+    while let Some(position) = pending.pop()
+        && key.len() < SORT_KEY_NODES
+    {
         key.push(match &term.nodes()[position] {
             Node::Int(value) => ("", *value),
             Node::Apply(symbol, args) => {

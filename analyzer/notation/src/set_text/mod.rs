@@ -13,6 +13,7 @@ use pleach_automata::{StateId, Store};
 
 pub(crate) use self::render::range_text;
 use self::{forms::Forms, render::Names};
+use crate::excerpt::shorten;
 
 /// Where a set is printed: its store, and the names that already mean something there.
 pub trait Scope {
@@ -68,16 +69,10 @@ impl SetText {
 impl fmt::Display for SetText {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.expression)?;
-        self.definitions.iter().try_for_each(|definition| write!(out, "\n{definition}"))
-    }
-}
-
-/// The text itself if it has at most `width` characters, else its start and an ellipsis.
-pub fn shorten(text: &str, width: usize) -> String {
-    let mut ends = text.char_indices().map(|(at, _)| at).skip(width.saturating_sub(1));
-    match (ends.next(), ends.next()) {
-        (Some(end), Some(_)) => format!("{}…", &text[..end]),
-        _ => text.to_owned(),
+        for definition in &self.definitions {
+            write!(out, "\n{definition}")?;
+        }
+        Ok(())
     }
 }
 

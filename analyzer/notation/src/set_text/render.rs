@@ -12,7 +12,10 @@ use super::{
 
 /// A set with more nodes than this is written once, however often it is used.
 const MOST_REPEATED: usize = 12;
+/// A set that nests more deeply gets a name, so that the text can be read back.
 const DEEPEST: usize = 100;
+/// The characters that `[a, b] | [a, c]` may spend on repeating the common start of its lists.
+const MOST_REPEATED_CHARACTERS: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Names {
@@ -36,14 +39,15 @@ impl Names {
         let order = survey.count_uses(root);
         let alphabet = scope.store().alphabet();
         survey.measure(alphabet, root);
-        let parts = order.iter().flat_map(|&class| forms.parts(class));
-        let symbols: FxHashSet<String> = parts
-            .filter_map(|part| {
-                if let Part::Term(rule) = part { Some(alphabet.name(rule.symbol)) } else { None }
-            })
-            .filter(|name| name.starts_with('t'))
-            .map(str::to_owned)
-            .collect();
+        // Only a symbol that starts with `t` can clash with the name of a type.
+        let mut symbols = FxHashSet::default();
+        for part in order.iter().flat_map(|&class| forms.parts(class)) {
+            if let Part::Term(rule) = part
+                && alphabet.name(rule.symbol).starts_with('t')
+            {
+                symbols.insert(alphabet.name(rule.symbol).to_owned());
+            }
+        }
         let named: Vec<_> =
             order.into_iter().filter(|class| survey.named.contains(class)).collect();
         for &class in &named {
@@ -75,8 +79,19 @@ struct Survey<'a> {
     forms: &'a Forms,
     uses: FxHashMap<StateId, usize>,
     named: FxHashSet<StateId>,
-    /// The size and depth of a class's text; `None` while it is being measured.
-    measures: FxHashMap<StateId, Option<(usize, usize)>>,
+    /// `None` while a class is being measured.
+    measures: FxHashMap<StateId, Option<Measure>>,
+}
+
+/// Of a class's text, in nodes.
+#[derive(Clone, Copy)]
+struct Measure {
+    size: usize,
+    depth: usize,
+}
+
+impl Measure {
+    const OF_NAME: Self = Self { size: 1, depth: 0 };
 }
 
 impl Survey<'_> {
@@ -94,32 +109,39 @@ impl Survey<'_> {
         order
     }
 
-    fn measure(&mut self, alphabet: &Alphabet, class: StateId) -> (usize, usize) {
-        const NAME: (usize, usize) = (1, 0);
-        if let Some(&known) = self.measures.get(&class) {
-            return known.unwrap_or_else(|| {
+    /// Also decides which classes get a name.
+    fn measure(&mut self, alphabet: &Alphabet, class: StateId) -> Measure {
+        match self.measures.get(&class) {
+            Some(&Some(known)) => return known,
+            Some(None) => {
+                // The class is recursive.
                 self.named.insert(class);
-                NAME
-            });
+                return Measure::OF_NAME;
+            }
+            None => {}
         }
         self.measures.insert(class, None);
         let parts = self.forms.parts(class);
-        let (mut size, mut depth) = (parts.len(), 0);
+        let mut measure = Measure { size: parts.len(), depth: 0 };
         for part in parts {
             let is_cell =
                 parts.len() == 1 && matches!(part, Part::Term(rule) if is_cons(alphabet, rule));
             for (position, &child) in part.children().iter().enumerate() {
-                let (child_size, child_depth) = deep(|| self.measure(alphabet, child));
-                size += child_size;
-                depth = depth.max(child_depth + usize::from(!is_cell || position == 0));
+                let child = deep(|| self.measure(alphabet, child));
+                // A list is written flat.
+                let is_tail = is_cell && position > 0;
+                let depth = if is_tail { child.depth } else { child.depth + 1 };
+                measure.size += child.size;
+                measure.depth = measure.depth.max(depth);
             }
         }
-        if depth > DEEPEST
-            || size > MOST_REPEATED && self.uses.get(&class).is_some_and(|&uses| uses > 1)
-        {
+        let is_repeated = self.uses.get(&class).is_some_and(|&uses| uses > 1);
+        if measure.depth > DEEPEST || (is_repeated && measure.size > MOST_REPEATED) {
             self.named.insert(class);
         }
-        let measure = if self.named.contains(&class) { NAME } else { (size, depth) };
+        if self.named.contains(&class) {
+            measure = Measure::OF_NAME;
+        }
         self.measures.insert(class, Some(measure));
         measure
     }
@@ -221,7 +243,8 @@ impl Writer<'_> {
 
     /// `[a, b] | [a]` where the lists are few and short, else `a :: rest`.
     fn cells(&self, first: &Rule) -> Vec<Piece> {
-        let (mut heads, mut tail) = (vec![self.write(first.args[0])], first.args[1]);
+        let mut heads = vec![self.write(first.args[0])];
+        let mut tail = first.args[1];
         while let [Part::Term(next)] = self.forms.parts(tail)
             && is_cons(self.alphabet, next)
             && !self.named.contains(&tail)
@@ -230,9 +253,11 @@ impl Writer<'_> {
             tail = next.args[1];
         }
         let tails = self.alternatives(tail);
-        let repeated =
-            heads.iter().map(|head| head.text.len() + 2).sum::<usize>() * (tails.len() - 1);
-        if repeated > 24 || tails.iter().any(|tail| tail.level != Level::Brackets) {
+        let repeated = heads.iter().map(|head| head.text.len() + ", ".len()).sum::<usize>()
+            * (tails.len() - 1);
+        if repeated > MOST_REPEATED_CHARACTERS
+            || tails.iter().any(|tail| tail.level != Level::Brackets)
+        {
             let heads = heads.into_iter().map(|head| head.at(Level::Atom));
             return vec![Piece {
                 text: join(heads.chain([union(tails).at(Level::Cons)]), " :: "),

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
-use crate::{listing::Listing, set_text::shorten};
+use crate::{excerpt::shorten, listing::Listing};
 
 /// Past this, states are no longer unfolded.
 const MOST_NODES: usize = 600;
@@ -18,10 +18,14 @@ const MOST_RULES: usize = 64;
 const MOST_ARGUMENTS: usize = 24;
 const LONGEST_LABEL: usize = 40;
 
+/// The width of a character of the monospaced font. All lengths are in pixels.
 pub(super) const CHARACTER: usize = 8;
 pub(super) const MARGIN: usize = 16;
 pub(super) const ROW: usize = 36;
+/// Between a node and its children.
 const GAP: usize = 40;
+/// Around a label, on both sides together.
+const PADDING: usize = 14;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -87,10 +91,11 @@ impl Layout {
     }
 
     fn add(&mut self, kind: Kind, label: &str, parent: Option<usize>) -> usize {
-        let (label, id) = (shorten(label, LONGEST_LABEL), self.nodes.len());
+        let label = shorten(label, LONGEST_LABEL);
+        let id = self.nodes.len();
         self.nodes.push(Node {
             kind,
-            width: label.width() * CHARACTER + 14,
+            width: label.width() * CHARACTER + PADDING,
             label,
             parent,
             depth: parent.map_or(0, |parent| self.nodes[parent].depth + 1),
@@ -163,7 +168,9 @@ impl Layout {
             self.height += ROW * 2 / 3;
         }
         let children = std::mem::take(&mut self.nodes[node].children);
-        children.iter().for_each(|&child| self.place(child, right + GAP));
+        for &child in &children {
+            self.place(child, right + GAP);
+        }
         self.nodes[node].x = x;
         self.nodes[node].y = match children.first().zip(children.last()) {
             Some((&first, &last)) => self.nodes[first].y.midpoint(self.nodes[last].y),

@@ -8,6 +8,13 @@ use self::layout::{CHARACTER, Kind, Layout, MARGIN, Node, ROW};
 use crate::listing::Listing;
 
 const HALF_HEIGHT: usize = 13;
+const FONT_SIZE: usize = 13;
+/// For the numbers of arguments.
+const SMALL_FONT_SIZE: usize = 10;
+/// An edge ends in a level stretch, which has the arrowhead and the number of the argument.
+const LEVEL_END: usize = 10;
+/// How far above a rule the control points of its loop are.
+const LOOP_HEIGHT: usize = 20;
 const INK: &str = "#22282b";
 const LINE: &str = "#7d878c";
 /// Fills and outlines that help the eye to find a state's mentions.
@@ -27,10 +34,10 @@ pub fn write(listing: &Listing, labels: &[String]) -> String {
     let caption = caption(listing, &layout);
     let caption_width = caption.as_ref().map_or(0, |text| text.len() * CHARACTER + 2 * MARGIN);
     let width = layout.width.max(caption_width);
-    let height = layout.height + caption.as_ref().map_or(0, |_| ROW);
+    let height = if caption.is_some() { layout.height + ROW } else { layout.height };
     let mut out = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {width} {height}\" font-family=\"monospace\" font-size=\"13\" \
+         viewBox=\"0 0 {width} {height}\" font-family=\"monospace\" font-size=\"{FONT_SIZE}\" \
          text-anchor=\"middle\" fill=\"{INK}\">\n\
          <marker id=\"tip\" viewBox=\"0 0 8 8\" refX=\"8\" refY=\"4\" markerWidth=\"7\" \
          markerHeight=\"7\" orient=\"auto\"><path d=\"M0 0L8 4L0 8z\" fill=\"{LINE}\"/></marker>\n\
@@ -43,7 +50,7 @@ pub fn write(listing: &Listing, labels: &[String]) -> String {
         shape(node, &mut out);
     }
     if let Some(caption) = caption {
-        text(caption_width / 2, height - MARGIN, 13, &caption, &mut out);
+        text(caption_width / 2, height - MARGIN, FONT_SIZE, &caption, &mut out);
     }
     out + "</svg>\n"
 }
@@ -64,21 +71,31 @@ fn caption(listing: &Listing, layout: &Layout) -> Option<String> {
 }
 
 fn edges(parent: &Node, node: &Node, out: &mut String) {
-    let (from, to) = (parent.x + parent.width, node.x);
-    let (bend, end) = (from + (to - from) * 2 / 5, to - 10);
+    let from = parent.x + parent.width;
+    let to = node.x;
+    let bend = from + (to - from) * 2 / 5;
+    let end = to - LEVEL_END;
     let is_arrow = matches!(node.kind, Kind::State(_) | Kind::Mention(_));
     let curve = format!("M{from} {0}C{bend} {0} {from} {1} {end} {1}H{to}", parent.y, node.y);
     line(&curve, is_arrow, out);
     if let Some(argument) = node.argument {
-        text(to - 10, node.y - 6, 10, &argument.to_string(), out);
+        text(end, node.y - 6, SMALL_FONT_SIZE, &argument.to_string(), out);
     }
     if !node.loops.is_empty() {
-        let (from, to) = (node.x + node.width / 2, parent.x + parent.width / 2);
-        let (start, end) = (node.y - HALF_HEIGHT, parent.y - HALF_HEIGHT);
-        let top = start.saturating_sub(20);
+        let from = node.x + node.width / 2;
+        let to = parent.x + parent.width / 2;
+        let start = node.y - HALF_HEIGHT;
+        let end = parent.y - HALF_HEIGHT;
+        let top = start.saturating_sub(LOOP_HEIGHT);
         line(&format!("M{from} {start}C{from} {top} {to} {top} {to} {end}"), true, out);
         let arguments: Vec<_> = node.loops.iter().map(ToString::to_string).collect();
-        text(from + 4 + 3 * arguments.len(), start - 10, 10, &arguments.join(","), out);
+        text(
+            from + 4 + 3 * arguments.len(),
+            start - LOOP_HEIGHT / 2,
+            SMALL_FONT_SIZE,
+            &arguments.join(","),
+            out,
+        );
     }
 }
 
@@ -106,7 +123,7 @@ fn shape(node: &Node, out: &mut String) {
             2 * HALF_HEIGHT,
         );
     }
-    text(node.x + node.width / 2, node.y + 4, 13, &node.label, out);
+    text(node.x + node.width / 2, node.y + 4, FONT_SIZE, &node.label, out);
 }
 
 fn text(x: usize, y: usize, size: usize, content: &str, out: &mut String) {

@@ -6,13 +6,11 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Budget, Exhausted, deep};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{
-    super::{
-        script::Script,
-        signature::{ConstructorId, FunctionId, SortId},
-        term::{Operator, TermId},
-    },
-    graph::{Graph, NodeId, Substitution},
+use super::graph::{Graph, NodeId, Substitution};
+use crate::{
+    script::Script,
+    signature::{ConstructorId, FunctionId, SortId},
+    term::{Operator, TermId},
 };
 
 /// The pairs that one `distinct` may leave to the solver.

@@ -7,11 +7,11 @@ use pleach_solver::{Atom, HornClause};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    super::signature::Signature,
     cases::{Case, Failure, Relation},
     graph::{Graph, NodeId, Substitution},
     vocabulary::Vocabulary,
 };
+use crate::signature::Signature;
 
 /// A shared term with more copies of shared terms than this in it is written once, in an equation.
 const MOST_COPIED: usize = 1_000;

@@ -3,7 +3,7 @@
 use pleach_automata::{Budget, Exhausted, deep};
 use rustc_hash::FxHashMap;
 
-use super::super::{
+use crate::{
     signature::{ConstructorId, Signature},
     term::{Operator, TermId, Terms},
 };

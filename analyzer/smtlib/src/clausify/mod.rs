@@ -21,7 +21,7 @@ use self::{
     clause::ClauseWriter,
     vocabulary::{Vocabulary, fact},
 };
-use super::{
+use crate::{
     script::{Assertion, Check, Script},
     sexp,
     signature::{ConstructorId, SortId},
@@ -38,11 +38,11 @@ const NAMING_STEPS: u64 = 30_000_000;
 #[derive(Debug)]
 pub struct Clauses {
     pub named: NamedProblem,
-    pub(super) vocabulary: Vocabulary,
+    pub(crate) vocabulary: Vocabulary,
     /// The constructors of the relations' arguments that no clause has.
-    pub(super) unused: FxHashSet<ConstructorId>,
+    pub(crate) unused: FxHashSet<ConstructorId>,
     /// If there are any such, a relation that holds of every term that a model knows of.
-    pub(super) universe: Option<Symbol>,
+    pub(crate) universe: Option<Symbol>,
 }
 
 /// A clause that rests on a selector's unspecified value allows every value there, so it is

@@ -6,16 +6,16 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Pattern, Store, Symbol};
 use pleach_solver::{Atom, HornClause};
 
-use super::super::signature::{ConstructorId, FunctionId, Signature, SortId};
+use crate::signature::{ConstructorId, FunctionId, Signature, SortId};
 
 /// Up to so many constructors, each pair of them gets a clause to say that they differ.
 const MOST_PAIRED: usize = 16;
 
 /// Each symbol has one rank, so that unification cannot mix sorts up.
 #[derive(Debug, Default)]
-pub(in super::super) struct Vocabulary {
-    pub(in super::super) constructors: IndexMap<ConstructorId, Symbol>,
-    pub(in super::super) relations: IndexMap<FunctionId, Symbol>,
+pub(crate) struct Vocabulary {
+    pub(crate) constructors: IndexMap<ConstructorId, Symbol>,
+    pub(crate) relations: IndexMap<FunctionId, Symbol>,
     /// The sorts of each symbol's arguments.
     arguments: IndexMap<Symbol, Vec<SortId>>,
     disequalities: IndexMap<SortId, Symbol>,
@@ -183,7 +183,7 @@ impl Vocabulary {
     }
 
     /// The sorts of the relations' arguments, and of their parts.
-    pub(in super::super) fn sorts(&self, signature: &Signature) -> IndexSet<SortId> {
+    pub(crate) fn sorts(&self, signature: &Signature) -> IndexSet<SortId> {
         let mut sorts = IndexSet::new();
         for &relation in self.relations.keys() {
             for &sort in &signature[relation].parameters {

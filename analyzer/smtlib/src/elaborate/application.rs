@@ -3,13 +3,13 @@
 use pleach_notation::{Read, ReadError};
 
 use super::{
-    super::{
-        sexp::{self, Sexp},
-        signature::{ConstructorId, SortId},
-        term::{Operator, TermId},
-    },
     context::{Context, Meaning},
     sorts::{BOOL, DatatypeId},
+};
+use crate::{
+    sexp::{self, Sexp},
+    signature::{ConstructorId, SortId},
+    term::{Operator, TermId},
 };
 
 pub(super) struct Application<'s> {

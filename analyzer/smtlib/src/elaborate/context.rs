@@ -4,14 +4,14 @@ use pleach_automata::Budget;
 use pleach_notation::{Read, check_arity};
 
 use super::{
-    super::{
-        sexp::Sexp,
-        signature::{Function, FunctionId, SortId},
-        term::{TermId, Terms},
-    },
     definitions::{Definition, Definitions},
     scope::{Declarations, Scope},
     sorts::{DatatypeId, Declaration, Sorts},
+};
+use crate::{
+    sexp::Sexp,
+    signature::{Function, FunctionId, SortId},
+    term::{TermId, Terms},
 };
 
 #[derive(Clone, Copy)]

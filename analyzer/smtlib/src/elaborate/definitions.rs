@@ -4,7 +4,7 @@ use pleach_automata::{Budget, deep};
 use pleach_notation::Read;
 use rustc_hash::FxHashMap;
 
-use super::super::{
+use crate::{
     sexp::{self, Sexp},
     term::{Operator, TermId, Terms},
 };

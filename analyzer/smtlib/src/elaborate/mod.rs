@@ -15,7 +15,7 @@ use self::{
     definitions::Definition,
     sorts::Declaration,
 };
-use super::{
+use crate::{
     script::{Assertion, Check, Command, Script},
     sexp::{self, Content, Sexp},
     signature::SortId,
@@ -56,7 +56,7 @@ const INSTRUCTIONS: [&str; 15] = [
     "set-option",
 ];
 
-pub(super) fn script<'a>(commands: &'a [Sexp<'a>], budget: &'a mut Budget) -> Read<Script> {
+pub(crate) fn script<'a>(commands: &'a [Sexp<'a>], budget: &'a mut Budget) -> Read<Script> {
     let mut reader = Reader {
         context: Context::new(budget),
         commands: Vec::new(),

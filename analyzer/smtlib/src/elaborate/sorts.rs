@@ -7,12 +7,10 @@ use pleach_automata::{Budget, deep};
 use pleach_notation::{Read, check_arity};
 use rustc_hash::FxHashSet;
 
-use super::{
-    super::{
-        sexp::{self, Content, Sexp},
-        signature::{Constructor, ConstructorId, Field, Signature, Sort, SortId},
-    },
-    scope::Declarations,
+use super::scope::Declarations;
+use crate::{
+    sexp::{self, Content, Sexp},
+    signature::{Constructor, ConstructorId, Field, Signature, Sort, SortId},
 };
 
 /// Each `define-sort` or parameter can double a sort, so its parts and its text are limited.

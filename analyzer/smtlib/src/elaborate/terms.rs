@@ -5,13 +5,13 @@ use pleach_notation::Read;
 use rustc_hash::FxHashSet;
 
 use super::{
-    super::{
-        sexp::{self, Content, Sexp},
-        signature::{ConstructorId, SortId},
-        term::{Operator, TermId},
-    },
     application::Application,
     context::{Context, Meaning},
+};
+use crate::{
+    sexp::{self, Content, Sexp},
+    signature::{ConstructorId, SortId},
+    term::{Operator, TermId},
 };
 
 impl<'a> Context<'a> {

@@ -51,7 +51,7 @@ impl<'a> Compiler<'a> {
         mut machine: Machine,
         variables: impl IntoIterator<Item = (Track, Order)>,
     ) -> Bounded<Machine> {
-        let shape = self.formulas.shape();
+        let shape = Shape::of(&self.formulas.domain);
         let mut tracks = variables.into_iter().filter(|it| it.1 == Order::Position).map(|it| it.0);
         while let Some(track) = tracks.next() {
             let position = Machine::atom(shape, &Atom::IsPosition, self.limits)?;
@@ -101,7 +101,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn node(&mut self, formula: Formula) -> Result<Machine, Overrun> {
-        let (formulas, shape) = (self.formulas, self.formulas.shape());
+        let (formulas, shape) = (self.formulas, Shape::of(&self.formulas.domain));
         Ok(match *formulas.node(formula) {
             Node::Atom(ref atom, _) => {
                 let machine = Machine::atom(shape, atom, self.limits)?;
@@ -142,7 +142,7 @@ impl<'a> Compiler<'a> {
 
     fn normalised(&mut self, machine: Machine, formula: Formula) -> Bounded<Machine> {
         let orders = self.formulas.arguments(formula).iter().map(|it| it.order());
-        match self.formulas.shape() {
+        match Shape::of(&self.formulas.domain) {
             Shape::Word => Ok(machine),
             Shape::Tree => self.with_positions(machine, (0..).zip(orders)),
         }
@@ -151,7 +151,7 @@ impl<'a> Compiler<'a> {
     fn conjunction(&mut self, parts: &[Formula]) -> Result<Machine, Overrun> {
         let mut parts = self.schedule(parts).into_iter();
         let Some(first) = parts.next() else {
-            return Ok(Machine::constant(self.formulas.shape(), true));
+            return Ok(Machine::constant(Shape::of(&self.formulas.domain), true));
         };
         let mut machine = self.compile(first)?;
         for part in parts {

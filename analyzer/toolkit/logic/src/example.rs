@@ -6,10 +6,9 @@ use pleach_automata::{Alphabet, Pattern, Symbol, deep};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    formula::{Domain, Order},
+    formula::{Domain, Formulas, Order, Variable},
     limits::{Bounded, Limits},
     machine::Letter,
-    problem::Problem,
 };
 
 /// What a step of a path takes, here and when it is printed.
@@ -19,7 +18,7 @@ const STEP_BYTES: usize = 4 * size_of::<usize>();
 pub struct Example {
     /// For a formula about terms.
     pub term: Option<Pattern>,
-    /// In the order of [`Problem::variables`].
+    /// In the order of [`Problem::variables`](crate::Problem::variables).
     pub values: Vec<Value>,
     /// The input that spells the values. The first is the root of a tree, or the last letter of a word.
     pub cells: Vec<Cell>,
@@ -27,7 +26,7 @@ pub struct Example {
 
 #[derive(Clone, Debug)]
 pub struct Cell {
-    /// In the order of [`Problem::variables`]. `None` where either bit will do.
+    /// In the order of [`Problem::variables`](crate::Problem::variables). `None` where either bit will do.
     pub bits: Vec<Option<bool>>,
     /// Indices of [`Example::cells`]. The letter before this one in a word is its left child.
     pub children: [Option<usize>; 2],
@@ -49,12 +48,13 @@ pub enum Place {
 
 impl Example {
     pub(crate) fn read(
-        problem: &Problem,
+        formulas: &Formulas,
+        variables: &[(String, Variable)],
         letters: &[Letter],
         limits: &mut Limits,
     ) -> Bounded<Self> {
-        let cells = cells(problem, letters, limits)?;
-        let domain = &problem.formulas.domain;
+        let cells = cells(variables, letters, limits)?;
+        let domain = &formulas.domain;
         let origin = match domain {
             Domain::Words => Place::Number(0),
             Domain::Trees | Domain::Terms(_) => Place::Path(Vec::new()),
@@ -62,7 +62,9 @@ impl Example {
         let mut parents = vec![(0, 0); letters.len()];
         for (at, letter) in letters.iter().enumerate() {
             for (side, child) in letter.children.iter().enumerate() {
-                child.iter().for_each(|&child| parents[child] = (at, side));
+                if let Some(child) = *child {
+                    parents[child] = (at, side);
+                }
             }
         }
         let place = |at: usize| match domain {
@@ -74,7 +76,7 @@ impl Example {
             ),
         };
         let mut values = Vec::new();
-        for (index, (_, variable)) in problem.variables.iter().enumerate() {
+        for (index, (_, variable)) in variables.iter().enumerate() {
             limits.spend(cells.len())?;
             let mut places = Vec::new();
             for at in (0..cells.len()).filter(|&at| cells[at].bits[index] == Some(true)) {
@@ -92,7 +94,7 @@ impl Example {
             });
         }
         let term = if let Domain::Terms(alphabet) = domain {
-            Some(term(letters, 0, &symbols(letters, alphabet, problem.formulas.label_bits.len())))
+            Some(term(letters, 0, &symbols(letters, alphabet, formulas.label_bits.len())))
         } else {
             None
         };
@@ -100,13 +102,17 @@ impl Example {
     }
 }
 
-fn cells(problem: &Problem, letters: &[Letter], limits: &mut Limits) -> Bounded<Vec<Cell>> {
-    let variables = problem.variables.iter().enumerate();
-    let index_of: FxHashMap<_, _> = variables.map(|(index, it)| (it.1.track(), index)).collect();
+fn cells(
+    variables: &[(String, Variable)],
+    letters: &[Letter],
+    limits: &mut Limits,
+) -> Bounded<Vec<Cell>> {
+    let tracks = variables.iter().map(|(_, variable)| variable.track());
+    let index_of: FxHashMap<_, usize> = tracks.zip(0..).collect();
     let mut cells = Vec::new();
     for letter in letters {
-        limits.hold(2 * size_of::<Cell>() + 2 * problem.variables.len())?;
-        let mut bits = vec![None; problem.variables.len()];
+        limits.hold(2 * size_of::<Cell>() + 2 * variables.len())?;
+        let mut bits = vec![None; variables.len()];
         for (tracks, bit) in [(&letter.zeros, false), (&letter.ones, true)] {
             for &index in tracks.iter().filter_map(|track| index_of.get(track)) {
                 bits[index] = Some(bit);

@@ -1,9 +1,6 @@
 //! A [`Budget`], and an account of memory. Each alternation of quantifiers can cost an exponential.
 
-use std::{
-    ops::Range,
-    sync::{Arc, atomic::AtomicBool},
-};
+use std::ops::Range;
 
 use pleach_automata::{Budget, Exhausted};
 
@@ -80,10 +77,9 @@ impl Limits {
         self.most_bytes
     }
 
-    /// Limits for another thread, with some quarters of the memory that is left.
-    pub(crate) fn for_thread(&self, quarters: usize, is_over: &Arc<AtomicBool>) -> Self {
-        let budget = self.budget.clone().cancelled_by(Arc::clone(is_over));
-        Self::new(budget, self.free_bytes() / 4 * quarters)
+    /// Limits for one thread of a race: its budget, and some quarters of the memory that is left.
+    pub(crate) fn for_thread(&self, budget: &Budget, quarters: usize) -> Self {
+        Self::new(budget.clone(), self.free_bytes() / 4 * quarters)
     }
 
     /// Like [`Budget::attempt`], with the memory that is left.

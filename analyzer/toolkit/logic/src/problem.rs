@@ -9,8 +9,12 @@ use crate::{
     explicit,
     formula::{Atom, Domain, Formula, Formulas, Order, Variable},
     limits::{Limits, Overrun},
-    machine::{Connective, Machine},
+    machine::{Connective, Machine, Shape},
 };
+
+/// What a set bit of a position or a set weighs in an example, where any other weighs 1. So of the
+/// shortest examples, the least has the fewest such bits.
+const PLACED_WEIGHT: u64 = 1 << 16;
 
 pub struct Problem {
     pub formulas: Formulas,
@@ -65,13 +69,13 @@ impl Problem {
         // Booleans and labels take up no position.
         let placed = self.variables.iter().filter(|it| it.1.order() != Order::Boolean);
         let placed: FxHashSet<_> = placed.map(|it| it.1.track()).collect();
-        let weight = |track| if placed.contains(&track) { 1 << 16 } else { 1 };
+        let weight = |track| if placed.contains(&track) { PLACED_WEIGHT } else { 1 };
         let mut least = |claimed: &Machine| -> Result<_, Overrun> {
             let machine = claimed.product(Connective::And, &assumed, compiler.limits)?;
             let tracks = free.iter().map(|it| (it.track(), it.order()));
             let machine = compiler.with_positions(machine, tracks)?;
             let Some(letters) = machine.least(weight, compiler.limits)? else { return Ok(None) };
-            Ok(Some(Example::read(self, &letters, compiler.limits)?))
+            Ok(Some(Example::read(&self.formulas, &self.variables, &letters, compiler.limits)?))
         };
         Ok(Answer { example: least(&claimed)?, counterexample: least(&claimed.complement())? })
     }
@@ -93,7 +97,7 @@ impl Problem {
         } else {
             let tracks = variables.iter().map(|it| (it.track(), it.order()));
             let machine = compiler.with_positions(machine, tracks)?;
-            explicit::over_letters(&machine, self.formulas.shape(), &variables, limits)?
+            explicit::over_letters(&machine, Shape::of(&self.formulas.domain), &variables, limits)?
         })
     }
 

@@ -4,79 +4,60 @@
 //! small automaton, and its parts with `a` or `b` projected away combine into a large one. Nothing short of
 //! trying tells the cases apart. Minimal automata are unique, so the result is the same whichever wins.
 
-use std::{
-    panic::resume_unwind,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-        mpsc::channel,
-    },
-    thread,
-    time::Duration,
-};
+use std::{sync::mpsc::channel, time::Duration};
+
+use pleach_automata::Budget;
 
 use crate::{formula::Quantifiers, limits::Limits};
 
 /// Most formulas are done by then.
 const HEAD_START: Duration = Duration::from_millis(20);
-const STACK_BYTES: usize = 64 << 20;
+/// Quarters of the memory. Moving quantifiers inward usually wins, so it gets the most.
+const INWARD_QUARTERS: usize = 3;
+const AS_WRITTEN_QUARTERS: usize = 1;
 
-/// Ends the race if its thread panics.
-struct PanicGuard<'a> {
-    is_over: &'a AtomicBool,
-}
-
-impl Drop for PanicGuard<'_> {
-    fn drop(&mut self) {
-        if thread::panicking() {
-            self.is_over.store(true, Ordering::Relaxed);
-        }
-    }
-}
-
-/// Does some work with quantifiers moved inward, and if that takes long, also with them as written and a
-/// quarter of the memory. If both fail, the first says why. A panic of either stops the other, and goes
-/// on in the caller.
+/// Does some work with quantifiers moved inward, and if that takes long, also with them as written. If
+/// both fail, the first says why. A panic of either stops the other, and goes on in the caller.
 pub fn race<T: Send, E>(
     limits: &Limits,
     work: impl Fn(Quantifiers, &mut Limits) -> Result<T, E> + Sync,
 ) -> Result<T, E> {
-    let is_over = &Arc::new(AtomicBool::new(false));
-    let run = &|quantifiers, quarters| {
-        let _guard = PanicGuard { is_over };
-        let result = work(quantifiers, &mut limits.for_thread(quarters, is_over));
-        if result.is_ok() {
-            is_over.store(true, Ordering::Relaxed);
+    let work = &work;
+    let (report_success, inward_success) = channel();
+    let as_written = move |budget: &mut Budget| {
+        // The wait also ends when the other fails, as that drops the sender.
+        if inward_success.recv_timeout(HEAD_START).is_ok() {
+            return Ok(None);
         }
-        result
+        let mut limits = limits.for_thread(budget, AS_WRITTEN_QUARTERS);
+        Ok(work(Quantifiers::AsWritten, &mut limits).ok())
     };
-    thread::scope(|threads| {
-        let (first_is_running, first_has_ended) = channel::<()>();
-        let run_second = move || {
-            let _ = first_has_ended.recv_timeout(HEAD_START);
-            if is_over.load(Ordering::Relaxed) {
-                return None;
-            }
-            run(Quantifiers::AsWritten, 1).ok()
-        };
-        let builder = thread::Builder::new().stack_size(STACK_BYTES);
-        let second_thread = builder.spawn_scoped(threads, run_second);
-        let first = run(Quantifiers::Inward, 3);
-        drop(first_is_running);
-        let second = match second_thread {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
-            // The first can do without it.
-            Err(_) => None,
-        };
-        first.or_else(|error| second.ok_or(error))
-    })
+    let mut failure = None;
+    let inward_failure = &mut failure;
+    let inward = move |budget: &mut Budget| match work(
+        Quantifiers::Inward,
+        &mut limits.for_thread(budget, INWARD_QUARTERS),
+    ) {
+        Ok(result) => {
+            let _ = report_success.send(());
+            Ok(Some(result))
+        }
+        Err(error) => {
+            *inward_failure = Some(error);
+            Ok(None)
+        }
+    };
+    match pleach_automata::race(limits.budget(), as_written, inward) {
+        Ok(Some(result)) => Ok(result),
+        _ => Err(failure.expect("the work on this thread ends in a result or an error")),
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::panic::catch_unwind;
+    use std::{panic::catch_unwind, thread};
 
-    use pleach_automata::{Budget, Exhausted};
+    use pleach_automata::Exhausted;
 
     use super::*;
 

@@ -69,8 +69,9 @@ impl Run {
         if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mona"))
             || is_about_terms(&input.text)
         {
-            let time = self.deadline.map(|it| it.saturating_duration_since(Instant::now()));
-            let automaton = formula::automaton(input, &formula::limits(time, formula::MEGABYTES))?;
+            let deadline = self.deadline.or_else(formula::usual_deadline);
+            let automaton =
+                formula::automaton(input, &formula::limits(deadline, formula::MEGABYTES))?;
             check_header(&automaton, symbols, path)?;
             return Ok(vec![Language { name: "formula".into(), ..unnamed(automaton) }]);
         }

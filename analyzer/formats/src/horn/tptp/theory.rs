@@ -69,13 +69,21 @@ impl Theory {
     pub fn new(
         formulas: &[(&str, &Annotated)],
         store: &mut Store,
-        budget: &Budget,
+        budget: &mut Budget,
+    ) -> Result<Self, Fault> {
+        let bytes: usize = formulas.iter().map(|(_, annotated)| annotated.span.len()).sum();
+        let steps = MOST_STEPS + STEPS_PER_BYTE * bytes as u64;
+        budget.within(steps, |part| Self::clausify(formulas, store, part))
+    }
+
+    fn clausify(
+        formulas: &[(&str, &Annotated)],
+        store: &mut Store,
+        budget: &mut Budget,
     ) -> Result<Self, Fault> {
         let is_typed = formulas.iter().any(|(_, it)| it.language == Language::Tff);
         let mut theory = Self { signature: Signature::new(is_typed), ..Self::default() };
         theory.check(formulas)?;
-        let bytes: usize = formulas.iter().map(|(_, it)| it.span.len()).sum();
-        let mut budget = budget.share(MOST_STEPS + STEPS_PER_BYTE * bytes as u64);
         let mut conjectures = Vec::new();
         for (position, &(path, annotated)) in formulas.iter().enumerate() {
             let Ok(Content::Formula(formula)) = &annotated.content else { continue };
@@ -90,7 +98,7 @@ impl Theory {
                 if annotated.role == "negated_conjecture" { annotated.role } else { "plain" };
             let assumption = Assumption { formula, name: &annotated.name, line, role, is_clause };
             theory
-                .assume(&assumption, store, &mut budget)
+                .assume(&assumption, store, budget)
                 .map_err(|failure| failure.at(position, &annotated.span, &label(annotated)))?;
         }
         if let Some(&(first, ..)) = conjectures.first() {
@@ -111,7 +119,7 @@ impl Theory {
             let name = &annotated.name;
             let assumption = Assumption { formula: &negation, name, line, role, is_clause: false };
             theory
-                .assume(&assumption, store, &mut budget)
+                .assume(&assumption, store, budget)
                 .map_err(|failure| failure.at(first, &annotated.span, &subject))?;
         }
         if is_typed {

@@ -12,7 +12,7 @@ use pleach_automata::{Alphabet, Budget, Exhausted, id};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{FxIndexSet, limits::Limits, machine::Shape};
+use crate::{FxIndexSet, limits::Limits};
 
 pub use self::terms::{Position, Set, Step};
 
@@ -272,10 +272,6 @@ impl Formulas {
         self.atom_count += 1;
         let local = arguments.iter().enumerate().map(|(at, it)| Variable::new(at, it.order()));
         self.add(Node::Atom(atom, local.collect()), arguments.into())
-    }
-
-    pub(crate) fn shape(&self) -> Shape {
-        if matches!(self.domain, Domain::Words) { Shape::Word } else { Shape::Tree }
     }
 
     pub(crate) fn node_id(&self, formula: Formula) -> NodeId {

@@ -7,8 +7,8 @@
 use pleach_automata::id;
 
 use super::{
-    Machine, Shape, Track,
-    diagram::{Edge, Test},
+    Machine, Shape,
+    diagram::{Edge, Test, Track},
     explore::{Construction, Found, explore},
 };
 use crate::{

@@ -2,7 +2,10 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use super::{Machine, Shape, Track, diagram::Edge};
+use super::{
+    Machine, Shape,
+    diagram::{Edge, Track},
+};
 use crate::limits::{Bounded, Limits};
 
 /// A node of an input. The first is the root of a tree, or the last letter of a word.

@@ -20,12 +20,22 @@ mod rename;
 mod subsets;
 
 pub(crate) use self::{diagram::Track, least::Letter, product::Connective};
+use crate::formula::Domain;
 use diagram::{Diagrams, Edge};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Word,
     Tree,
+}
+
+impl Shape {
+    pub(crate) fn of(domain: &Domain) -> Self {
+        match domain {
+            Domain::Words => Self::Word,
+            Domain::Trees | Domain::Terms(_) => Self::Tree,
+        }
+    }
 }
 
 /// Every state is reachable. State 0 is that of the empty word or tree.

@@ -8,8 +8,8 @@ use pleach_automata::{deep, graph::Graph, id};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Machine, Shape, Track,
-    diagram::{Canonical, Edge, Test},
+    Machine, Shape,
+    diagram::{Canonical, Edge, Test, Track},
     explore::{Construction, Copier, Found, explore},
     inclusion::Inclusions,
     subsets::Subsets,

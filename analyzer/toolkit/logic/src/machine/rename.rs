@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    Machine, Track,
-    diagram::{Canonical, Edge, Test},
+    Machine,
+    diagram::{Canonical, Edge, Test, Track},
     explore::{Construction, Copier, Found, explore},
 };
 use crate::limits::{Bounded, Limits};

@@ -7,7 +7,7 @@ use pleach_notation::Read;
 use rustc_hash::FxHashMap;
 
 use super::{
-    meaning::{Lowering, Named, Needs, Value, about},
+    meaning::{Body, Lowering, Named, Needs, Predicate, Role, Value, about},
     syntax::{Binder, Expr, Kind, Name},
 };
 use crate::formula::{Formula, Order, Position, Set, Variable};
@@ -15,31 +15,6 @@ use crate::formula::{Formula, Order, Position, Set, Variable};
 /// A body with more conditions has them joined into one. Kept apart, they could double with each
 /// definition that calls the one before it twice.
 const MOST_CONDITIONS: usize = 256;
-
-/// What a name stands for. In MONA this decides which restrictions hold of it as an argument.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
-    /// A variable that was declared or bound. As a predicate's argument, it gets the default restriction.
-    Declared,
-    /// The value of a term that was given to a predicate.
-    Computed,
-    /// A term that was given to a macro.
-    Term,
-}
-
-pub(super) struct Predicate<'a> {
-    is_macro: bool,
-    parameters: &'a [Binder],
-    body: &'a Expr,
-    lowered: RefCell<FxHashMap<Vec<Role>, Rc<Body>>>,
-}
-
-struct Body {
-    /// Each with whether it is mentioned.
-    parameters: Vec<(Variable, bool)>,
-    value: Formula,
-    conditions: Vec<Formula>,
-}
 
 /// The arguments of one call.
 #[derive(Default)]

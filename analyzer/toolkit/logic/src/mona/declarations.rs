@@ -5,8 +5,7 @@ use std::rc::Rc;
 use pleach_notation::{Read, ReadError};
 
 use super::{
-    calls::Role,
-    meaning::{Lowering, Named, Needs, Restricted, about},
+    meaning::{Lowering, Named, Needs, Restricted, Role, about},
     syntax::{Binder, Declaration, Expr, Mode, Name, Program},
 };
 use crate::{

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pleach_automata::deep;
-use pleach_notation::{Read, ReadError, shorten};
+use pleach_notation::{Read, ReadError, excerpt};
 
 use super::{
     meaning::{Lowering, Named, Value, about},
@@ -81,7 +81,7 @@ impl<'a> Lowering<'a> {
                 Value::Position(self.formulas.at(0))
             }
             Kind::Label(name) => self.label(name).ok_or_else(|| {
-                let message = format!("`{}` is not in a `terms` header", shorten(name, 40));
+                let message = format!("`{}` is not in a `terms` header", excerpt(name));
                 ReadError::malformed(span.clone(), message)
             })?,
             Kind::Call(name, arguments) => self.named(name, arguments)?,

@@ -5,13 +5,12 @@
 //! has it only if no choice avoids it. So a formula is lowered to two-valued ones: its conditions, which
 //! say where it is defined, and its value there.
 
-use std::{ops::Range, rc::Rc};
+use std::{cell::RefCell, ops::Range, rc::Rc};
 
-use pleach_notation::{Read, ReadError, shorten};
+use pleach_notation::{Read, ReadError, excerpt};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    calls::{Predicate, Role},
     exhausted,
     syntax::{Binder, Expr, Name},
 };
@@ -38,6 +37,32 @@ pub(super) enum Named<'a> {
     Variable(Variable, Role),
     Constant(isize),
     Predicate(Rc<Predicate<'a>>),
+}
+
+/// What a name stands for. In MONA this decides which restrictions hold of it as an argument.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    /// A variable that was declared or bound. As a predicate's argument, it gets the default restriction.
+    Declared,
+    /// The value of a term that was given to a predicate.
+    Computed,
+    /// A term that was given to a macro.
+    Term,
+}
+
+pub(super) struct Predicate<'a> {
+    pub(super) is_macro: bool,
+    pub(super) parameters: &'a [Binder],
+    pub(super) body: &'a Expr,
+    pub(super) lowered: RefCell<FxHashMap<Vec<Role>, Rc<Body>>>,
+}
+
+/// A predicate's body, lowered for some roles of its arguments.
+pub(super) struct Body {
+    /// Each with whether it is mentioned.
+    pub(super) parameters: Vec<(Variable, bool)>,
+    pub(super) value: Formula,
+    pub(super) conditions: Vec<Formula>,
 }
 
 /// What a formula needs in order to be defined.
@@ -222,5 +247,5 @@ impl<'a> Lowering<'a> {
 }
 
 pub(super) fn about(name: &Name, complaint: &str) -> ReadError {
-    ReadError::malformed(name.span.clone(), format!("`{}` {complaint}", shorten(&name.text, 40)))
+    ReadError::malformed(name.span.clone(), format!("`{}` {complaint}", excerpt(&name.text)))
 }

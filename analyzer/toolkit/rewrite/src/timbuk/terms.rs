@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use pleach_automata::{Alphabet, Pattern, Rule, deep};
 use pleach_formats::timbuk::{Language, Lexicon, Token, is_bare};
-use pleach_notation::{Read, ReadError, Tokens};
+use pleach_notation::{Read, ReadError, Tokens, excerpt};
 
 use crate::{
     completion::{Approximation, NormalisationRule},
@@ -44,7 +44,7 @@ impl<'a, T: Lexicon<'a>> TermReader<'a, '_, T> {
     ) -> Read<pleach_automata::Symbol> {
         let may_be_new = self.is_open || self.without_arity.iter().any(|it| it == name);
         if !may_be_new && self.alphabet.find(name, arity).is_none() {
-            let name = pleach_notation::shorten(name, 40);
+            let name = excerpt(name);
             let hint = if arity == 0 { format!(", nor `{name}` in `Vars`") } else { String::new() };
             return Err(ReadError::malformed(
                 span,

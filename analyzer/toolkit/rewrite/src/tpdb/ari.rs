@@ -2,7 +2,7 @@
 
 use logos::Logos;
 use pleach_automata::deep;
-use pleach_notation::{Read, ReadError, Tokens, check_arity, shorten};
+use pleach_notation::{Read, ReadError, Tokens, check_arity, excerpt};
 
 use super::{RuleFile, Tree};
 
@@ -93,11 +93,11 @@ impl Reader<'_> {
                 }
             }
             other => {
-                return Err(ReadError::unsupported(span, format!("`{}`", shorten(other, 40))));
+                return Err(ReadError::unsupported(span, format!("`{}`", excerpt(other))));
             }
         }
         if self.tokens.text().starts_with(':') {
-            let feature = format!("the attribute `{}`", shorten(self.tokens.text(), 40));
+            let feature = format!("the attribute `{}`", excerpt(self.tokens.text()));
             return Err(ReadError::unsupported(self.tokens.span(), feature));
         }
         self.tokens.expect(")")
@@ -107,10 +107,7 @@ impl Reader<'_> {
         let span = self.tokens.span();
         let format = self.tokens.take(Token::Name, "a format")?;
         if !FORMATS.contains(&format) {
-            return Err(ReadError::unsupported(
-                span,
-                format!("the format `{}`", shorten(format, 40)),
-            ));
+            return Err(ReadError::unsupported(span, format!("the format `{}`", excerpt(format))));
         }
         if format == "MSTRS" {
             self.file

@@ -9,7 +9,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use pleach_automata::{Alphabet, Pattern, Symbol, deep};
 use pleach_formats::timbuk::Note;
-use pleach_notation::{Read, ReadError, shorten};
+use pleach_notation::{Read, ReadError, excerpt};
 
 use crate::rules::RewriteRule;
 
@@ -69,7 +69,7 @@ impl RuleFile {
         }
         if self.variables.contains(tree.name) {
             if !tree.args.is_empty() {
-                let message = format!("the variable `{}` has arguments", shorten(tree.name, 40));
+                let message = format!("the variable `{}` has arguments", excerpt(tree.name));
                 return Err(ReadError::malformed(tree.span.clone(), message));
             }
             return Ok(Pattern::Variable(scope.insert_full((tree.name, 0)).0));
@@ -86,7 +86,7 @@ impl RuleFile {
         if let Some(symbol) = self.alphabet.find(tree.name, tree.args.len()) {
             return Ok(symbol);
         }
-        let name = shorten(tree.name, 40);
+        let name = excerpt(tree.name);
         let namesake = self.alphabet.symbols().find(|&it| self.alphabet.name(it) == tree.name);
         let message = match namesake.map(|symbol| self.alphabet.arity(symbol)) {
             Some(arity) => format!("`{name}` has arity {arity}, but {} here", tree.args.len()),
@@ -105,7 +105,7 @@ impl RuleFile {
         let bound = scope.len();
         let right_side = self.resolve(right, &mut scope, is_open, false)?;
         if let Some((name, _)) = scope.get_index(bound) {
-            let feature = format!("the extra variable `{}` on a right side", shorten(name, 40));
+            let feature = format!("the extra variable `{}` on a right side", excerpt(name));
             return Err(ReadError::unsupported(right.span.clone(), feature));
         }
         self.rules.push(RewriteRule { left: left_side, right: right_side });
@@ -115,10 +115,7 @@ impl RuleFile {
     /// Adds the equations of the theory `A`, `C` or `AC` for a binary symbol.
     fn add_theory(&mut self, theory: &str, name: &str, span: Range<usize>) -> Read<()> {
         if !matches!(theory, "A" | "C" | "AC") {
-            return Err(ReadError::unsupported(
-                span,
-                format!("the theory `{}`", shorten(theory, 40)),
-            ));
+            return Err(ReadError::unsupported(span, format!("the theory `{}`", excerpt(theory))));
         }
         let has_other_arity = |it| self.alphabet.name(it) == name && self.alphabet.arity(it) != 2;
         if self.alphabet.symbols().any(has_other_arity) {

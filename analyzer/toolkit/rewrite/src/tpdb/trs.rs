@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use logos::{Lexer, Logos};
 use pleach_automata::deep;
-use pleach_notation::{Read, ReadError, Tokens, shorten};
+use pleach_notation::{Read, ReadError, Tokens, excerpt};
 
 use super::{RuleFile, Tree};
 
@@ -108,9 +108,7 @@ impl Reader<'_> {
             "STRATEGY" => {
                 let strategy = self.tokens.take(Token::Name, "a strategy")?;
                 if strategy != "FULL" {
-                    self.file
-                        .restrictions
-                        .insert(format!("the strategy `{}`", shorten(strategy, 40)));
+                    self.file.restrictions.insert(format!("the strategy `{}`", excerpt(strategy)));
                 }
                 self.skip_to_end()
             }
@@ -124,10 +122,9 @@ impl Reader<'_> {
                 self.skip_to_end()
             }
             // It might add steps, so it is not safe to pass over.
-            other => Err(ReadError::unsupported(
-                span,
-                format!("the declaration `{}`", shorten(other, 40)),
-            )),
+            other => {
+                Err(ReadError::unsupported(span, format!("the declaration `{}`", excerpt(other))))
+            }
         }
     }
 

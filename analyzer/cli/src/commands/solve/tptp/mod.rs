@@ -32,11 +32,12 @@ pub(super) enum ProofForm {
 
 impl Solve {
     pub(super) fn tptp(&self, input: &Input, store: &mut Store, answer: &mut Answer) -> Result {
-        let budget = self.timeout.search_budget();
-        let theory = self.theory(input, store, &budget).map_err(|Refusal { status, error }| {
-            answer.verdict = self.szs_status(status);
-            error
-        })?;
+        let mut budget = self.timeout.search_budget();
+        let theory =
+            self.theory(input, store, &mut budget).map_err(|Refusal { status, error }| {
+                answer.verdict = self.szs_status(status);
+                error
+            })?;
         if let Some(goal) = &self.goal {
             return self.horn_goal(goal, theory.named, Signature::Open, &budget, store, answer);
         }
@@ -81,7 +82,7 @@ impl Solve {
         &self,
         input: &Input,
         store: &mut Store,
-        budget: &Budget,
+        budget: &mut Budget,
     ) -> std::result::Result<Theory, Refusal> {
         let library = Library::load(input)?;
         let mut formulas = library.formulas();
