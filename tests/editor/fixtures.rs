@@ -64,8 +64,8 @@ pub(crate) fn workspace(files: &[(&str, &str)]) -> (TempDir, Client, Vec<String>
     let mut uris = Vec::new();
     for (name, text) in files {
         std::fs::write(root.join(name), text).unwrap();
-        uris.push(pleach_formats::uri_of(&root.join(name)));
+        uris.push(pleach_notation::uri_of(&root.join(name)));
     }
-    let params = json!({ "capabilities": {}, "rootUri": pleach_formats::uri_of(&root) });
+    let params = json!({ "capabilities": {}, "rootUri": pleach_notation::uri_of(&root) });
     (folder, Client::start(params).0, uris)
 }

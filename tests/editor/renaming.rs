@@ -61,7 +61,7 @@ fn a_function_that_importers_define_is_renamed_in_them_all() {
 fn a_folder_that_is_added_later_is_searched() {
     let (folder, _, uris) = workspace(&CHAIN);
     let (_other, mut client, _) = workspace(&[]);
-    let added = json!({ "uri": pleach_formats::uri_of(folder.path()), "name": "added" });
+    let added = json!({ "uri": pleach_notation::uri_of(folder.path()), "name": "added" });
     let event = json!({ "added": [added], "removed": [] });
     client.notify("workspace/didChangeWorkspaceFolders", json!({ "event": event }));
     client.open(&uris[5], CHAIN[5].1);

@@ -7,8 +7,10 @@ use std::{
 
 use pleach_automata::{Alphabet, Automaton, Budget, Pattern, Store};
 use pleach_flow::{Analysis, Options};
-use pleach_formats::{ReadError, horn, mona, prolog, sets, text, timbuk};
-use pleach_logic::{Limits, Quantifiers};
+use pleach_formats::{horn, sets, timbuk};
+use pleach_logic::{Limits, Quantifiers, mona};
+use pleach_notation::{ReadError, text};
+use pleach_prolog as prolog;
 
 pub(crate) fn run(target: &str, bytes: &[u8]) {
     let Ok(decoded) = text::decode(bytes.into()) else { return };
@@ -82,7 +84,7 @@ fn prolog(text: &str) {
 
 fn smtlib(text: &str) -> Result<(), ReadError> {
     let store = &mut Store::new();
-    let named = horn::smtlib::read(text, store)?;
+    let named = pleach_smtlib::read(text, store)?;
     pleach_solver::decide(store, &named.problem, &budget());
     Ok(())
 }
@@ -92,7 +94,7 @@ fn timbuk(text: &str) -> Result<(), ReadError> {
         let again = timbuk::read(&timbuk::write_automaton(&language.automaton)).unwrap();
         assert_same(&language.automaton, &again[0].automaton);
     }
-    timbuk::read_specification(text, &Alphabet::default()).map(drop)
+    pleach_rewrite::timbuk::read_specification(text, &Alphabet::default()).map(drop)
 }
 
 fn mona(text: &str) -> Result<(), ReadError> {

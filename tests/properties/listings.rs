@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use pleach_automata::{Budget, Rule, State, StateId, Store};
-use pleach_formats::Listing;
 use pleach_lang::run::{Heap, Value, View};
+use pleach_notation::Listing;
 
 /// Reads the listing just as its documentation says.
 pub(crate) fn holds(

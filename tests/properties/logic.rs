@@ -295,7 +295,7 @@ pub(crate) fn read(text: &str) -> Problem {
 }
 
 fn read_with(text: &str, quantifiers: Quantifiers) -> Problem {
-    let problem = pleach_formats::mona::read(text, &mut ()).and_then(|it| it.problem(quantifiers));
+    let problem = pleach_logic::mona::read(text, &mut ()).and_then(|it| it.problem(quantifiers));
     problem.unwrap_or_else(|error| panic!("{error:?}\n{text}"))
 }
 

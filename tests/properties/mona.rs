@@ -2,8 +2,7 @@
 
 use std::{path::Path, process::Command};
 
-use pleach_formats::mona::write_analysis;
-use pleach_logic::Verdict;
+use pleach_logic::{Verdict, mona::write_analysis};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus as Random, seq::IndexedRandom};
 
 use crate::{

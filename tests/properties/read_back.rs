@@ -1,8 +1,9 @@
 //! What `constraints` prints solves to the sets that `analyze` shows.
 
 use pleach_automata::{Budget, Store};
-use pleach_formats::{Listing, sets};
+use pleach_formats::sets;
 use pleach_ide::ConstraintForm;
+use pleach_notation::Listing;
 use pleach_solver::{Clauses, Normaliser};
 
 use crate::{

@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 
 use pleach_automata::{Alphabet, Budget, Pattern};
-use pleach_formats::timbuk::read_specification;
-use pleach_rewrite::{Problem, System, Target, Verdict, successors};
+use pleach_rewrite::{Problem, System, Target, Verdict, successors, timbuk::read_specification};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus as Random};
 
 use crate::programs::seeds;

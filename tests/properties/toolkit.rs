@@ -479,7 +479,7 @@ fn a_constant_named_like_the_wildcard_is_read_back() {
 #[test]
 fn an_automaton_comes_back_from_its_formula() {
     for case in cases(40) {
-        let formula = pleach_formats::mona::write(&case.built[0]);
+        let formula = pleach_logic::mona::write(&case.built[0]);
         let automaton =
             crate::logic::read(&formula).automaton(&mut crate::logic::limits()).unwrap();
         case.check_equivalent(&case.built[0], &automaton);

@@ -11,7 +11,7 @@ use std::{
 };
 
 use pleach_flow::{Analysis, Disk, Options, Sources};
-use pleach_formats::text::Decoded;
+use pleach_notation::text::Decoded;
 
 use crate::outcome::{Error, Result, complain};
 

@@ -9,8 +9,8 @@ use std::{
 
 use pleach_automata::{Automaton, Budget, Exhausted};
 use pleach_flow::Sources;
-use pleach_formats::{ReadError, mona, shorten};
-use pleach_logic::{Limits, Overrun, Problem, race};
+use pleach_logic::{Limits, Overrun, Problem, mona, race};
+use pleach_notation::{ReadError, shorten};
 
 use crate::{
     files::Files,

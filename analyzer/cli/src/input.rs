@@ -7,7 +7,7 @@ use std::{
 };
 
 use pleach_flow::Sources;
-use pleach_formats::{ErrorKind, ReadError, text::normalise};
+use pleach_notation::{ErrorKind, ReadError, text::normalise};
 
 use crate::{
     files::{Files, unreadable},

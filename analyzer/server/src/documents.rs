@@ -73,7 +73,7 @@ impl Documents {
     }
 
     pub(crate) fn add_folder(&mut self, uri: &Uri) {
-        if let Some(path) = pleach_formats::path_of(uri.as_ref()) {
+        if let Some(path) = pleach_notation::path_of(uri.as_ref()) {
             let identity = self.identify(&path);
             self.folders.insert(path, identity);
         }
@@ -102,10 +102,10 @@ impl Documents {
         let identity = self.identify(path);
         for (folder, folder_identity) in &self.folders {
             if let Ok(within) = identity.strip_prefix(folder_identity) {
-                return pleach_formats::uri_of(&folder.join(within)).into();
+                return pleach_notation::uri_of(&folder.join(within)).into();
             }
         }
-        pleach_formats::uri_of(path).into()
+        pleach_notation::uri_of(path).into()
     }
 
     /// The open files, and the programs in the workspace's folders, each once.
@@ -142,5 +142,5 @@ impl Sources for Documents {
 
 /// A document that is no file, such as an untitled one, is known by its whole URI.
 pub(crate) fn path_of(uri: &Uri) -> PathBuf {
-    pleach_formats::path_of(uri.as_ref()).unwrap_or_else(|| PathBuf::from(&uri.0))
+    pleach_notation::path_of(uri.as_ref()).unwrap_or_else(|| PathBuf::from(&uri.0))
 }

@@ -81,7 +81,7 @@ impl Client {
 
     /// lsp-server cannot write the response without an id that an unreadable message gets.
     fn reject(&self, cause: &str) {
-        let error = json!({ "code": ErrorCode::ParseError as i32, "message": pleach_formats::shorten(cause, 200) });
+        let error = json!({ "code": ErrorCode::ParseError as i32, "message": pleach_notation::shorten(cause, 200) });
         let body = json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
         let mut output = self.output.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())

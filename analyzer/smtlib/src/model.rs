@@ -66,13 +66,13 @@ fn mark(signature: &Signature) -> String {
     "!".repeat(most + 1)
 }
 
-XX {
+struct Printer<'p> {
     signature: &'p Signature,
     clauses: &'p Clauses,
     algebra: Algebra,
     /// The classes that each sort has terms in. The model knows them by their positions here.
     classes: IndexMap<SortId, IndexSet<Class>>,
-    budget: &' mut Budget,
+    budget: &'p mut Budget,
     mark: String,
 }
 

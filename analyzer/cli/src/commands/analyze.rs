@@ -157,8 +157,8 @@ impl Analyze {
             ));
         }
         let text = match self.format {
-            Format::Dot => pleach_formats::dot::write(&report.listing(&sets), &labels),
-            Format::Svg => pleach_formats::svg::write(&report.listing(&sets), &labels),
+            Format::Dot => pleach_notation::dot::write(&report.listing(&sets), &labels),
+            Format::Svg => pleach_notation::svg::write(&report.listing(&sets), &labels),
             _ => pleach_formats::timbuk::write(&report.closed_listing(&sets), "values"),
         };
         Ok(out.write_all(text.as_bytes())?)

@@ -6,9 +6,9 @@ use std::{
 
 use clap::Args;
 use pleach_flow::{Analysis, Disk, FileId, Options, Place};
-use pleach_formats::text::encode_like;
 use pleach_ide::{Diagnostic, Severity};
 use pleach_lang::{Span, StaticError};
+use pleach_notation::text::encode_like;
 
 use super::refuse;
 use crate::{

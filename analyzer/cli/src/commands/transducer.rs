@@ -7,8 +7,10 @@ use std::{
 
 use clap::{Args, Subcommand};
 use pleach_automata::{Alphabet, Automaton, Budget, Pattern};
-use pleach_formats::timbuk::{read_specification, write_transducer};
-use pleach_rewrite::{System, Transducer};
+use pleach_rewrite::{
+    System, Transducer,
+    timbuk::{read_specification, write_transducer},
+};
 
 use super::{
     automata::{Format, Limits, Run, read_error, show_notes, term_text},

@@ -7,8 +7,7 @@ use std::{
 };
 
 use clap::Args;
-use pleach_formats::mona;
-use pleach_logic::{Answer, Domain, Example, Problem, Verdict};
+use pleach_logic::{Answer, Domain, Example, Problem, Verdict, mona};
 
 use super::{Timeout, automata::Format, or_unknown};
 use crate::{

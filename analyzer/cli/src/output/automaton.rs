@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 use indexmap::IndexSet;
 use pleach_automata::{StateId, Store};
-use pleach_formats::{Listing, SetPrinter, SetText};
+use pleach_notation::{Listing, SetPrinter, SetText};
 use serde_json::{Map, Value, json};
 
 /// Tidying costs inclusion tests for each set, so past this many rules times sets it is left out.
@@ -32,8 +32,8 @@ pub(crate) fn write(
     let text = match format {
         Format::Text => return write_text(store, sets, out),
         Format::Json => return write_json(store, sets, Map::new(), out),
-        Format::Dot => pleach_formats::dot::write(&listing(store), &labels),
-        Format::Svg => pleach_formats::svg::write(&listing(store), &labels),
+        Format::Dot => pleach_notation::dot::write(&listing(store), &labels),
+        Format::Svg => pleach_notation::svg::write(&listing(store), &labels),
         Format::Timbuk => {
             let name = if let [only] = &labels[..] { only } else { "sets" };
             pleach_formats::timbuk::write(&Listing::closed(store, roots, &[]), name)
@@ -57,7 +57,8 @@ pub(crate) fn write_json(
     );
     document.insert("version".into(), 1.into());
     document.insert("sets".into(), Value::Object(entries.collect()));
-    document.insert("states".into(), serde_json::to_value(pleach_formats::json::states(&listing))?);
+    document
+        .insert("states".into(), serde_json::to_value(pleach_notation::json::states(&listing))?);
     serde_json::to_writer_pretty(&mut *out, &document)?;
     writeln!(out)
 }
@@ -89,7 +90,7 @@ fn texts(store: &mut Store, sets: &[(String, StateId)]) -> Vec<SetText> {
 /// The sets share their types, so a type avoids the symbols of them all.
 struct Names<'a>(&'a mut Store);
 
-impl pleach_formats::Scope for Names<'_> {
+impl pleach_notation::Scope for Names<'_> {
     fn store(&mut self) -> &mut Store {
         self.0
     }

@@ -15,7 +15,7 @@ struct Document<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     points: Option<Vec<Point<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    states: Option<Vec<pleach_formats::json::State<'a>>>,
+    states: Option<Vec<pleach_notation::json::State<'a>>>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -122,12 +122,12 @@ pub(crate) fn write_analysis(
     });
     let diagnostics =
         diagnostics.iter().map(|diagnostic| Diagnostic::new(analysis, diagnostic)).collect();
-    write(Some(points.collect()), Some(pleach_formats::json::states(&listing)), diagnostics, out)
+    write(Some(points.collect()), Some(pleach_notation::json::states(&listing)), diagnostics, out)
 }
 
 fn write<'a>(
     points: Option<Vec<Point<'a>>>,
-    states: Option<Vec<pleach_formats::json::State<'a>>>,
+    states: Option<Vec<pleach_notation::json::State<'a>>>,
     diagnostics: Vec<Diagnostic>,
     out: &mut dyn Write,
 ) -> io::Result<()> {

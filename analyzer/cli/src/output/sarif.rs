@@ -7,8 +7,8 @@ use std::{
 };
 
 use pleach_flow::{Analysis, Disk, Place, SourceFile, Sources};
-use pleach_formats::uri_of;
 use pleach_ide::Diagnostic;
+use pleach_notation::uri_of;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 

@@ -7,7 +7,7 @@ use std::{
 
 use pleach_automata::StateId;
 use pleach_flow::{Annotation, FileId, Point, Report, Variable};
-use pleach_formats::shorten;
+use pleach_notation::shorten;
 use unicode_width::UnicodeWidthStr;
 
 use super::terminal::printable;

@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use pleach_formats::text::{Decoded, decode};
+use pleach_notation::text::{Decoded, decode};
 
 use crate::Sources;
 

@@ -1,8 +1,8 @@
 //! Puts sets and values into the program's own words.
 
 use pleach_automata::{StateId, Store, Symbol};
-use pleach_formats::{Listing, NamedSet, SetText};
 use pleach_lang::ir::{Name, Set, TypeDef};
+use pleach_notation::{Listing, NamedSet, SetText};
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -36,7 +36,7 @@ impl Report<'_> {
     }
 }
 
-impl pleach_formats::Scope for Sets<'_> {
+impl pleach_notation::Scope for Sets<'_> {
     fn store(&mut self) -> &mut Store {
         Sets::store(self)
     }

@@ -9,7 +9,7 @@ use std::{
 
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Store, id};
-use pleach_formats::SetPrinter;
+use pleach_notation::SetPrinter;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 

@@ -2,8 +2,8 @@
 
 use pleach_automata::Store;
 use pleach_flow::{NoSuchPoint, Passage, Place, Point, Report, Role, Step};
-use pleach_formats::SetText;
 use pleach_lang::ir::{Expr, Function, Local, Site, Stmt};
+use pleach_notation::SetText;
 use pleach_verdict::{Runner, to_set};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! Value sets, under the cursor and after assignments.
 
 use gen_lsp_types as lsp;
-use pleach_formats::shorten;
 use pleach_ide::Hover;
+use pleach_notation::shorten;
 
 use crate::{query::Query, transport::Answer};
 

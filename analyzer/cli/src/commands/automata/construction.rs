@@ -5,9 +5,11 @@ use std::io::Write;
 use clap::{Args, Subcommand, ValueEnum};
 use pleach_automata::{Automaton, Budget, Builder, Exhausted};
 use pleach_formats::{
-    Listing, automaton_clauses, distinct_names, dot, json, mona, svg,
+    automaton_clauses,
     timbuk::{self, Language},
 };
+use pleach_logic::mona;
+use pleach_notation::{Listing, distinct_names, dot, json, svg};
 
 use super::{One, Several, Two, operand::unnamed};
 use crate::{

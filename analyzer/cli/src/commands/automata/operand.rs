@@ -3,10 +3,8 @@
 use std::{path::Path, time::Instant};
 
 use pleach_automata::{Alphabet, Automaton, Budget, SyntaxError};
-use pleach_formats::{
-    ErrorKind, ReadError, shorten,
-    timbuk::{Language, Languages, Note, read_languages},
-};
+use pleach_formats::timbuk::{Language, Languages, Note, read_languages};
+use pleach_notation::{ErrorKind, ReadError, shorten};
 
 use crate::{
     commands::Timeout,

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use pleach_automata::{Alphabet, Automaton, Builder, Pattern};
-use pleach_formats::{
+use pleach_rewrite::{
+    Problem, System, Target,
     timbuk::{Specification, read_specification},
     tpdb::{self, RuleFile},
 };
-use pleach_rewrite::{Problem, System, Target};
 
 use super::Rewrite;
 use crate::{
@@ -199,7 +199,7 @@ impl Rewrite {
 fn patterns(
     option: &str,
     texts: &[String],
-    mut read: impl FnMut(&str) -> std::result::Result<Pattern, pleach_formats::ReadError>,
+    mut read: impl FnMut(&str) -> std::result::Result<Pattern, pleach_notation::ReadError>,
 ) -> Result<Vec<(String, Pattern)>> {
     let mut patterns = Vec::new();
     for text in texts {

@@ -6,10 +6,9 @@
 use std::time::{Duration, Instant};
 
 use pleach_automata::{Budget, Exhausted, Store};
-use pleach_formats::{
-    ReadError,
-    horn::smtlib::{self, Check, Clauses, Command, FunctionId, Script},
-};
+use pleach_notation::ReadError;
+use pleach_smtlib as smtlib;
+use pleach_smtlib::{Check, Clauses, Command, FunctionId, Script};
 use pleach_solver::{Verdict, decide};
 
 use super::{

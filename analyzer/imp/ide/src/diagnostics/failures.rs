@@ -2,11 +2,11 @@
 
 use pleach_automata::StateId;
 use pleach_flow::{Alarm, Place, Report, Role, Sighting, in_time};
-use pleach_formats::shorten;
 use pleach_lang::{
     ir::{Expr, Failure, Site},
     run::{Heap, Value},
 };
+use pleach_notation::shorten;
 use pleach_verdict::{Counterexample, LONGEST_VALUE, Runner, to_set, to_value};
 
 use super::{Diagnostic, Replay, Severity, wording::Wording};

@@ -1,7 +1,7 @@
 //! What to say about a run that fails.
 
 use pleach_flow::{Analysis, FileId};
-use pleach_formats::shorten;
+use pleach_notation::shorten;
 use pleach_verdict::FailedRun;
 
 use super::{Diagnostic, Severity, failures::QUOTED, wording::Wording};

@@ -86,11 +86,11 @@ pub fn call_help(report: &Report<'_>, offset: usize) -> Option<CallHelp> {
         heading += if params.is_empty() { "" } else { ", " };
         let start = heading.len();
         heading +=
-            &format!("{}: {}", function.locals[param.local], pleach_formats::shorten(&set, 40));
+            &format!("{}: {}", function.locals[param.local], pleach_notation::shorten(&set, 40));
         params.push(start..heading.len());
     }
     Some(CallHelp {
-        heading: format!("{heading}) -> {}", pleach_formats::shorten(&result, 40)),
+        heading: format!("{heading}) -> {}", pleach_notation::shorten(&result, 40)),
         params,
         active,
     })

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use pleach_automata::{StateId, Store};
 use pleach_flow::{Item, Place, Report, Role};
-use pleach_formats::{SetPrinter, SetText};
 use pleach_lang::{Node, ir::ExprId};
+use pleach_notation::{SetPrinter, SetText};
 use pleach_solver::SetId;
 
 use super::{NameKind, Occurrence, names::name_at, touching};

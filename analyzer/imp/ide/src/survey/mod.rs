@@ -9,17 +9,18 @@ mod texts;
 use indexmap::IndexSet;
 use pleach_automata::{StateId, Store};
 use pleach_flow::{Item, Place, Report};
-use pleach_formats::{Listing, SetText};
+use pleach_notation::{Listing, SetText};
 use rustc_hash::FxBuildHasher;
 
 use self::environments::Environments;
+use crate::diagnostics::{Findings, findings};
+
 pub use self::{
     checks::{CheckVerdict, SurveyedCheck},
     derivation::Derivation,
     environments::Environment,
     stops::StopKind,
 };
-use crate::diagnostics::{Findings, findings};
 
 #[derive(Debug, Default)]
 pub struct Survey {

@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use pleach_automata::StateId;
 use pleach_flow::Report;
-use pleach_formats::{Listing, SetPrinter, SetText};
+use pleach_notation::{Listing, SetPrinter, SetText};
 
 /// A set with no more rules than this is always written tidily.
 const SMALL: u64 = 100;

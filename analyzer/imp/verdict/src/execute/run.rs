@@ -1,11 +1,11 @@
 //! One run, on given inputs and then perhaps random ones.
 
 use pleach_automata::{Sampler, StateId, Store};
-use pleach_formats::shorten;
 use pleach_lang::{
     ir::SetId,
     run::{Event, Fault, FunctionId, Limit, Machine, Points, Value, View},
 };
+use pleach_notation::shorten;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use rustc_hash::{FxHashMap, FxHashSet};
 

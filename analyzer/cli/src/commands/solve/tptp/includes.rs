@@ -10,10 +10,8 @@ use std::{
 use indexmap::IndexSet;
 use pleach_automata::deep;
 use pleach_flow::{Disk, Sources};
-use pleach_formats::{
-    ErrorKind, ReadError,
-    horn::tptp::{self, Annotated, Include, Statement},
-};
+use pleach_formats::horn::tptp::{self, Annotated, Include, Statement};
+use pleach_notation::{ErrorKind, ReadError};
 
 use super::unreadable_status;
 use crate::{input::Input, outcome::Error};
