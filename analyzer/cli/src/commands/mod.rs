@@ -16,7 +16,6 @@ mod rewrite;
 mod run;
 mod solve;
 mod transducer;
-mod watch;
 mod wsks;
 
 use std::{

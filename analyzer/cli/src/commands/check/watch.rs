@@ -13,7 +13,7 @@ use std::{
 
 use pleach_flow::{Analysis, Options, Sources};
 
-use super::check::{Check, Checked};
+use super::{Check, Checked};
 use crate::{
     files::{self, Files},
     outcome::{Error, Result, complain},

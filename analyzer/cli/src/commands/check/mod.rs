@@ -1,3 +1,5 @@
+mod watch;
+
 use std::{
     collections::HashSet,
     io::Write,
@@ -9,7 +11,7 @@ use pleach_flow::{Analysis, Options, Sources};
 use pleach_ide::{Diagnostic, Findings, Tally};
 use rayon::prelude::*;
 
-use super::{AnalysisArgs, discard, entries, refusal, verdict, watch};
+use super::{AnalysisArgs, discard, entries, refusal, verdict};
 use crate::{
     files::{self, Files},
     outcome::{Outcome, Result},
@@ -47,7 +49,7 @@ enum Format {
 
 /// What is left of a program once it has been checked.
 #[derive(Clone)]
-pub(super) struct Checked {
+struct Checked {
     outcome: Outcome,
     /// `None` if the program could not be analysed.
     tally: Option<Tally>,
@@ -111,7 +113,7 @@ impl Check {
         self.write_results(results, out)
     }
 
-    pub(super) fn write(&self, checked: Vec<Result<Checked>>, out: &mut dyn Write) -> Result {
+    fn write(&self, checked: Vec<Result<Checked>>, out: &mut dyn Write) -> Result {
         self.write_results(checked.into_iter().map(|it| (None, it)).collect(), out)
     }
 
@@ -172,7 +174,7 @@ impl Check {
         checked
     }
 
-    pub(super) fn examine(&self, analysis: &Analysis) -> Result<Checked> {
+    fn examine(&self, analysis: &Analysis) -> Result<Checked> {
         let (outcome, tally, diagnostics) = match pleach_ide::checked_report(analysis)
             .map(|report| pleach_ide::findings(&report))
         {
