@@ -28,7 +28,9 @@ fn harder_programs_are_proved_or_refuted() {
 #[test]
 #[ignore = "needs ../shared"]
 fn acceptance_programs_are_proved_or_refuted() {
-    all_are_decided(&public_data::shared("programs"));
+    for folder in ["sets", "relations", "bugs"] {
+        all_are_decided(&public_data::shared("programs").join(folder));
+    }
 }
 
 /// A row gives a file, a command, and the results that are right: `exit N`, or how the output starts.
