@@ -59,7 +59,7 @@ fn closures_hold_what_rewriting_reaches() {
             }
         }
 
-        let mut closures = Vec::from_iter(problem.closure(&Budget::steps(3_000_000)));
+        let mut closures = Vec::from_iter(problem.closure(&mut Budget::steps(3_000_000)));
         assert!(!closures.is_empty(), "no closure for\n{text}");
         let target = Target::Pattern(spec.patterns.remove(0).1);
         match problem.decide(&target, &[], &mut Budget::steps(200_000)) {

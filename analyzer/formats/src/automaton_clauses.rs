@@ -22,10 +22,13 @@ pub fn write(listing: &Listing) -> String {
             let variables: Vec<_> = (1..=args.len()).map(|at| format!("X{at}")).collect();
             let body: Vec<_> =
                 args.iter().zip(&variables).map(|(q, x)| format!("q{q}({x})")).collect();
-            let _ = match (atom(symbol), variables.join(", "), body.join(", ")) {
-                (symbol, ..) if args.is_empty() => writeln!(out, "q{number}({symbol})."),
-                (symbol, args, body) => writeln!(out, "q{number}({symbol}({args})) :- {body}."),
-            };
+            let mut clause = format!("q{number}({}", atom(symbol));
+            if args.is_empty() {
+                clause += ")";
+            } else {
+                let _ = write!(clause, "({})) :- {}", variables.join(", "), body.join(", "));
+            }
+            let _ = writeln!(out, "{clause}.");
         }
     }
     out

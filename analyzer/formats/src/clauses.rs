@@ -7,6 +7,9 @@ use pleach_automata::{Budget, Exhausted, Interval, StateId, Store};
 use pleach_notation::Listing;
 use pleach_solver::{Body, Clause, Clauses, Operator, Predicate};
 
+/// The comments that give the forms of the clauses line up after so many characters.
+const COMMENT_COLUMN: usize = 72;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     /// Exact, with Prolog's own tests and arithmetic. Each clause says which form it has.
@@ -81,10 +84,11 @@ fn write_clauses<'a>(
         Dialect::Tptp => Listing::closed(store, known.iter().copied(), &symbols_of(store, clauses)),
     };
     // A predicate that has no name and only stands for a finished set is written as that set.
-
     let mut states = vec![None; names.len()];
     let mut definitions = vec![0; names.len()];
-    clauses.clauses().iter().for_each(|clause| definitions[clause.head.index()] += 1);
+    for clause in clauses.clauses() {
+        definitions[clause.head.index()] += 1;
+    }
     for (clause, state) in clauses.clauses().iter().zip(&uses) {
         let head = clause.head.index();
         if matches!(clause, Clause { body: Body::Known(_), guard: None, .. })
@@ -154,14 +158,16 @@ impl Writer<'_> {
                 ("value", "X".into(), numbered(operands))
             }
         };
-        body.extend(known.or_else(|| match clause.body {
-            Body::Arithmetic(operator, _) => {
-                Some(format!("X is X1 {} X2", prolog_operator(operator)))
-            }
-            Body::Differs(_) => Some("dif(X, X1)".into()),
-            _ => None,
-        }));
-        body.extend(clause.guard.map(|guard| self.atom(guard, "Y")));
+        if let Some(known) = known {
+            body.push(known);
+        } else if let Body::Arithmetic(operator, _) = clause.body {
+            body.push(format!("X is X1 {} X2", prolog_operator(operator)));
+        } else if let Body::Differs(_) = clause.body {
+            body.push("dif(X, X1)".into());
+        }
+        if let Some(guard) = clause.guard {
+            body.push(self.atom(guard, "Y"));
+        }
         self.heads.push(clause.head);
         self.emit(form, Some(self.atom(clause.head, &subject)), &body);
     }
@@ -170,16 +176,19 @@ impl Writer<'_> {
         for (number, state) in listing.states.iter().enumerate() {
             for &Interval { low, high } in &state.ints {
                 let mut tests = vec!["integer(X)".to_owned()];
-                tests.extend((low != Interval::BELOW).then(|| format!("X >= {low}")));
-                tests.extend((high != Interval::ABOVE).then(|| format!("X =< {high}")));
+                if low != Interval::BELOW {
+                    tests.push(format!("X >= {low}"));
+                }
+                if high != Interval::ABOVE {
+                    tests.push(format!("X =< {high}"));
+                }
                 self.emit("value", Some(format!("q_{number}(X)")), &tests);
             }
             if let Some(except) = &state.all_except {
-                let others = except
-                    .iter()
-                    .map(|(name, arity)| format!("\\+ functor(X, {}, {arity})", self.word(name)));
-                let tests: Vec<_> =
-                    ["\\+ integer(X)".to_owned()].into_iter().chain(others).collect();
+                let mut tests = vec!["\\+ integer(X)".to_owned()];
+                for (name, arity) in except {
+                    tests.push(format!("\\+ functor(X, {}, {arity})", self.word(name)));
+                }
                 self.emit("value", Some(format!("q_{number}(X)")), &tests);
             }
             for (name, args) in &state.rules {
@@ -204,7 +213,7 @@ impl Writer<'_> {
                 } else {
                     format!("{head} :- {}.", body.join(", "))
                 };
-                writeln!(self.out, "{clause:<72} % {form}")
+                writeln!(self.out, "{clause:<COMMENT_COLUMN$} % {form}")
             }
             Dialect::Tptp => {
                 let role = if head.is_some() { "axiom" } else { "negated_conjecture" };

@@ -9,6 +9,8 @@ use pleach_solver::{Constraints, Expr, Inclusion, Operator, SetId};
 
 /// A set expression is written in place unless it would repeat or run to more nodes than this.
 const MOST_INLINED: usize = 24;
+/// One that is no larger than this is easier to read twice than to look up.
+const MOST_REPEATED: usize = 3;
 
 /// `names` has an entry for each set. Each heading is written before the set that it comes with.
 pub fn write(
@@ -20,19 +22,18 @@ pub fn write(
     let names = with_temporaries(constraints, names);
     let mut inclusions = constraints.inclusions().to_vec();
     inclusions.sort_by_key(|inclusion| inclusion.variable);
-    let (mut inclusions, mut headings) =
-        (inclusions.into_iter().peekable(), headings.iter().peekable());
-    let (printer, definitions) = Default::default();
+    let mut inclusions = inclusions.into_iter().peekable();
+    let mut headings = headings.iter().peekable();
     let mut out = preamble(scope.store(), constraints);
     let scope = &mut WithoutTypes(scope);
-    let mut writer = Writer { scope, constraints, names: &names, printer, definitions };
+    let mut writer = Writer::new(scope, constraints, &names);
     for set in constraints.sets() {
         while let Some((_, heading)) = headings.next_if(|heading| heading.0 <= set) {
             let _ = writeln!(out, "\n// {heading}");
         }
         let Some(name) = &names[set.index()] else { continue };
         if constraints[set] != Expr::Variable {
-            let _ = writeln!(out, "{name} >= {}", writer.spell(set).0);
+            let _ = writeln!(out, "{name} >= {}", writer.spell(set).text);
         } else if inclusions.peek().is_none_or(|inclusion| inclusion.variable != set) {
             let _ = writeln!(out, "{name} >= never");
         }
@@ -45,8 +46,11 @@ pub fn write(
     }
     // Two sets may spell one type differently, and a file may define it only once.
     let mut defined = IndexSet::new();
-    let definitions = writer.definitions.iter().filter(|it| defined.insert(it.split('=').next()));
-    out.extend(definitions.map(|definition| format!("{definition}\n")));
+    for definition in &writer.definitions {
+        if defined.insert(definition.split('=').next()) {
+            let _ = writeln!(out, "{definition}");
+        }
+    }
     out
 }
 
@@ -63,30 +67,36 @@ pub fn lines(
     let mut bounds: Vec<_> = terms.map(|set| (set, None)).chain(inclusions).collect();
     // A bound is given its place once all that it mentions has one.
     bounds.sort_by_key(|&(set, inclusion)| inclusion.map_or(set, |it| set.max(it.subset)));
-    let (printer, definitions) = Default::default();
-    let mut writer = Writer { scope, constraints, names: &names, printer, definitions };
+    let mut writer = Writer::new(scope, constraints, &names);
     let mut lines = Vec::new();
     for (set, inclusion) in bounds {
         let Some(name) = &names[set.index()] else { continue };
         let bound = match inclusion {
             Some(inclusion) => writer.bound(inclusion),
-            None => writer.spell(set).0,
+            None => writer.spell(set).text,
         };
         lines.push((set, format!("{name} >= {bound}")));
-        lines.extend(writer.definitions.drain(..).map(|definition| (set, definition)));
+        for definition in writer.definitions.drain(..) {
+            lines.push((set, definition));
+        }
     }
     lines
 }
 
 /// Opens the alphabet, and gives the arity of each constructor that is taken apart.
 fn preamble(store: &Store, constraints: &Constraints) -> String {
-    let projected = constraints.sets().filter_map(|set| match constraints[set] {
-        Expr::Project { symbol, .. } => Some(symbol),
-        _ => None,
-    });
+    let mut projected = IndexSet::new();
+    for set in constraints.sets() {
+        if let Expr::Project { symbol, .. } = constraints[set] {
+            projected.insert(symbol);
+        }
+    }
     let alphabet = store.alphabet();
-    let declared = projected.map(|it| format!(", {}/{}", alphabet.name(it), alphabet.arity(it)));
-    format!("symbols any{}\n", declared.collect::<IndexSet<_>>().into_iter().collect::<String>())
+    let mut out = String::from("symbols any");
+    for symbol in projected {
+        let _ = write!(out, ", {}/{}", alphabet.name(symbol), alphabet.arity(symbol));
+    }
+    out + "\n"
 }
 
 /// The program's own types would mean nothing to a reader of the constraints alone.
@@ -104,24 +114,28 @@ impl Scope for WithoutTypes<'_> {
 
 fn with_temporaries(constraints: &Constraints, names: &[Option<String>]) -> Vec<Option<String>> {
     let mut uses = vec![0_usize; names.len()];
-    let in_exprs = constraints.sets().flat_map(|set| constraints[set].operands());
-    let in_inclusions =
-        constraints.inclusions().iter().flat_map(|it| it.guard.into_iter().chain([it.subset]));
-    in_exprs.chain(in_inclusions).for_each(|set| uses[set.index()] += 1);
-    let (mut sizes, mut names, mut temporaries) = (vec![1; names.len()], names.to_vec(), 0);
+    for operand in constraints.sets().flat_map(|set| constraints[set].operands()) {
+        uses[operand.index()] += 1;
+    }
+    for inclusion in constraints.inclusions() {
+        uses[inclusion.subset.index()] += 1;
+        if let Some(guard) = inclusion.guard {
+            uses[guard.index()] += 1;
+        }
+    }
+    let mut names = names.to_vec();
+    let mut sizes = vec![1; names.len()];
+    let mut temporaries = 0;
     for set in constraints.sets() {
         if names[set.index()].is_some() {
             continue;
         }
-        let size = 1 + constraints[set]
-            .operands()
-            .iter()
-            .map(|operand| sizes[operand.index()])
-            .sum::<usize>();
-        if constraints[set] == Expr::Variable
-            || size > MOST_INLINED
-            || size > 3 && uses[set.index()] > 1
-        {
+        let mut size = 1;
+        for operand in constraints[set].operands() {
+            size += sizes[operand.index()];
+        }
+        let is_repeated = size > MOST_REPEATED && uses[set.index()] > 1;
+        if constraints[set] == Expr::Variable || size > MOST_INLINED || is_repeated {
             temporaries += 1;
             names[set.index()] = Some(format!("_{temporaries}"));
         } else {
@@ -139,68 +153,97 @@ struct Writer<'a> {
     definitions: IndexSet<String>,
 }
 
-impl Writer<'_> {
-    fn bound(&mut self, Inclusion { subset, guard, .. }: Inclusion) -> String {
-        let guard = guard.map(|guard| format!(" if {}", self.write(guard).0));
-        self.write(subset).0 + &guard.unwrap_or_default()
+/// The text of a set expression.
+struct Piece {
+    text: String,
+    /// Whether it can be an operand without parentheses.
+    is_atom: bool,
+}
+
+impl Piece {
+    fn operation(text: String) -> Self {
+        Self { text, is_atom: false }
     }
 
-    /// The text, and whether it can be an operand without parentheses.
-    fn write(&mut self, set: SetId) -> (String, bool) {
+    fn applied(name: &str, args: &[Self]) -> Self {
+        let mut text = name.to_owned();
+        if !args.is_empty() {
+            let args: Vec<_> = args.iter().map(|arg| &*arg.text).collect();
+            let _ = write!(text, "({})", args.join(", "));
+        }
+        Self { text, is_atom: true }
+    }
+
+    fn operand(&self) -> String {
+        if self.is_atom { self.text.clone() } else { format!("({})", self.text) }
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn new(
+        scope: &'a mut dyn Scope,
+        constraints: &'a Constraints,
+        names: &'a [Option<String>],
+    ) -> Self {
+        Self {
+            scope,
+            constraints,
+            names,
+            printer: SetPrinter::default(),
+            definitions: IndexSet::new(),
+        }
+    }
+
+    fn bound(&mut self, Inclusion { subset, guard, .. }: Inclusion) -> String {
+        // Types are numbered as they are met, and those of the guard come first.
+        let guard = guard.map(|guard| format!(" if {}", self.write(guard).text));
+        self.write(subset).text + &guard.unwrap_or_default()
+    }
+
+    fn write(&mut self, set: SetId) -> Piece {
         match &self.names[set.index()] {
-            Some(name) => (name.clone(), true),
+            Some(name) => Piece::applied(name, &[]),
             None => deep(|| self.spell(set)),
         }
     }
 
-    fn spell(&mut self, set: SetId) -> (String, bool) {
-        let args: Vec<_> = self.constraints[set]
-            .operands()
-            .into_iter()
-            .map(|operand| self.write(operand))
-            .collect();
-        let applied = |name: &str| {
-            let args: Vec<_> = args.iter().map(|arg| &*arg.0).collect();
-            (
-                if args.is_empty() {
-                    name.to_owned()
-                } else {
-                    format!("{name}({})", args.join(", "))
-                },
-                true,
-            )
-        };
+    fn spell(&mut self, set: SetId) -> Piece {
+        let mut args = Vec::new();
+        for operand in self.constraints[set].operands() {
+            args.push(self.write(operand));
+        }
         match self.constraints[set] {
             Expr::Variable => unreachable!("every variable has a name"),
             Expr::Known(state) => self.known(state),
-            Expr::Construct(symbol, _) => applied(self.scope.store().alphabet().name(symbol)),
+            Expr::Construct(symbol, _) => {
+                Piece::applied(self.scope.store().alphabet().name(symbol), &args)
+            }
             Expr::Project { symbol, index, .. } => {
-                applied(&format!("{}.{}", self.scope.store().alphabet().name(symbol), index + 1))
+                let name = self.scope.store().alphabet().name(symbol);
+                Piece::applied(&format!("{name}.{}", index + 1), &args)
             }
             Expr::Intersect(..) => {
-                (format!("{} & {}", operand(&args[0]), operand(&args[1])), false)
+                Piece::operation(format!("{} & {}", args[0].operand(), args[1].operand()))
             }
             Expr::Without(_, state) => {
-                (format!("{} & ~{}", operand(&args[0]), operand(&self.known(state))), false)
+                let left_out = self.known(state);
+                Piece::operation(format!("{} & ~{}", args[0].operand(), left_out.operand()))
             }
             Expr::Arithmetic(operator, ..) => {
-                (format!("{} {} {}", operand(&args[0]), sign(operator), operand(&args[1])), false)
+                let sign = sign(operator);
+                Piece::operation(format!("{} {sign} {}", args[0].operand(), args[1].operand()))
             }
-            Expr::Differs(_) => (format!("!= {}", operand(&args[0])), false),
+            Expr::Differs(_) => Piece::operation(format!("!= {}", args[0].operand())),
         }
     }
 
-    fn known(&mut self, state: StateId) -> (String, bool) {
+    fn known(&mut self, state: StateId) -> Piece {
         let SetText { expression: text, definitions } = self.printer.text(self.scope, state);
         self.definitions.extend(definitions);
         let is_atom =
             !text.contains(['|', ':']) && !text.ends_with('.') && !text.starts_with(['~', '-']);
-        (text, is_atom)
+        Piece { text, is_atom }
     }
-}
-
-fn operand((text, is_atom): &(String, bool)) -> String {
-    if *is_atom { text.clone() } else { format!("({text})") }
 }
 
 fn sign(operator: Operator) -> char {

@@ -94,7 +94,9 @@ impl Scope<'_> {
     }
 
     fn union(&mut self, variable: SetId, parts: &[SetId]) -> SetId {
-        parts.iter().for_each(|&part| self.system.constraints.include(variable, part, None));
+        for &part in parts {
+            self.system.constraints.include(variable, part, None);
+        }
         variable
     }
 }
@@ -113,6 +115,14 @@ struct Lowering<'a> {
     values: FxHashMap<(Range<usize>, Vec<Option<StateId>>), StateId>,
 }
 
+fn argument_for(name: &str, params: &Params<'_>, set: &Set<'_>) -> Read<SetId> {
+    if let Some(&(_, argument, _)) = params.iter().find(|&&(param, ..)| param == name) {
+        return Ok(argument);
+    }
+    let message = format!("the variable `{name}` cannot stand under `~`, in a type or in a goal");
+    Err(ReadError::malformed(set.span.clone(), message))
+}
+
 fn out_of_budget(set: &Set<'_>, exhausted: Exhausted) -> ReadError {
     let advice = match exhausted {
         Exhausted::Time => "; `--timeout` allows more",
@@ -123,7 +133,8 @@ fn out_of_budget(set: &Set<'_>, exhausted: Exhausted) -> ReadError {
 
 impl<'a> Lowering<'a> {
     fn new(file: &'a File<'a>, store: &'a mut Store, budget: &'a mut Budget) -> Self {
-        let (mut rules, mut arities) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
+        let mut rules = Vec::new();
+        let mut arities = FxHashMap::<_, Vec<_>>::default();
         for &(name, arity) in file.names.iter().filter(|it| !file.types.contains_key(it.0)) {
             rules.push(Rule::new(store.symbol(name, arity), vec![StateId::draft(0); arity]));
             arities.entry(name).or_default().push(arity);
@@ -203,7 +214,8 @@ impl<'a> Lowering<'a> {
             let rest = self.store.difference(self.any, left_out, self.budget).map_err(limit)?;
             return Ok(scope.add(Expr::Known(rest)));
         }
-        let (mut args, mut left_out) = (Vec::new(), Vec::new());
+        let mut args = Vec::new();
+        let mut left_out = Vec::new();
         for arg in &set.args {
             // A difference never builds the complement, which may be far larger.
             if matches!((set.form, arg.form), (Form::Intersect, Form::Not)) && !args.is_empty() {
@@ -216,32 +228,20 @@ impl<'a> Lowering<'a> {
         Ok(match set.form {
             Form::Variable(name) => match params {
                 None => scope.variable(name),
-                Some(params) => params.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| {
-                    ReadError::malformed(set.span.clone(), format!("the variable `{name}` cannot stand under `~`, in a type or in a goal"))
-                })?,
+                Some(params) => argument_for(name, params, set)?,
             },
-            Form::Name(name) => return self.named(name, set, args, scope, params),
-            Form::Project(name, index) => {
-                let arities = self.arities.get(name).into_iter().flatten();
-                let fitting: Vec<_> = arities.filter(|&&arity| arity > index as usize).map(|&arity| {
-                    scope.add(Expr::Project { symbol: self.store.symbol(name, arity), index, of: args[0] })
-                }).collect();
-                match fitting[..] {
-                    [] => {
-                        let message = format!("no constructor `{name}` has an argument {}; `symbols {name}/N` declares one", index + 1);
-                        return Err(ReadError::malformed(set.span.clone(), message));
-                    }
-                    [only] => only,
-                    _ => {
-                        let variable = scope.add(Expr::Variable);
-                        scope.union(variable, &fitting)
-                    }
-                }
+            Form::Name(name) => self.named(name, set, args, scope, params)?,
+            Form::Project(name, index) => self.projection(name, index, args[0], set, scope)?,
+            Form::Ints(low, high) => {
+                scope.add(Expr::Known(self.store.ints(IntSet::range(low, high))))
             }
-            Form::Ints(low, high) => scope.add(Expr::Known(self.store.ints(IntSet::range(low, high)))),
-            Form::Cells => args.iter().rev().skip(1).fold(args[args.len() - 1], |tail, &head| {
-                scope.system.constraints.construct(self.store.symbol("cons", 2), &[head, tail])
-            }),
+            Form::Cells => {
+                let mut list = args[args.len() - 1];
+                for &head in args.iter().rev().skip(1) {
+                    list = self.construct("cons", &[head, list], scope);
+                }
+                list
+            }
             Form::Union => {
                 let variable = scope.add(Expr::Variable);
                 scope.union(variable, &args)
@@ -250,14 +250,53 @@ impl<'a> Lowering<'a> {
                 let common = rest.fold(args[0], |a, &b| scope.add(Expr::Intersect(a, b)));
                 left_out.iter().fold(common, |a, &b| scope.add(Expr::Without(a, b)))
             }
-            Form::Arithmetic(operator) => rest.fold(args[0], |a, &b| scope.add(Expr::Arithmetic(operator, a, b))),
+            Form::Arithmetic(operator) => {
+                rest.fold(args[0], |a, &b| scope.add(Expr::Arithmetic(operator, a, b)))
+            }
             Form::Differs if self.file.is_open => scope.add(Expr::Differs(args[0])),
             Form::Differs => {
-                let both = [Expr::Differs(args[0]), Expr::Known(self.any)].map(|it| scope.add(it));
-                scope.add(Expr::Intersect(both[0], both[1]))
+                let differing = scope.add(Expr::Differs(args[0]));
+                let any = scope.add(Expr::Known(self.any));
+                scope.add(Expr::Intersect(differing, any))
             }
             Form::Not => unreachable!("complements are evaluated above"),
         })
+    }
+
+    fn construct(&mut self, name: &str, args: &[SetId], scope: &mut Scope<'a>) -> SetId {
+        scope.system.constraints.construct(self.store.symbol(name, args.len()), args)
+    }
+
+    /// The union of the projections for each constructor of this name that has such an argument.
+    fn projection(
+        &mut self,
+        name: &str,
+        index: u32,
+        of: SetId,
+        set: &Set<'_>,
+        scope: &mut Scope<'a>,
+    ) -> Read<SetId> {
+        let mut parts = Vec::new();
+        for &arity in self.arities.get(name).into_iter().flatten() {
+            if arity > index as usize {
+                let symbol = self.store.symbol(name, arity);
+                parts.push(scope.add(Expr::Project { symbol, index, of }));
+            }
+        }
+        match parts[..] {
+            [] => {
+                let message = format!(
+                    "no constructor `{name}` has an argument {}; `symbols {name}/N` declares one",
+                    index + 1
+                );
+                Err(ReadError::malformed(set.span.clone(), message))
+            }
+            [only] => Ok(only),
+            _ => {
+                let variable = scope.add(Expr::Variable);
+                Ok(scope.union(variable, &parts))
+            }
+        }
     }
 
     /// Only a `~` in a type needs this, and it is an error there if the argument has variables.
@@ -291,16 +330,11 @@ impl<'a> Lowering<'a> {
                 ("int", []) => scope.add(Expr::Known(Store::INT)),
                 ("list", &[element]) => {
                     let list = scope.add(Expr::Variable);
-                    let parts =
-                        [("nil", &[][..]), ("cons", &[element, list])].map(|(name, args)| {
-                            scope
-                                .system
-                                .constraints
-                                .construct(self.store.symbol(name, args.len()), args)
-                        });
-                    scope.union(list, &parts)
+                    let nil = self.construct("nil", &[], scope);
+                    let cons = self.construct("cons", &[element, list], scope);
+                    scope.union(list, &[nil, cons])
                 }
-                _ => scope.system.constraints.construct(self.store.symbol(name, args.len()), &args),
+                _ => self.construct(name, &args, scope),
             });
         };
         let refuse = |why: &str| {
@@ -310,7 +344,9 @@ impl<'a> Lowering<'a> {
             return refuse(&format!("has {} parameters, not {}", names.len(), args.len()));
         }
         if let Some(&instance) = scope.instances.get(&(name, args.clone())) {
-            scope.has_recursion |= self.expanding.iter().any(|&(outer, _)| outer == name);
+            if self.expanding.iter().any(|&(outer, _)| outer == name) {
+                scope.has_recursion = true;
+            }
             return Ok(instance);
         }
         match self.expanding.iter().find(|it| it.0 == name) {

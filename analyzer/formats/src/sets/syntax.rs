@@ -8,6 +8,10 @@ use pleach_automata::{deep, id};
 use pleach_notation::{MAX_NESTING, Read, ReadError, Tokens};
 use pleach_solver::Operator;
 
+/// How tightly `|` binds, and how tightly `~` and `!=` do. The other operators lie between.
+const LOOSEST: u8 = 0;
+const PREFIX: u8 = 5;
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}]+")]
 #[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
@@ -76,7 +80,7 @@ pub(super) fn goal(text: &str) -> Read<(&str, Set<'_>, File<'_>)> {
     let mut parser = Parser { tokens: Tokens::new(text), file: File::default() };
     let variable = parser.variable("a goal such as `X(f(a))`")?;
     parser.tokens.expect("(")?;
-    let set = parser.set(0)?;
+    let set = parser.set(LOOSEST)?;
     parser.tokens.expect(")")?;
     if !parser.tokens.is_at_end() {
         return Err(parser.tokens.expected("the end of the goal"));
@@ -105,8 +109,8 @@ impl<'a> Parser<'a> {
         if !self.tokens.eat("⊇") {
             self.tokens.expect(">=")?;
         }
-        let bound = self.set(0)?;
-        let guard = self.tokens.eat("if").then(|| self.set(0)).transpose()?;
+        let bound = self.set(LOOSEST)?;
+        let guard = if self.tokens.eat("if") { Some(self.set(LOOSEST)?) } else { None };
         self.file.bounds.push((variable, bound, guard));
         Ok(())
     }
@@ -126,14 +130,18 @@ impl<'a> Parser<'a> {
     }
 
     fn definition(&mut self) -> Read<()> {
-        let (span, name, mut params) = (self.tokens.span(), self.name()?, Vec::new());
+        let span = self.tokens.span();
+        let name = self.name()?;
+        let mut params = Vec::new();
         if self.tokens.eat("(") {
             params = self.separated(|parser| parser.variable("a parameter"))?;
             self.tokens.expect(")")?;
         }
         self.tokens.expect("=")?;
-        let set = self.set(0)?;
-        self.file.has_complement_in_type |= set.has_complement();
+        let set = self.set(LOOSEST)?;
+        if set.has_complement() {
+            self.file.has_complement_in_type = true;
+        }
         if params.iter().collect::<IndexSet<_>>().len() < params.len() {
             let message = format!("the type `{name}` has two parameters of one name");
             return Err(ReadError::malformed(span, message));
@@ -177,11 +185,13 @@ impl<'a> Parser<'a> {
     /// A set whose operators bind at least this tightly.
     fn set(&mut self, loosest: u8) -> Read<Set<'a>> {
         self.tokens.enter()?;
-        let (start, mut set, mut depth) = (self.tokens.span().start, deep(|| self.atom())?, 0);
+        let start = self.tokens.span().start;
+        let mut set = deep(|| self.atom())?;
+        let mut depth = 0;
         loop {
             let sign = self.tokens.text();
             let (level, form) = match sign {
-                "|" => (0, Form::Union),
+                "|" => (LOOSEST, Form::Union),
                 "&" => (1, Form::Intersect),
                 "::" => (2, Form::Cells),
                 "+" => (3, Form::Arithmetic(Operator::Add)),
@@ -214,16 +224,17 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Read<Set<'a>> {
         let start = self.tokens.span().start;
         let (form, args) = if self.tokens.eat("(") {
-            let set = self.set(0)?;
-            return self.tokens.expect(")").map(|()| set);
+            let set = self.set(LOOSEST)?;
+            self.tokens.expect(")")?;
+            return Ok(set);
         } else if self.tokens.eat("~") {
-            (Form::Not, vec![self.set(5)?])
+            (Form::Not, vec![self.set(PREFIX)?])
         } else if self.tokens.eat("!=") {
-            (Form::Differs, vec![self.set(5)?])
+            (Form::Differs, vec![self.set(PREFIX)?])
         } else if self.tokens.eat("[") {
             let mut args = Vec::new();
             if self.tokens.text() != "]" {
-                args = self.separated(|parser| parser.set(0))?;
+                args = self.separated(|parser| parser.set(LOOSEST))?;
                 self.file.names.insert(("cons", 2));
             }
             self.file.names.insert(("nil", 0));
@@ -235,7 +246,7 @@ impl<'a> Parser<'a> {
         } else if self.is_at_integer() {
             let low = Some(self.integer()?);
             let high = if self.tokens.eat("..") {
-                self.is_at_integer().then(|| self.integer()).transpose()?
+                if self.is_at_integer() { Some(self.integer()?) } else { None }
             } else {
                 low
             };
@@ -251,18 +262,20 @@ impl<'a> Parser<'a> {
     fn application(&mut self) -> Read<(Form<'a>, Vec<Set<'a>>)> {
         let name = self.name().map_err(|_| self.tokens.expected("a set"))?;
         if self.tokens.eat(".") {
-            let (span, position) = (self.tokens.span(), self.tokens.arity("a position")?);
+            let span = self.tokens.span();
+            let position = self.tokens.arity("a position")?;
             let index = id(position)
                 .checked_sub(1)
                 .ok_or(ReadError::malformed(span, "arguments are counted from 1"))?;
             self.tokens.expect("(")?;
-            let of = self.set(0)?;
-            return self.tokens.expect(")").map(|()| (Form::Project(name, index), vec![of]));
+            let of = self.set(LOOSEST)?;
+            self.tokens.expect(")")?;
+            return Ok((Form::Project(name, index), vec![of]));
         }
         let mut args = Vec::new();
         if self.tokens.eat("(") {
             while self.tokens.has_argument(args.len())? {
-                args.push(self.set(0)?);
+                args.push(self.set(LOOSEST)?);
             }
             self.tokens.expect(")")?;
         }
@@ -270,7 +283,9 @@ impl<'a> Parser<'a> {
             ("any" | "never", 0) => {}
             ("int", 0) => self.file.has_ints = true,
             ("list", 1) => self.file.names.extend([("nil", 0), ("cons", 2)]),
-            symbol => self.file.names.extend([symbol]),
+            symbol => {
+                self.file.names.insert(symbol);
+            }
         }
         Ok((Form::Name(name), args))
     }

@@ -33,7 +33,8 @@ const SCOPE: &str = "*";
 
 /// Reads the expression at an offset, and returns its automaton and where it ends.
 pub(super) fn read(text: &str, offset: usize) -> Read<(Builder, usize)> {
-    let (mut tokens, mut builder) = (Tokens::at(text, offset), Builder::default());
+    let mut tokens = Tokens::at(text, offset);
+    let mut builder = Builder::default();
     let expression = Expression::Scope(Box::new(union(&mut tokens)?));
     let state = builder.state();
     expression.compile(state, &mut Vec::new(), &mut builder);
@@ -80,12 +81,16 @@ fn primary<'a>(tokens: &mut Tokens<'a, Token>) -> Read<Expression<'a>> {
     if tokens.eat("*") {
         return Ok(Expression::Repeat);
     } else if tokens.eat("(") {
-        return union(tokens).and_then(|inner| tokens.expect(")").map(|()| inner));
+        let inner = union(tokens)?;
+        tokens.expect(")")?;
+        return Ok(inner);
     } else if tokens.eat("[") {
-        return union(tokens)
-            .and_then(|inner| tokens.expect("]").map(|()| Expression::Scope(Box::new(inner))));
+        let inner = union(tokens)?;
+        tokens.expect("]")?;
+        return Ok(Expression::Scope(Box::new(inner)));
     }
-    let (name, mut args) = (tokens.take(Token::Name, "a regular expression")?, Vec::new());
+    let name = tokens.take(Token::Name, "a regular expression")?;
+    let mut args = Vec::new();
     // After a space, a parenthesis can only open a comment.
     if tokens.span().start == tokens.end && tokens.eat("(") && !tokens.eat(")") {
         while tokens.has_argument(args.len())? {
@@ -110,14 +115,20 @@ impl<'a> Expression<'a> {
                 }
             },
             Self::Repeat => {
-                lookup(SCOPE).into_iter().for_each(|scope| builder.epsilon(scope, target))
+                if let Some(scope) = lookup(SCOPE) {
+                    builder.epsilon(scope, target);
+                }
             }
             Self::Union(alternatives) => {
                 // What stands beside a `*` ends the repetition, so it is in the scope by itself too.
                 let repeats = alternatives.iter().any(|it| matches!(it, Self::Repeat));
                 let scope = lookup(SCOPE).filter(|_| repeats);
-                scope.into_iter().for_each(|scope| builder.epsilon(target, scope));
-                alternatives.iter().for_each(|it| deep(|| it.compile(target, bound, builder)));
+                if let Some(scope) = scope {
+                    builder.epsilon(target, scope);
+                }
+                for alternative in alternatives {
+                    deep(|| alternative.compile(target, bound, builder));
+                }
             }
             Self::Scope(body) => {
                 let scope = builder.state();

@@ -101,7 +101,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn node(&mut self, formula: Formula) -> Result<Machine, Overrun> {
-        let (formulas, shape) = (self.formulas, Shape::of(&self.formulas.domain));
+        let formulas = self.formulas;
+        let shape = Shape::of(&self.formulas.domain);
         Ok(match *formulas.node(formula) {
             Node::Atom(ref atom, _) => {
                 let machine = Machine::atom(shape, atom, self.limits)?;
@@ -166,7 +167,8 @@ impl<'a> Compiler<'a> {
     /// Light parts first, as they may settle the matter, and of the next few the one that brings the
     /// fewest new variables.
     fn schedule(&self, parts: &[Formula]) -> Vec<Formula> {
-        let (mut parts, mut seen) = (parts.to_vec(), FxHashSet::default());
+        let mut parts = parts.to_vec();
+        let mut seen = FxHashSet::default();
         parts.sort_by_key(|&it| self.formulas.weight(it));
         for next in 0..parts.len() {
             let new = |&at: &usize| {

@@ -19,7 +19,8 @@ pub(crate) fn over_letters(
     variables: &[Variable],
     limits: &mut Limits,
 ) -> Bounded<Automaton> {
-    let (mut builder, count) = (Builder::default(), machine.state_count());
+    let mut builder = Builder::default();
+    let count = machine.state_count();
     let (arity, rights) = if shape == Shape::Word { (1, 1) } else { (2, count) };
     let letters = 2_usize.saturating_pow(variables.len() as u32);
     limits.begin();
@@ -42,7 +43,9 @@ pub(crate) fn over_letters(
             builder.transition(symbol, children, states[machine.step(left, right, is_set)]);
         }
     }
-    (0..count).filter(|&it| machine.is_accepting(it)).for_each(|it| builder.accept(states[it]));
+    for state in (0..count).filter(|&state| machine.is_accepting(state)) {
+        builder.accept(states[state]);
+    }
     Ok(builder.build(&mut limits.budget)?.trim())
 }
 
@@ -96,7 +99,8 @@ impl Terms<'_> {
     fn find_functions(&mut self, alphabet: &Alphabet, limits: &mut Limits) -> Bounded<()> {
         let widest = alphabet.symbols().map(|symbol| alphabet.arity(symbol)).max().unwrap_or(0);
         loop {
-            let (count, mut rows) = (self.functions.len(), FxIndexSet::from_iter([0]));
+            let count = self.functions.len();
+            let mut rows = FxIndexSet::from_iter([0]);
             for arity in 0..=widest {
                 for symbol in alphabet.symbols().filter(|&it| alphabet.arity(it) == arity) {
                     for &row in &rows {

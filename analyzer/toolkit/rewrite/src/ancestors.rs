@@ -11,7 +11,7 @@ use pleach_automata::{Automaton, Budget, Builder, Pattern, Rule, StateId, deep};
 
 use crate::{
     Bounded,
-    matching::{concatenations, instantiate, state_of, ways},
+    matching::{Substitution, concatenations, instantiate, matches, state_of},
     rules::RewriteRule,
 };
 
@@ -24,36 +24,34 @@ pub(crate) fn non_ancestors(
     let classes =
         target.union(observer).determinise(budget)?.to_automaton(budget)?.complete(budget)?;
     let class_of = classes.transitions().collect();
-    let (mut builder, mut added) = (Builder::over(classes.alphabet()), IndexSet::new());
+    let mut builder = Builder::over(classes.alphabet());
     for state in classes.states() {
         builder.state();
         if classes.smallest(state, &[]).is_some_and(|term| target.accepts(&term)) {
             builder.accept(state);
         }
     }
-    classes
-        .transitions()
-        .for_each(|(rule, state)| builder.transition(rule.symbol, rule.args.clone(), state));
+    for (rule, state) in classes.transitions() {
+        builder.transition(rule.symbol, rule.args.clone(), state);
+    }
+    let mut added = IndexSet::new();
     loop {
         budget.spend(classes.transition_count() + added.len())?;
-        let (ancestors, known) = (builder.clone().build(budget)?, added.len());
-        for (rule, state) in
-            rules.iter().flat_map(|rule| classes.states().map(move |state| (rule, state)))
-        {
-            let mut ways = ways(&ancestors, &rule.right, state, budget)?;
-            // A variable that the rule drops can be in any class.
-            for variable in rule.left.variables().into_iter().collect::<IndexSet<_>>() {
-                if ways.first().is_some_and(|way| state_of(way, variable).is_none()) {
-                    let all: Vec<_> =
-                        classes.states().map(|class| vec![(variable, class)]).collect();
-                    ways = concatenations(&ways, &all, budget)?;
-                }
-            }
-            for left in
-                ways.iter().filter_map(|way| root_rule(&instantiate(&rule.left, way), &class_of))
-            {
-                if added.insert((left.clone(), state)) {
-                    builder.transition(left.symbol, left.args, state);
+        let ancestors = builder.clone().build(budget)?;
+        let known = added.len();
+        // l → r    rσ →* q
+        // ───────────────
+        //     lσ → q
+        for rule in rules {
+            for state in classes.states() {
+                let found = matches(&ancestors, &rule.right, state, budget)?;
+                for substitution in with_dropped_variables(found, rule, &classes, budget)? {
+                    let left = instantiate(&rule.left, &substitution);
+                    if let Some(left) = root_rule(&left, &class_of)
+                        && added.insert((left.clone(), state))
+                    {
+                        builder.transition(left.symbol, left.args, state);
+                    }
                 }
             }
         }
@@ -65,6 +63,23 @@ pub(crate) fn non_ancestors(
                 .to_compact_automaton(budget);
         }
     }
+}
+
+/// A variable that the rule drops can be in any class.
+fn with_dropped_variables(
+    mut substitutions: Vec<Substitution>,
+    rule: &RewriteRule,
+    classes: &Automaton,
+    budget: &mut Budget,
+) -> Bounded<Vec<Substitution>> {
+    let variables: IndexSet<_> = rule.left.variables().into_iter().collect();
+    for variable in variables {
+        if substitutions.first().is_some_and(|first| state_of(first, variable).is_none()) {
+            let choices: Vec<_> = classes.states().map(|class| vec![(variable, class)]).collect();
+            substitutions = concatenations(&substitutions, &choices, budget)?;
+        }
+    }
+    Ok(substitutions)
 }
 
 /// The term's root over the classes of its arguments.

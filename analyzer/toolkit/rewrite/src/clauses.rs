@@ -37,8 +37,8 @@ impl Clauses {
 
     /// Returns a predicate that includes the language, and one for each state.
     pub(crate) fn language(&mut self, automaton: &Automaton) -> (Symbol, Vec<Symbol>) {
-        let (whole, states): (_, Vec<_>) =
-            (self.relation(1), automaton.states().map(|_| self.relation(1)).collect());
+        let whole = self.relation(1);
+        let states: Vec<_> = automaton.states().map(|_| self.relation(1)).collect();
         for (rule, state) in automaton.transitions() {
             let body = rule
                 .args
@@ -66,17 +66,18 @@ pub(crate) fn extension(
     alphabet: &Alphabet,
     budget: &mut Budget,
 ) -> Bounded<Automaton> {
-    let (mut builder, roots) = (Builder::over(alphabet), &store[model.atoms(predicate)]);
+    let mut builder = Builder::over(alphabet);
+    let roots = &store[model.atoms(predicate)];
     let sources = store.automaton().reachable(roots.children().chain([Store::ANY]));
     let copies: HashMap<_, _> = sources.iter().map(|&state| (state, builder.state())).collect();
     for state in &sources {
-        let own = store[*state]
-            .rules
-            .iter()
-            .filter(|rule| rule.symbol.index() < alphabet.symbols().len());
-        own.for_each(|rule| {
-            builder.transition(rule.symbol, rule.args.iter().map(|arg| copies[arg]), copies[state])
-        });
+        for rule in &store[*state].rules {
+            // The store's later symbols are relations.
+            if rule.symbol.index() < alphabet.symbols().len() {
+                let args = rule.args.iter().map(|arg| copies[arg]);
+                builder.transition(rule.symbol, args, copies[state]);
+            }
+        }
         for symbol in alphabet.symbols().filter(|&symbol| store[*state].is_open_to(symbol)) {
             builder.transition(
                 symbol,
@@ -85,6 +86,8 @@ pub(crate) fn extension(
             );
         }
     }
-    roots.children().for_each(|root| builder.accept(copies[&root]));
+    for root in roots.children() {
+        builder.accept(copies[&root]);
+    }
     builder.build(budget)?.trim().reduce(budget)
 }

@@ -5,8 +5,8 @@
 //! nonterminal has an instance of a left side gets the right side too. The model loses only how
 //! variables under different nodes go together, so it is exact for linear right-shallow rules.
 
-use pleach_automata::{Automaton, Budget, Pattern, Symbol, deep};
-use pleach_solver::Solver;
+use pleach_automata::{Alphabet, Automaton, Budget, Pattern, Store, Symbol, deep};
+use pleach_solver::{Model, Solver};
 
 use crate::{
     Bounded,
@@ -14,11 +14,27 @@ use crate::{
     rules::RewriteRule,
 };
 
-pub(crate) fn closure(
+/// What the solver keeps for a clause, which is paid for before the clause is made.
+const STEPS_PER_CLAUSE: usize = 100;
+
+/// The solved clauses.
+pub(crate) struct Solution {
+    store: Store,
+    model: Model,
+    reached: Symbol,
+}
+
+impl Solution {
+    pub(crate) fn language(&self, alphabet: &Alphabet, budget: &mut Budget) -> Bounded<Automaton> {
+        extension(&self.store, &self.model, self.reached, alphabet, budget)
+    }
+}
+
+pub(crate) fn solve(
     rules: &[RewriteRule],
     start: &Automaton,
     budget: &mut Budget,
-) -> Bounded<Automaton> {
+) -> Bounded<Solution> {
     let mut clauses = Clauses::over(start.alphabet());
     let (reached, nonterminals) = clauses.language(start);
     let mut grammar = Grammar { clauses, nonterminals, parts: Vec::new() };
@@ -26,7 +42,7 @@ pub(crate) fn closure(
     let Grammar { mut clauses, nonterminals, .. } = grammar;
     for (left, parts) in &flattened {
         for &nonterminal in &nonterminals {
-            budget.spend(100 * parts.len())?;
+            budget.spend(STEPS_PER_CLAUSE * parts.len())?;
             for Part { owner, term, children } in parts {
                 let children =
                     children.iter().map(|&(child, at)| atom(child, variables(at..at + 1)));
@@ -36,9 +52,11 @@ pub(crate) fn closure(
         }
     }
     let mut solver = Solver::new(clauses.store);
-    clauses.all.into_iter().for_each(|clause| solver.add(clause));
-    let model = solver.solve(budget.clone())?;
-    extension(&solver.into_store(), &model, reached, start.alphabet(), budget)
+    for clause in clauses.all {
+        solver.add(clause);
+    }
+    let model = solver.solve_within(budget)?;
+    Ok(Solution { store: solver.into_store(), model, reached })
 }
 
 /// One node of a right side, over variables.
@@ -72,7 +90,9 @@ impl Grammar {
     }
 
     fn part(&mut self, owner: Option<Symbol>, term: &Pattern, first_free: usize) {
-        let (mut term, mut children, mut inner) = (term.clone(), Vec::new(), Vec::new());
+        let mut term = term.clone();
+        let mut children = Vec::new();
+        let mut inner = Vec::new();
         if let Pattern::Apply(_, args) = &mut term {
             let mut seen = Vec::new();
             for arg in args {
@@ -80,8 +100,8 @@ impl Grammar {
                     // Copies rewrite independently, so all but the first get a nonterminal.
                     Pattern::Variable(variable) if !seen.contains(&variable) => seen.push(variable),
                     _ => {
-                        let (child, variable) =
-                            (self.clauses.relation(1), first_free + children.len());
+                        let child = self.clauses.relation(1);
+                        let variable = first_free + children.len();
                         inner.push((child, std::mem::replace(arg, Pattern::Variable(variable))));
                         children.push((child, variable));
                     }

@@ -9,9 +9,12 @@ use pleach_automata::{Alphabet, Automaton, Budget, Builder, Pattern, Rule, State
 
 use crate::{
     Bounded,
-    matching::{Bindings, bind, is_consistent, ways},
+    matching::{Bindings, Substitution, bind, is_consistent, matches},
     rules::{RewriteRule, missing_steps},
 };
+
+/// Each round copies every transition into a builder, and sorts it there.
+const STEPS_PER_TRANSITION: usize = 4;
 
 #[derive(Clone, Debug, Default)]
 pub struct Approximation {
@@ -51,8 +54,12 @@ pub(crate) fn complete(
     budget: &mut Budget,
 ) -> Bounded<Automaton> {
     let mut blank = Builder::over(start.alphabet());
-    start.states().for_each(|_| _ = blank.state());
-    start.finals().iter().for_each(|&state| blank.accept(state));
+    for _ in start.states() {
+        blank.state();
+    }
+    for &state in start.finals() {
+        blank.accept(state);
+    }
     let mut completion = Completion {
         approximation,
         blank,
@@ -62,7 +69,8 @@ pub(crate) fn complete(
         epsilons: IndexSet::new(),
     };
     loop {
-        let (automaton, size) = (completion.automaton(budget)?, completion.size());
+        let automaton = completion.automaton(budget)?;
+        let size = completion.size();
         for (right, state) in missing_steps(rules, &automaton, budget)? {
             completion.normalise(&right, state);
         }
@@ -79,12 +87,14 @@ impl Completion<'_> {
     }
 
     fn automaton(&self, budget: &mut Budget) -> Bounded<Automaton> {
-        budget.spend(4 * self.size())?;
+        budget.spend(STEPS_PER_TRANSITION * self.size())?;
         let mut builder = self.blank.clone();
-        self.transitions
-            .iter()
-            .for_each(|(rule, state)| builder.transition(rule.symbol, rule.args.clone(), *state));
-        self.epsilons.iter().for_each(|&(from, to)| builder.epsilon(from, to));
+        for (rule, state) in &self.transitions {
+            builder.transition(rule.symbol, rule.args.clone(), *state);
+        }
+        for &(from, to) in &self.epsilons {
+            builder.epsilon(from, to);
+        }
         builder.build(budget)
     }
 
@@ -95,7 +105,9 @@ impl Completion<'_> {
                     args.iter().map(|arg| deep(|| self.state_for(arg, (term, target)))).collect();
                 self.transitions.insert((Rule::new(*symbol, args), target));
             }
-            Pattern::Member(state) => _ = self.epsilons.insert((*state, target)),
+            Pattern::Member(state) => {
+                self.epsilons.insert((*state, target));
+            }
             Pattern::Variable(_) => {}
         }
     }
@@ -131,24 +143,28 @@ impl Completion<'_> {
     fn name_for(&self, arg: &Pattern, (parent, target): (&Pattern, StateId)) -> Option<String> {
         let alphabet = &self.approximation.alphabet;
         let resolve = |pattern: &Pattern| self.with_states(pattern);
-        self.approximation.rules.iter().find_map(|rule| {
+        for rule in &self.approximation.rules {
             let mut bindings = Bindings::new();
             let applies = bind(&resolve(&rule.when.0), parent, &mut bindings)
                 && bind(&resolve(&rule.when.1), &Pattern::Member(target), &mut bindings);
-            rule.then.iter().filter(|_| applies).find_map(|(left, state)| {
+            if !applies {
+                continue;
+            }
+            for (left, state) in &rule.then {
                 let mut bindings = bindings.clone();
-                bind(&resolve(left), arg, &mut bindings).then_some(())?;
-                let state = state.substitute(&mut |it| {
-                    bindings.get(&it).cloned().unwrap_or(Pattern::Variable(it))
-                });
-                match state {
-                    Pattern::Member(id) => {
-                        self.named.iter().find(|it| *it.1 == id).map(|it| it.0.clone())
-                    }
-                    _ => Some(state.text(alphabet)),
+                if !bind(&resolve(left), arg, &mut bindings) {
+                    continue;
                 }
-            })
-        })
+                let state = state.substitute(&mut |variable| {
+                    bindings.get(&variable).cloned().unwrap_or(Pattern::Variable(variable))
+                });
+                let Pattern::Member(id) = state else { return Some(state.text(alphabet)) };
+                if let Some((name, _)) = self.named.iter().find(|&(_, &named)| named == id) {
+                    return Some(name.clone());
+                }
+            }
+        }
+        None
     }
 
     fn with_states(&self, pattern: &Pattern) -> Pattern {
@@ -168,21 +184,14 @@ impl Completion<'_> {
         let automaton = self.automaton(budget)?;
         self.epsilons = epsilons;
         for (left, right) in &self.approximation.equations {
-            let [lefts, rights] = [left, right].map(|side| {
-                automaton
-                    .states()
-                    .map(|state| Ok((state, ways(&automaton, side, state, budget)?)))
-                    .collect::<Bounded<Vec<_>>>()
-            });
-            let (lefts, rights) = (lefts?, rights?);
-            for ((a, ways), (b, others)) in
-                lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)))
-            {
-                budget.spend(1 + ways.len() * others.len())?;
-                if ways.iter().any(|way| {
-                    others.iter().any(|other| is_consistent(&[&way[..], other].concat()))
-                }) {
-                    self.identify(*a.min(b), *a.max(b));
+            let lefts = matches_by_state(&automaton, left, budget)?;
+            let rights = matches_by_state(&automaton, right, budget)?;
+            for (left_state, left_matches) in &lefts {
+                for (right_state, right_matches) in &rights {
+                    budget.spend(1 + left_matches.len() * right_matches.len())?;
+                    if have_consistent_pair(left_matches, right_matches) {
+                        self.identify(*left_state.min(right_state), *left_state.max(right_state));
+                    }
                 }
             }
         }
@@ -206,4 +215,20 @@ impl Completion<'_> {
         // The state that is gone may be final or named, or part of a merge that is still to come.
         self.epsilons.extend([(kept, gone), (gone, kept)]);
     }
+}
+
+fn matches_by_state(
+    automaton: &Automaton,
+    pattern: &Pattern,
+    budget: &mut Budget,
+) -> Bounded<Vec<(StateId, Vec<Substitution>)>> {
+    let mut all = Vec::new();
+    for state in automaton.states() {
+        all.push((state, matches(automaton, pattern, state, budget)?));
+    }
+    Ok(all)
+}
+
+fn have_consistent_pair(lefts: &[Substitution], rights: &[Substitution]) -> bool {
+    lefts.iter().any(|left| rights.iter().any(|right| is_consistent(&[&left[..], right].concat())))
 }

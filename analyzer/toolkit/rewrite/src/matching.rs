@@ -6,10 +6,13 @@ use pleach_automata::{Automaton, Budget, Pattern, StateId, deep};
 
 use crate::Bounded;
 
+/// A stored combination costs memory more than time.
+const COMBINATION_STEPS: usize = 8;
+
 pub(crate) type Bindings = BTreeMap<usize, Pattern>;
 
 /// A state for each occurrence of a variable, from left to right.
-pub(crate) type Way = Vec<(usize, StateId)>;
+pub(crate) type Substitution = Vec<(usize, StateId)>;
 
 pub(crate) fn bind(pattern: &Pattern, term: &Pattern, bindings: &mut Bindings) -> bool {
     match (pattern, term) {
@@ -24,29 +27,28 @@ pub(crate) fn bind(pattern: &Pattern, term: &Pattern, bindings: &mut Bindings) -
     }
 }
 
-/// Each way in which the pattern's variables can stand for states so that it runs to `state`.
-pub(crate) fn ways(
+/// Each substitution under which the pattern runs to `state`.
+pub(crate) fn matches(
     automaton: &Automaton,
     pattern: &Pattern,
     state: StateId,
     budget: &mut Budget,
-) -> Bounded<Vec<Way>> {
+) -> Bounded<Vec<Substitution>> {
     let (symbol, args) = match pattern {
         Pattern::Variable(variable) => return Ok(vec![vec![(*variable, state)]]),
-        Pattern::Member(member) => return Ok(Vec::from_iter((*member == state).then(Vec::new))),
+        Pattern::Member(member) if *member == state => return Ok(vec![Substitution::new()]),
+        Pattern::Member(_) => return Ok(Vec::new()),
         Pattern::Apply(symbol, args) => (*symbol, args),
     };
     let mut all = Vec::new();
     for rule in automaton[state].rules_for(symbol) {
         let mut partial = vec![Vec::new()];
         for (arg, &child) in args.iter().zip(&rule.args) {
-            if !partial.is_empty() {
-                partial = concatenations(
-                    &partial,
-                    &deep(|| ways(automaton, arg, child, budget))?,
-                    budget,
-                )?;
+            if partial.is_empty() {
+                break;
             }
+            let below = deep(|| matches(automaton, arg, child, budget))?;
+            partial = concatenations(&partial, &below, budget)?;
         }
         all.append(&mut partial);
     }
@@ -56,17 +58,19 @@ pub(crate) fn ways(
 }
 
 /// Whether each variable has just one state.
-pub(crate) fn is_consistent(way: &Way) -> bool {
-    way.iter().all(|&(variable, state)| state_of(way, variable) == Some(state))
+pub(crate) fn is_consistent(substitution: &Substitution) -> bool {
+    substitution.iter().all(|&(variable, state)| state_of(substitution, variable) == Some(state))
 }
 
-pub(crate) fn state_of(way: &Way, variable: usize) -> Option<StateId> {
-    way.iter().find(|it| it.0 == variable).map(|it| it.1)
+pub(crate) fn state_of(substitution: &Substitution, variable: usize) -> Option<StateId> {
+    substitution.iter().find(|it| it.0 == variable).map(|it| it.1)
 }
 
-/// The pattern with a state in place of each variable that the way has.
-pub(crate) fn instantiate(pattern: &Pattern, way: &Way) -> Pattern {
-    pattern.substitute(&mut |it| state_of(way, it).map_or(Pattern::Variable(it), Pattern::Member))
+/// The pattern with a state in place of each variable that the substitution has.
+pub(crate) fn instantiate(pattern: &Pattern, substitution: &Substitution) -> Pattern {
+    pattern.substitute(&mut |it| {
+        state_of(substitution, it).map_or(Pattern::Variable(it), Pattern::Member)
+    })
 }
 
 /// Each head followed by each tail.
@@ -75,11 +79,15 @@ pub(crate) fn concatenations<T: Clone>(
     tails: &[Vec<T>],
     budget: &mut Budget,
 ) -> Bounded<Vec<Vec<T>>> {
-    budget.spend(1 + heads.len().saturating_mul(tails.len()).saturating_mul(8))?;
-    Ok(heads
-        .iter()
-        .flat_map(|head| tails.iter().map(move |tail| [&head[..], tail].concat()))
-        .collect())
+    let count = heads.len().saturating_mul(tails.len());
+    budget.spend(count.saturating_mul(COMBINATION_STEPS).saturating_add(1))?;
+    let mut all = Vec::new();
+    for head in heads {
+        for tail in tails {
+            all.push([&head[..], tail].concat());
+        }
+    }
+    Ok(all)
 }
 
 pub(crate) fn is_linear(pattern: &Pattern) -> bool {

@@ -12,14 +12,17 @@ use crate::{
     Bounded,
     ancestors::non_ancestors,
     clauses::{Clauses, atom, extension, variables},
-    closure::closure,
+    closure,
     completion::{Approximation, complete},
+    matching::{Bindings, bind},
     rules::{RewriteRule, is_closed, is_step},
     transducer::Transducer,
 };
 
 /// The share of each quick method. A completion need not end, and the others can be exponential.
 const ATTEMPT_STEPS: u64 = 5_000_000;
+/// The file's author has chosen this approximation, so it is likely to be worth more.
+const COMPLETION_STEPS: u64 = 4 * ATTEMPT_STEPS;
 
 #[derive(Clone, Debug)]
 pub enum System {
@@ -59,21 +62,36 @@ pub enum Verdict {
 
 impl Problem {
     /// One that needs no target to guide it, if it fits its share of the budget.
-    pub fn closure(&self, budget: &Budget) -> Option<Rc<Closure>> {
+    pub fn closure(&self, budget: &mut Budget) -> Option<Rc<Closure>> {
         let System::Rules(rules) = &self.system else { return None };
         let is_exact = rules.iter().all(RewriteRule::is_linear_and_right_shallow);
-        let checked = |mut budget: Budget, build: &dyn Fn(&mut Budget) -> Bounded<Automaton>| {
-            let automaton = build(&mut budget).ok()?;
-            self.is_invariant(&automaton, &mut budget).ok()?.then_some(())?;
-            Some(Rc::new(Closure { automaton: automaton.reduce(&mut budget).ok()?, is_exact }))
-        };
-        let hinted = self.approximation.as_ref().filter(|_| !is_exact).and_then(|approximation| {
-            checked(budget.share(4 * ATTEMPT_STEPS), &|budget| {
-                complete(rules, &self.start, approximation, budget)
-            })
+        if !is_exact && let Some(approximation) = &self.approximation {
+            let completed = budget.within(COMPLETION_STEPS, |part| {
+                let automaton = complete(rules, &self.start, approximation, part)?;
+                self.checked(&automaton, part)
+            });
+            if let Ok(Some(automaton)) = completed {
+                return Some(Rc::new(Closure { automaton, is_exact }));
+            }
+        }
+        // An exact closure answers every question, so it is worth the whole budget.
+        let steps = if is_exact { budget.remaining() } else { ATTEMPT_STEPS };
+        let solution =
+            budget.within(steps, |part| closure::solve(rules, &self.start.trim(), part)).ok()?;
+        let closed = budget.within(steps, |part| {
+            let automaton = solution.language(self.start.alphabet(), part)?;
+            self.checked(&automaton, part)
         });
-        let share = if is_exact { budget.clone() } else { budget.share(ATTEMPT_STEPS) };
-        hinted.or_else(|| checked(share, &|budget| closure(rules, &self.start.trim(), budget)))
+        let Ok(Some(automaton)) = closed else { return None };
+        Some(Rc::new(Closure { automaton, is_exact }))
+    }
+
+    /// The language with a reduced automaton, if it is an invariant.
+    fn checked(&self, language: &Automaton, budget: &mut Budget) -> Bounded<Option<Automaton>> {
+        if !self.is_invariant(language, budget)? {
+            return Ok(None);
+        }
+        Ok(Some(language.reduce(budget)?))
     }
 
     pub fn decide(
@@ -87,9 +105,8 @@ impl Problem {
                 return Verdict::Unreachable(Rc::clone(closure));
             }
         }
-        if let Ok(Some(automaton)) =
-            self.backward_invariant(target, &mut budget.share(ATTEMPT_STEPS))
-        {
+        let invariant = budget.within(ATTEMPT_STEPS, |part| self.backward_invariant(target, part));
+        if let Ok(Some(automaton)) = invariant {
             return Verdict::Unreachable(Rc::new(Closure { automaton, is_exact: false }));
         }
         self.search(target, budget).unwrap_or_else(|cause| Verdict::Unknown(Some(cause)))
@@ -124,7 +141,9 @@ impl Problem {
     ) -> Bounded<Automaton> {
         let mut builder = Builder::over(self.start.alphabet());
         let state = builder.state();
-        patterns.into_iter().for_each(|pattern| builder.production(state, pattern));
+        for pattern in patterns {
+            builder.production(state, pattern);
+        }
         builder.accept(state);
         builder.build(budget)
     }
@@ -136,6 +155,7 @@ impl Problem {
             System::Rules(rules) => step_relation(rules, &self.start, &mut clauses),
             System::Transducer(transducer) => transducer.relation(&mut clauses),
         };
+        // reached(Y) :- reached(X), step(X, Y).
         let body = vec![atom(reached, variables(0..1)), atom(step, variables(0..2))];
         clauses.add(atom(reached, variables(1..2)), body);
         let body = match target {
@@ -146,7 +166,8 @@ impl Problem {
             }
         };
         let mut problem = pleach_solver::Problem::default();
-        (problem.clauses, problem.needs_model) = (clauses.all, true);
+        problem.clauses = clauses.all;
+        problem.needs_model = true;
         problem.clauses.push(HornClause { head: None, body });
         Ok(match decide(&mut clauses.store, &problem, budget) {
             Decision::Derivable(proof) => {
@@ -172,11 +193,15 @@ impl Problem {
     }
 
     fn is_invariant(&self, language: &Automaton, budget: &mut Budget) -> Bounded<bool> {
-        Ok(self.start.not_included_in(language, budget)?.is_none()
-            && match &self.system {
-                System::Rules(rules) => is_closed(rules, language, budget)?,
-                System::Transducer(it) => it.ill_typed_input(language, language, budget)?.is_none(),
-            })
+        if self.start.not_included_in(language, budget)?.is_some() {
+            return Ok(false);
+        }
+        match &self.system {
+            System::Rules(rules) => is_closed(rules, language, budget),
+            System::Transducer(transducer) => {
+                Ok(transducer.ill_typed_input(language, language, budget)?.is_none())
+            }
+        }
     }
 
     fn replays(&self, terms: &[Pattern], target: &Target, budget: &mut Budget) -> Bounded<bool> {
@@ -192,15 +217,12 @@ impl Problem {
         let accepts = |language: &Automaton, term: &Pattern| {
             term.to_term().is_some_and(|it| language.accepts(&it))
         };
-        Ok(terms.first().zip(terms.last()).is_some_and(|(first, last)| {
-            accepts(&self.start, first)
-                && match target {
-                    Target::Language(language) => accepts(language, last),
-                    Target::Pattern(pattern) => {
-                        crate::matching::bind(pattern, last, &mut Default::default())
-                    }
-                }
-        }))
+        let (Some(first), Some(last)) = (terms.first(), terms.last()) else { return Ok(false) };
+        let ends_in_target = match target {
+            Target::Language(language) => accepts(language, last),
+            Target::Pattern(pattern) => bind(pattern, last, &mut Bindings::new()),
+        };
+        Ok(accepts(&self.start, first) && ends_in_target)
     }
 }
 
@@ -217,12 +239,14 @@ impl Target {
 /// Relates a term to what it rewrites to in one step, at any depth.
 fn step_relation(rules: &[RewriteRule], start: &Automaton, clauses: &mut Clauses) -> Symbol {
     let step = clauses.relation(2);
-    rules.iter().for_each(|rule| {
-        clauses.add(atom(step, [rule.left.clone(), rule.right.clone()]), Vec::new())
-    });
+    for rule in rules {
+        clauses.add(atom(step, [rule.left.clone(), rule.right.clone()]), Vec::new());
+    }
+    // step(f(…, X, …), f(…, Y, …)) :- step(X, Y).
     for (symbol, position) in redex_contexts(rules, start) {
         let arity = start.alphabet().arity(symbol);
-        let (before, mut after) = (variables(0..arity), variables(0..arity));
+        let before = variables(0..arity);
+        let mut after = before.clone();
         after[position] = Pattern::Variable(arity);
         let body = vec![atom(step, [position, arity].map(Pattern::Variable))];
         clauses.add(atom(step, [before, after].map(|args| Pattern::Apply(symbol, args))), body);
@@ -232,17 +256,21 @@ fn step_relation(rules: &[RewriteRule], start: &Automaton, clauses: &mut Clauses
 
 /// The argument places of the symbols that a reachable term can have.
 fn redex_contexts(rules: &[RewriteRule], start: &Automaton) -> Vec<(Symbol, usize)> {
-    let made =
-        rules.iter().flat_map(|rule| rule.right.subpatterns()).filter_map(|term| match term {
-            Pattern::Apply(symbol, _) => Some(*symbol),
-            _ => None,
-        });
-    let mut symbols: Vec<_> = start.transitions().map(|it| it.0.symbol).chain(made).collect();
+    let mut symbols: Vec<_> = start.transitions().map(|(rule, _)| rule.symbol).collect();
+    for term in rules.iter().flat_map(|rule| rule.right.subpatterns()) {
+        if let Pattern::Apply(symbol, _) = term {
+            symbols.push(*symbol);
+        }
+    }
     symbols.sort_unstable();
     symbols.dedup();
-    let places =
-        |symbol| (0..start.alphabet().arity(symbol)).map(move |position| (symbol, position));
-    symbols.into_iter().flat_map(places).collect()
+    let mut places = Vec::new();
+    for symbol in symbols {
+        for position in 0..start.alphabet().arity(symbol) {
+            places.push((symbol, position));
+        }
+    }
+    places
 }
 
 /// Each step that derives `reached` has at most one such premise, and the goal has one.

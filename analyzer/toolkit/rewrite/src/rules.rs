@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use pleach_automata::{Automaton, Budget, Builder, Pattern, StateId, deep};
+use pleach_automata::{Automaton, Budget, Builder, Pattern, Rule, StateId, deep};
 
 use crate::{
     Bounded,
-    matching::{Bindings, bind, instantiate, is_consistent, is_linear, ways},
+    matching::{Bindings, Substitution, bind, instantiate, is_consistent, is_linear, matches},
 };
 
 /// The left side is no variable, and has every variable of the right side.
@@ -32,20 +32,19 @@ impl RewriteRule {
 
 /// What a ground term rewrites to in one step.
 pub fn successors(rules: &[RewriteRule], term: &Pattern) -> Vec<Pattern> {
-    let at_root = rules.iter().filter_map(|rule| {
+    let mut all = Vec::new();
+    for rule in rules {
         let mut bindings = Bindings::new();
-        bind(&rule.left, term, &mut bindings)
-            .then(|| rule.right.substitute(&mut |it| bindings[&it].clone()))
-    });
-    let mut all: Vec<_> = at_root.collect();
+        if bind(&rule.left, term, &mut bindings) {
+            all.push(rule.right.substitute(&mut |variable| bindings[&variable].clone()));
+        }
+    }
     if let Pattern::Apply(symbol, args) = term {
         for (position, arg) in args.iter().enumerate() {
-            all.extend(deep(|| successors(rules, arg)).into_iter().map(|next| {
-                Pattern::Apply(
-                    *symbol,
-                    [&args[..position], &[next], &args[position + 1..]].concat(),
-                )
-            }));
+            for next in deep(|| successors(rules, arg)) {
+                let args = [&args[..position], &[next], &args[position + 1..]].concat();
+                all.push(Pattern::Apply(*symbol, args));
+            }
         }
     }
     all
@@ -89,23 +88,35 @@ pub(crate) fn missing_steps(
     let is_left_linear = rules.iter().all(|rule| is_linear(&rule.left));
     let overlaps = if is_left_linear { HashSet::new() } else { overlaps(automaton, budget)? };
     let mut missing = Vec::new();
-    for (rule, state) in
-        rules.iter().flat_map(|rule| automaton.states().map(move |state| (rule, state)))
-    {
-        for way in ways(automaton, &rule.left, state, budget)? {
-            // A repeated variable needs a term that its states share.
-            let can_agree = |a: &(usize, StateId), b: &(usize, StateId)| {
-                a == b || a.0 != b.0 || overlaps.contains(&(a.1, b.1))
-            };
-            let right = instantiate(&rule.right, &way);
-            if way.iter().all(|a| way.iter().all(|b| can_agree(a, b)))
-                && ways(automaton, &right, state, budget)?.is_empty()
-            {
-                missing.push((right, state));
+    for rule in rules {
+        for state in automaton.states() {
+            for substitution in matches(automaton, &rule.left, state, budget)? {
+                if !may_have_instance(&substitution, &overlaps) {
+                    continue;
+                }
+                let right = instantiate(&rule.right, &substitution);
+                if matches(automaton, &right, state, budget)?.is_empty() {
+                    missing.push((right, state));
+                }
             }
         }
     }
     Ok(missing)
+}
+
+/// A repeated variable needs a term that its states share.
+fn may_have_instance(substitution: &Substitution, overlaps: &HashSet<(StateId, StateId)>) -> bool {
+    for &(variable, state) in substitution {
+        for &(other_variable, other_state) in substitution {
+            if variable == other_variable
+                && state != other_state
+                && !overlaps.contains(&(state, other_state))
+            {
+                return false;
+            }
+        }
+    }
+    true
 }
 
 /// Whether no step leaves the language. It is enough that no step leaves a state.
@@ -123,7 +134,9 @@ pub(crate) fn is_closed(
     let language = language.determinise(budget)?.minimise(budget)?.to_automaton(budget)?;
     // First the automaton's own states, then one for each with a step made somewhere below it.
     let mut image = Builder::over(language.alphabet());
-    language.states().for_each(|_| _ = image.state());
+    for _ in language.states() {
+        image.state();
+    }
     let stepped: Vec<_> = language.states().map(|_| image.state()).collect();
     for (rule, state) in language.transitions() {
         budget.spend(1 + rule.args.len().pow(2))?;
@@ -134,16 +147,19 @@ pub(crate) fn is_closed(
             image.transition(rule.symbol, args, stepped[state.index()]);
         }
     }
-    for (state, rule) in
-        language.states().flat_map(|state| rules.iter().map(move |rule| (state, rule)))
-    {
-        for way in
-            ways(&language, &rule.left, state, budget)?.iter().filter(|way| is_consistent(way))
-        {
-            image.production(stepped[state.index()], &instantiate(&rule.right, way));
+    for state in language.states() {
+        for rule in rules {
+            for substitution in matches(&language, &rule.left, state, budget)? {
+                if is_consistent(&substitution) {
+                    let right = instantiate(&rule.right, &substitution);
+                    image.production(stepped[state.index()], &right);
+                }
+            }
         }
     }
-    language.finals().iter().for_each(|state| image.accept(stepped[state.index()]));
+    for state in language.finals() {
+        image.accept(stepped[state.index()]);
+    }
     Ok(image.build(budget)?.not_included_in(&language, budget)?.is_none())
 }
 
@@ -152,15 +168,16 @@ fn overlaps(automaton: &Automaton, budget: &mut Budget) -> Bounded<HashSet<(Stat
     let mut pairs = HashSet::new();
     loop {
         let known = pairs.len();
-        for ((rule, a), b) in
-            automaton.transitions().flat_map(|it| automaton.states().map(move |b| (it, b)))
-        {
-            let others = automaton[b].rules_for(rule.symbol);
-            budget.spend(1 + others.len())?;
-            if others.iter().any(|other| {
-                rule.args.iter().zip(&other.args).all(|(&a, &b)| pairs.contains(&(a, b)))
-            }) {
-                pairs.insert((a, b));
+        for (rule, state) in automaton.transitions() {
+            for other_state in automaton.states() {
+                let others = automaton[other_state].rules_for(rule.symbol);
+                budget.spend(1 + others.len())?;
+                let overlaps = |other: &Rule| {
+                    rule.args.iter().zip(&other.args).all(|(&a, &b)| pairs.contains(&(a, b)))
+                };
+                if others.iter().any(overlaps) {
+                    pairs.insert((state, other_state));
+                }
             }
         }
         if pairs.len() == known {

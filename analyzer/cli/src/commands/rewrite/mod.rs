@@ -102,7 +102,7 @@ impl Rewrite {
         let mut written = 0;
         // The search may settle the targets where the closure is too large.
         let closure_parts = if count == 0 { 1 } else { 2 };
-        search.closures.extend(question.problem.closure(&self.budget(run, closure_parts)));
+        search.closures.extend(question.problem.closure(&mut self.budget(run, closure_parts)));
         let has_rounds = run.deadline.is_some() && count > 1;
         let divisors: &[usize] = if has_rounds { &[FIRST_ROUND_DIVISOR, 1] } else { &[1] };
         for divisor in divisors {

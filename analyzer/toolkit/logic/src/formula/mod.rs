@@ -309,7 +309,9 @@ impl Formulas {
         let free = self.free(&formulas);
         let local =
             |it: Variable| Variable::new(free.partition_point(|&other| other < it), it.order());
-        formulas.iter_mut().for_each(|formula| *formula = self.rename(*formula, local));
+        for formula in formulas.iter_mut() {
+            *formula = self.rename(*formula, local);
+        }
         (formulas, free)
     }
 

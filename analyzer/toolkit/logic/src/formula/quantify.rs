@@ -113,7 +113,8 @@ impl Formulas {
         let bound = |this: &Self, formula| {
             this.free(&[formula]).iter().filter(|it| variables.binary_search(it).is_ok()).count()
         };
-        let (count, start) = (bound(self, formula), conjuncts.len());
+        let count = bound(self, formula);
+        let start = conjuncts.len();
         if count > 0 && self.is_conjunction(formula) && self.may_simplify() {
             for part in self.parts(formula) {
                 deep(|| self.flatten(part, variables, conjuncts, seen));
@@ -159,7 +160,9 @@ impl Formulas {
         for &conjunct in conjuncts.iter() {
             let arguments = self.arguments(conjunct);
             let bound = arguments.iter().filter_map(|it| variables.binary_search(it).ok());
-            bound.for_each(|at| users[at].push(conjunct));
+            for at in bound {
+                users[at].push(conjunct);
+            }
             self.count_work(1 + arguments.len().pow(2) / 16);
         }
         let scopes = users.iter().map(|users| self.free(users)).enumerate();
@@ -233,8 +236,8 @@ impl Formulas {
             Node::And(_) => self.and(parts),
             Node::Iff(..) => self.iff(parts[0], parts[1]),
             Node::Exists(bound, body) => {
-                let (fresh, mut arguments) =
-                    (self.variable(bound.order()), self.arguments(formula).to_vec());
+                let fresh = self.variable(bound.order());
+                let mut arguments = self.arguments(formula).to_vec();
                 arguments.insert(bound.index(), fresh);
                 let body = self.rename(body, |it| arguments[it.index()]);
                 let body = deep(|| self.rebuild(body, values, known));

@@ -65,7 +65,8 @@ impl Formulas {
                     [from, wrapped].map(|it| this.step(it, Step::Add(if is_up { 1 } else { -1 })));
                 let cases = [(!wraps, next), (wraps, wrapped)].map(|(case, next)| {
                     let fits = this.before(next, modulus);
-                    let (inside, outside) = (this.equal(to, next), this.equal(to, zero));
+                    let inside = this.equal(to, next);
+                    let outside = this.equal(to, zero);
                     [case, this.any_of([[fits, inside], [!fits, outside]])]
                 });
                 this.any_of(cases)
@@ -166,7 +167,8 @@ impl Formulas {
             return self.atom(Atom::SameSet, &[a.min(b), a.max(b)]);
         }
         let it = self.variable(Order::Position);
-        let (a, b) = (self.has(a, it), self.has(b, it));
+        let a = self.has(a, it);
+        let b = self.has(b, it);
         let agree = self.iff(a, b);
         self.forall(&[it], agree)
     }

@@ -40,7 +40,8 @@ impl Machine {
     fn word_atom(atom: &Atom, limits: &mut Limits) -> Bounded<Self> {
         let verdict = |holds| if holds { YES } else { NO };
         let step = |state, _, letter: usize| {
-            let (x, y) = (letter & 1 != 0, letter & 2 != 0);
+            let x = letter & 1 != 0;
+            let y = letter & 2 != 0;
             match *atom {
                 _ if state == YES => YES,
                 Atom::IsTrue => verdict(x),
@@ -63,7 +64,8 @@ impl Machine {
 
     fn tree_atom(atom: &Atom, limits: &mut Limits) -> Bounded<Self> {
         let step = |left: usize, right: usize, letter: usize| {
-            let (x, y) = (letter & 1 != 0, letter & 2 != 0);
+            let x = letter & 1 != 0;
+            let y = letter & 2 != 0;
             match *atom {
                 Atom::IsTrue | Atom::At(_) => x.into(),
                 Atom::IsPosition if left + right + usize::from(x) > 1 => NO,

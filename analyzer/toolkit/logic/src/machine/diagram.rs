@@ -70,12 +70,14 @@ impl Diagrams {
     /// The first track that either diagram tests, and the pairs that follow a 0 and a 1 there.
     #[inline]
     pub(super) fn split(&self, a: Edge, other: &Self, b: Edge) -> (Track, [(Edge, Edge); 2]) {
-        let (top_a, top_b) = (self.top(a), other.top(b));
+        let top_a = self.top(a);
+        let top_b = other.top(b);
         let track = top_a.track.min(top_b.track);
         let outcomes = |top: Test, edge| {
             if top.track == track { (top.low, top.high) } else { (edge, edge) }
         };
-        let (a, b) = (outcomes(top_a, a), outcomes(top_b, b));
+        let a = outcomes(top_a, a);
+        let b = outcomes(top_b, b);
         (track, [(a.0, b.0), (a.1, b.1)])
     }
 

@@ -54,8 +54,10 @@ pub(super) fn explore<C: Construction>(
     limits: &mut Limits,
 ) -> Bounded<Machine> {
     let mut found = Found { states: [start].into_iter().collect(), diagrams: Diagrams::default() };
-    let (mut is_accepting, mut classes) = (Vec::new(), Vec::new());
-    let (mut lefts, mut rights) = (FxIndexSet::default(), FxIndexSet::default());
+    let mut is_accepting = Vec::new();
+    let mut classes = Vec::new();
+    let mut lefts = FxIndexSet::default();
+    let mut rights = FxIndexSet::default();
     let mut rows: Vec<SmallVec<[Edge; 4]>> = Vec::new();
     while let Some(&state) = found.states.get_index(classes.len()) {
         limits.allocate(STATE_BYTES)?;
@@ -78,7 +80,8 @@ pub(super) fn explore<C: Construction>(
         }
     }
     drop(construction);
-    let (table, columns) = (rows.into_iter().flatten().collect(), rights.len());
+    let table = rows.into_iter().flatten().collect();
+    let columns = rights.len();
     Machine { shape, is_accepting, classes, columns, table, diagrams: found.diagrams }
         .minimise(limits)
 }
@@ -103,8 +106,8 @@ impl Copier {
             return copy;
         }
         let Test { track, low, high } = source.top(edge);
-        let (low, high) =
-            (self.copy_below(source, low, found), self.copy_below(source, high, found));
+        let low = self.copy_below(source, low, found);
+        let high = self.copy_below(source, high, found);
         *self.copies[edge.index()].insert(found.diagrams.push(Test { track, low, high }))
     }
 }

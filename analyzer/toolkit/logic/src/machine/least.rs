@@ -91,11 +91,15 @@ impl Machine {
 
     /// A tree can be exponentially larger than the automaton.
     fn unfold(&self, state: usize, ways: &Ways, limits: &mut Limits) -> Bounded<Vec<Letter>> {
-        let mut states = Vec::from_iter((state != 0).then_some(state));
+        let mut states = Vec::new();
+        if state != 0 {
+            states.push(state);
+        }
         let mut letters = Vec::new();
         while let Some(&state) = states.get(letters.len()) {
             limits.allocate(8 * size_of::<Letter>())?;
-            let (mut letter, mut edge) = (Letter::default(), Edge::leaf(state));
+            let mut letter = Letter::default();
+            let mut edge = Edge::leaf(state);
             while let Some(via @ (Via::Low(test) | Via::High(test))) =
                 edge.pick(&ways.states, &ways.tests)
             {
@@ -111,7 +115,9 @@ impl Machine {
             if let Some(Via::Children(left, right)) = edge.pick(&ways.states, &ways.tests) {
                 debug_assert!(self.shape == Shape::Tree || right == 0);
                 letter.children = [left, right].map(|child| {
-                    states.extend((child != 0).then_some(child));
+                    if child != 0 {
+                        states.push(child);
+                    }
                     (child != 0).then(|| states.len() - 1)
                 });
             }

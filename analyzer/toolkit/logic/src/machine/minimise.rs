@@ -53,13 +53,16 @@ impl Machine {
             rows: vec![0; self.rows()],
             columns: vec![0; self.columns],
         };
-        let (mut tests, mut distinct, mut count) = (Vec::new(), FxHashSet::default(), 2);
+        let mut tests = Vec::new();
+        let mut distinct = FxHashSet::default();
+        let mut count = 2;
         loop {
             limits.spend(self.diagrams.tests.len() + self.table.len())?;
             let Fingerprints { states, rows, columns } = &mut prints;
             tests.clear();
             for test in &self.diagrams.tests {
-                let (low, high) = (test.low.pick(states, &tests), test.high.pick(states, &tests));
+                let low = test.low.pick(states, &tests);
+                let high = test.high.pick(states, &tests);
                 tests.push(if low == high { low } else { mix(low ^ u64::from(test.track), high) });
             }
             columns.fill(seed);
@@ -90,10 +93,12 @@ impl Machine {
         let [states, rows, columns] =
             [&prints.states, &prints.rows, &prints.columns].map(|it| Blocks::new(it));
         let leaves: Vec<_> = states.block_of.iter().map(|&it| Edge::leaf(it as usize)).collect();
-        let (mut reduced, mut tests) = (Canonical::default(), Vec::new());
+        let mut reduced = Canonical::default();
+        let mut tests = Vec::new();
         for &Test { track, low, high } in &self.diagrams.tests {
             limits.spend(1)?;
-            let (low, high) = (low.pick(&leaves, &tests), high.pick(&leaves, &tests));
+            let low = low.pick(&leaves, &tests);
+            let high = high.pick(&leaves, &tests);
             tests.push(reduced.add(Test { track, low, high }));
         }
         let cell = |row: usize, column: usize| {
@@ -128,10 +133,13 @@ impl Machine {
 
 impl Blocks {
     fn new(prints: &[u64]) -> Self {
-        let (mut seen, mut firsts) = (FxIndexSet::default(), Vec::new());
+        let mut seen = FxIndexSet::default();
+        let mut firsts = Vec::new();
         let block = |(at, &print): (usize, &u64)| {
             let (block, is_new) = seen.insert_full(print);
-            firsts.extend(is_new.then_some(at));
+            if is_new {
+                firsts.push(at);
+            }
             id(block)
         };
         Self { block_of: prints.iter().enumerate().map(block).collect(), firsts }

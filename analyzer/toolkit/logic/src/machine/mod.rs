@@ -81,7 +81,9 @@ impl Machine {
     }
 
     pub(crate) fn complement(mut self) -> Self {
-        self.is_accepting.iter_mut().for_each(|it| *it = !*it);
+        for is_accepting in &mut self.is_accepting {
+            *is_accepting = !*is_accepting;
+        }
         self
     }
 

@@ -58,7 +58,8 @@ impl Construction for Product<'_> {
     type Class = Pair;
 
     fn is_accepting(&self, (a, b): Pair) -> bool {
-        let (a, b) = (self.a.is_accepting[a as usize], self.b.is_accepting[b as usize]);
+        let a = self.a.is_accepting[a as usize];
+        let b = self.b.is_accepting[b as usize];
         match self.connective {
             Connective::And => a && b,
             Connective::Iff => a == b,
@@ -66,7 +67,8 @@ impl Construction for Product<'_> {
     }
 
     fn classes(&mut self, (a, b): Pair, _: &mut Limits) -> Bounded<[Pair; 2]> {
-        let (a, b) = (self.a.classes[a as usize], self.b.classes[b as usize]);
+        let a = self.a.classes[a as usize];
+        let b = self.b.classes[b as usize];
         Ok([(a[0], b[0]), (a[1], b[1])])
     }
 
@@ -98,7 +100,8 @@ impl Product<'_> {
         }
         limits.allocate(Limits::ENTRY_BYTES + size_of::<Test>())?;
         let (track, [low, high]) = self.a.diagrams.split(a, &self.b.diagrams, b);
-        let (low, high) = (self.pair(low, found, limits)?, self.pair(high, found, limits)?);
+        let low = self.pair(low, found, limits)?;
+        let high = self.pair(high, found, limits)?;
         // Equal tests are merged when the result is minimised.
         let edge = found.diagrams.push(Test { track, low, high });
         self.known.insert((a, b), edge);

@@ -103,7 +103,8 @@ impl Machine {
     }
 
     fn states_of_padding(&self, track: Track, limits: &mut Limits) -> Bounded<Vec<usize>> {
-        let (mut reached, mut settled) = (FxIndexSet::from_iter([0]), 0);
+        let mut reached = FxIndexSet::from_iter([0]);
+        let mut settled = 0;
         while let Some(&state) = reached.get_index(settled) {
             settled += 1;
             limits.spend(settled)?;
@@ -199,7 +200,8 @@ impl Projection<'_> {
         }
         limits.allocate(Limits::ENTRY_BYTES)?;
         let Test { track, low, high } = self.machine.diagrams.top(edge);
-        let (low, high) = (self.forget(low, limits)?, self.forget(high, limits)?);
+        let low = self.forget(low, limits)?;
+        let high = self.forget(high, limits)?;
         let result = if track == self.track {
             self.union(low, high, limits)?
         } else {
@@ -225,8 +227,8 @@ impl Projection<'_> {
             Edge::leaf(self.states.union(id(a.index()), id(b.index()), limits)? as usize)
         } else {
             let (track, [low, high]) = self.work.diagrams.split(a, &self.work.diagrams, b);
-            let (low, high) =
-                (self.union(low.0, low.1, limits)?, self.union(high.0, high.1, limits)?);
+            let low = self.union(low.0, low.1, limits)?;
+            let high = self.union(high.0, high.1, limits)?;
             self.work.add(Test { track, low, high })
         };
         self.unions.insert(key, edge);

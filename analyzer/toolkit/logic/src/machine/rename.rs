@@ -22,7 +22,9 @@ impl Machine {
     /// Moves track `i` to `tracks[i]`, which must be increasing. The diagrams keep their form.
     pub(crate) fn spread(&self, tracks: &[Track]) -> Self {
         let mut copy = self.clone();
-        copy.diagrams.tests.iter_mut().for_each(|test| test.track = tracks[test.track as usize]);
+        for test in &mut copy.diagrams.tests {
+            test.track = tracks[test.track as usize];
+        }
         copy
     }
 
@@ -38,7 +40,8 @@ impl Machine {
         };
         for test in &self.diagrams.tests {
             limits.allocate(Limits::ENTRY_BYTES)?;
-            let (low, high) = (it.moved(test.low), it.moved(test.high));
+            let low = it.moved(test.low);
+            let high = it.moved(test.high);
             let edge = it.choose(Test { track: tracks[test.track as usize], low, high }, limits)?;
             it.moved.push(edge);
         }
@@ -69,7 +72,8 @@ impl Rearranged<'_> {
         }
         limits.allocate(3 * Limits::ENTRY_BYTES)?;
         let mut below = |(low, high)| self.choose(Test { low, high, ..test }, limits);
-        let (low, high) = (below(low)?, below(high)?);
+        let low = below(low)?;
+        let high = below(high)?;
         let edge = self.work.add(Test { track, low, high });
         self.choices.insert(test, edge);
         Ok(edge)

@@ -90,7 +90,8 @@ impl Subsets {
     fn append_union(&mut self, a: u32, b: u32) {
         let [mut a, mut b] = [a, b].map(|set| self.sets[set as usize].members.clone());
         while !a.is_empty() && !b.is_empty() {
-            let (from_a, from_b) = (self.members[a.start], self.members[b.start]);
+            let from_a = self.members[a.start];
+            let from_b = self.members[b.start];
             self.members.push(from_a.min(from_b));
             a.start += usize::from(from_a <= from_b);
             b.start += usize::from(from_b <= from_a);

@@ -41,7 +41,8 @@ impl<'a> Lowering<'a> {
         if let Some(body) = predicate.lowered.borrow().get(&roles) {
             return Ok(Rc::clone(body));
         }
-        let (callers, mut declared) = (std::mem::take(&mut self.locals), Vec::new());
+        let callers = std::mem::take(&mut self.locals);
+        let mut declared = Vec::new();
         let (value, mut needs) = self.apart(|this| {
             for (binder, &role) in predicate.parameters.iter().zip(&roles) {
                 let mut parameter = this.declare(binder, role)?;
@@ -105,7 +106,9 @@ impl<'a> Lowering<'a> {
         let mut conditions: Vec<_> =
             body.conditions.iter().map(|&it| self.formulas.rename(it, renaming)).collect();
         if predicate.is_macro {
-            conditions.iter_mut().for_each(|it| *it = self.applied(*it, &arguments.stand_ins));
+            for condition in &mut conditions {
+                *condition = self.applied(*condition, &arguments.stand_ins);
+            }
         } else {
             // As in `let`, a term that breaks a restriction makes the call false, not undefined.
             let stand_ins: Vec<_> = arguments.stand_ins.iter().map(|it| it.0).collect();
@@ -162,7 +165,9 @@ impl<'a> Lowering<'a> {
 
     /// The formula with values for some of its variables.
     fn applied(&mut self, formula: Formula, values: &[(Variable, Value)]) -> Formula {
-        let (mut booleans, mut variables, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut booleans = Vec::new();
+        let mut variables = Vec::new();
+        let mut parts = Vec::new();
         for &(variable, value) in values {
             match value {
                 _ if !self.formulas.mentions(formula, variable) => {}

@@ -40,7 +40,9 @@ pub(super) fn lower(
     if matches!(mode, Mode::M2lStr | Mode::M2lTree) {
         postponed.extent = Some(lowering.confine_to_one_structure());
     }
-    declarations.iter().try_for_each(|it| lowering.declaration(it, &mut postponed))?;
+    for declaration in declarations {
+        lowering.declaration(declaration, &mut postponed)?;
+    }
     lowering.finish(postponed)
 }
 

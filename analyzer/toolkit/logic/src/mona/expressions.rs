@@ -195,16 +195,19 @@ impl<'a> Lowering<'a> {
         use Binary::*;
         let formula = match operator {
             Iff | Implies => {
-                let (a, b) = (self.formula(a)?, self.formula(b)?);
+                let a = self.formula(a)?;
+                let b = self.formula(b)?;
                 if operator == Iff { self.formulas.iff(a, b) } else { self.formulas.implies(a, b) }
             }
             In | NotIn => {
-                let (a, b) = (self.position(a)?, self.set(b)?);
+                let a = self.position(a)?;
+                let b = self.set(b)?;
                 self.formulas.member(a, b)
             }
             Equal | Unequal => self.equal(a, b, span)?,
             Less | AtMost | Greater | AtLeast => {
-                let (a, b) = (self.position(a)?, self.position(b)?);
+                let a = self.position(a)?;
+                let b = self.position(b)?;
                 let (a, b) = if matches!(operator, Less | AtMost) { (a, b) } else { (b, a) };
                 let formulas = &mut self.formulas;
                 if matches!(operator, Less | Greater) {
@@ -214,7 +217,8 @@ impl<'a> Lowering<'a> {
                 }
             }
             Sub | Union | Inter | Difference => {
-                let (a, b) = (self.set(a)?, self.set(b)?);
+                let a = self.set(a)?;
+                let b = self.set(b)?;
                 match operator {
                     Sub => self.formulas.subset(a, b),
                     Union => return Ok(Value::Set(self.formulas.union(&[a, b]))),
@@ -249,7 +253,8 @@ impl<'a> Lowering<'a> {
                 Ok(self.formulas.same_set(a, b))
             }
             a => {
-                let (a, b) = (self.as_position(a, left)?, self.position(right)?);
+                let a = self.as_position(a, left)?;
+                let b = self.position(right)?;
                 Ok(self.formulas.equal(a, b))
             }
         }
@@ -259,7 +264,8 @@ impl<'a> Lowering<'a> {
         let start = self.value(left)?;
         if let Kind::Binary(Binary::Modulo, operands) = &right.kind {
             self.require(true, "`%`", span)?;
-            let (count, modulus) = (self.number(&operands[0])?, self.position(&operands[1])?);
+            let count = self.number(&operands[0])?;
+            let modulus = self.position(&operands[1])?;
             let mut position = self.as_position(start, left)?;
             for _ in 0..count.unsigned_abs() {
                 self.check_size(span)?;

@@ -138,7 +138,8 @@ impl<'a> Lowering<'a> {
         &mut self,
         lower: impl FnOnce(&mut Self) -> Read<T>,
     ) -> Read<(T, Needs)> {
-        let (outer, locals) = (std::mem::take(&mut self.needs), self.locals.len());
+        let outer = std::mem::take(&mut self.needs);
+        let locals = self.locals.len();
         let result = lower(self)?;
         self.locals.truncate(locals);
         Ok((result, std::mem::replace(&mut self.needs, outer)))
@@ -217,7 +218,9 @@ impl<'a> Lowering<'a> {
             let variables: Vec<_> = bound.iter().map(|it| it.variable).collect();
             body(this, &variables).map(|value| (variables, value))
         })?;
-        bound.into_iter().rev().for_each(|it| _ = needs.restrict(it));
+        for restricted in bound.into_iter().rev() {
+            needs.restrict(restricted);
+        }
         let guard = self.bind_conditions(&variables, &mut needs.conditions);
         self.needs.append(needs);
         Ok((variables, self.formulas.and([guard, value])))

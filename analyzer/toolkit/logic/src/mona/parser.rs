@@ -117,7 +117,8 @@ impl<'a> Parser<'a> {
         } else {
             return Ok(Mode::Ws1s);
         };
-        self.tokens.expect(";").map(|()| mode)
+        self.tokens.expect(";")?;
+        Ok(mode)
     }
 
     fn alphabet(&mut self) -> Read<Alphabet> {
@@ -205,7 +206,9 @@ impl<'a> Parser<'a> {
         } else if let Some(order) = self.keyword_with_order("defaultwhere") {
             self.tokens.expect("(")?;
             let name = self.name()?;
-            [")", "="].into_iter().try_for_each(|mark| self.tokens.expect(mark))?;
+            for mark in [")", "="] {
+                self.tokens.expect(mark)?;
+            }
             Declaration::DefaultWhere(Binder { name, order, restriction: Some(self.expression()?) })
         } else if self.tokens.eat("allpos") {
             Declaration::Extent(Order::Set, self.name()?)
@@ -213,7 +216,8 @@ impl<'a> Parser<'a> {
             Declaration::Extent(Order::Position, self.name()?)
         } else if matches!(self.tokens.text(), "pred" | "macro") {
             let is_macro = self.tokens.advance() == "macro";
-            let (name, parameters) = (self.name()?, self.parameters()?);
+            let name = self.name()?;
+            let parameters = self.parameters()?;
             self.tokens.expect("=")?;
             Declaration::Predicate { name, is_macro, parameters, body: self.expression()? }
         } else {

@@ -22,7 +22,8 @@ pub fn write(automaton: &Automaton) -> String {
         let _ = writeln!(out, "macro q{state}(var1 x, var2 {sets}) = {tests};");
     }
     let transition = |rule: &Rule| {
-        let (name, arity) = (alphabet.name(rule.symbol), rule.args.len());
+        let name = alphabet.name(rule.symbol);
+        let arity = rule.args.len();
         let mut parts = vec![format!("x in {}", label(rule.symbol))];
         // A label does not tell two arities of one name apart.
         if alphabet.symbols().any(|it| it != rule.symbol && alphabet.name(it) == name) {

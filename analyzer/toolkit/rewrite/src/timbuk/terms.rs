@@ -1,7 +1,9 @@
 //! Reads terms with variables, and the rules and equations that are made of them.
 
+use std::ops::Range;
+
 use indexmap::IndexSet;
-use pleach_automata::{Alphabet, Pattern, Rule, deep};
+use pleach_automata::{Alphabet, Pattern, Rule, Symbol, deep};
 use pleach_formats::timbuk::{Language, Lexicon, Token, is_bare};
 use pleach_notation::{Read, ReadError, Tokens, excerpt};
 
@@ -25,7 +27,8 @@ pub(super) struct TermReader<'a, 'b, T: Lexicon<'a> = Token> {
 
 impl<'a, T: Lexicon<'a>> TermReader<'a, '_, T> {
     pub(super) fn term(&mut self) -> Read<Pattern> {
-        let (span, name) = (self.tokens.span(), self.tokens.take(T::NAME, "a term")?);
+        let span = self.tokens.span();
+        let name = self.tokens.take(T::NAME, "a term")?;
         let key = (name, if name == "_" { span.start } else { 0 });
         let is_variable =
             name == "_" || self.variables.contains(&key) || self.names.iter().any(|it| it == name);
@@ -36,12 +39,7 @@ impl<'a, T: Lexicon<'a>> TermReader<'a, '_, T> {
         Ok(Pattern::Apply(self.symbol(name, args.len(), span)?, args))
     }
 
-    pub(super) fn symbol(
-        &mut self,
-        name: &str,
-        arity: usize,
-        span: std::ops::Range<usize>,
-    ) -> Read<pleach_automata::Symbol> {
+    pub(super) fn symbol(&mut self, name: &str, arity: usize, span: Range<usize>) -> Read<Symbol> {
         let may_be_new = self.is_open || self.without_arity.iter().any(|it| it == name);
         if !may_be_new && self.alphabet.find(name, arity).is_none() {
             let name = excerpt(name);
@@ -72,20 +70,22 @@ impl<'a, T: Lexicon<'a>> TermReader<'a, '_, T> {
 
     /// A term whose variables have all been seen in this rule.
     pub(super) fn right_side(&mut self) -> Read<Pattern> {
-        let (start, known, term) = (self.tokens.span().start, self.variables.len(), self.term()?);
-        self.variables.get_index(known).map_or(Ok(term), |(name, _)| {
-            Err(ReadError::malformed(
-                start..self.tokens.end,
-                format!("`{name}` does not occur on the left side"),
-            ))
-        })
+        let start = self.tokens.span().start;
+        let known = self.variables.len();
+        let term = self.term()?;
+        if let Some((name, _)) = self.variables.get_index(known) {
+            let message = format!("`{name}` does not occur on the left side");
+            return Err(ReadError::malformed(start..self.tokens.end, message));
+        }
+        Ok(term)
     }
 
     pub(super) fn rules(&mut self) -> Read<Vec<RewriteRule>> {
         let mut rules = Vec::new();
         while !self.tokens.is_at_end() {
             self.variables.clear();
-            let (span, left) = (self.tokens.span(), self.term()?);
+            let span = self.tokens.span();
+            let left = self.term()?;
             if matches!(left, Pattern::Variable(_)) {
                 return Err(ReadError::malformed(
                     span,
@@ -99,30 +99,33 @@ impl<'a, T: Lexicon<'a>> TermReader<'a, '_, T> {
     }
 
     pub(super) fn approximation(mut self, start: Option<&Language>) -> Read<Approximation> {
-        let mut it = Approximation::default();
+        let mut approximation = Approximation::default();
         while !self.tokens.is_at_end() {
             self.variables.clear();
             if self.tokens.eat("[") {
-                let (when, mut then) = (self.pair("->")?, Vec::new());
-                ["]", "->", "["].into_iter().try_for_each(|mark| self.tokens.expect(mark))?;
+                let when = self.pair("->")?;
+                for mark in ["]", "->", "["] {
+                    self.tokens.expect(mark)?;
+                }
+                let mut then = Vec::new();
                 while !self.tokens.eat("]") {
                     then.push(self.pair("->")?);
                 }
-                it.rules.push(NormalisationRule { when, then });
+                approximation.rules.push(NormalisationRule { when, then });
             } else if matches!(self.tokens.text(), "Rules" | "Equations") && is_bare(&self.tokens) {
                 self.tokens.advance();
             } else {
-                it.equations.push(self.pair("=")?);
+                approximation.equations.push(self.pair("=")?);
             }
         }
-        for (name, args, target) in start.iter().flat_map(|start| &start.prior) {
-            it.prior.insert(
-                Rule::new(self.alphabet.symbol(name, args.len()), args.iter().copied()),
-                *target,
-            );
+        if let Some(start) = start {
+            for (name, args, target) in &start.prior {
+                let symbol = self.alphabet.symbol(name, args.len());
+                approximation.prior.insert(Rule::new(symbol, args.iter().copied()), *target);
+            }
+            approximation.states = start.states.clone();
         }
-        it.states = start.map(|start| start.states.clone()).unwrap_or_default();
-        Ok(Approximation { alphabet: self.alphabet, ..it })
+        Ok(Approximation { alphabet: self.alphabet, ..approximation })
     }
 
     fn pair(&mut self, mark: &str) -> Read<(Pattern, Pattern)> {

@@ -22,7 +22,8 @@ impl TermReader<'_, '_> {
                 let state = state(reader, "a state")?;
                 reader.tokens.expect("(")?;
                 reader.parameter()?;
-                reader.tokens.expect(")").map(|()| state)
+                reader.tokens.expect(")")?;
+                Ok(state)
             })?;
             let target = state(self, "a state")?;
             self.tokens.expect("(")?;
@@ -50,13 +51,11 @@ impl TermReader<'_, '_> {
             transitions.push(Transition { symbol, args, target: 0, output: self.right_side()? });
         }
         let mapped: IndexSet<_> = transitions.iter().map(|it| it.symbol).collect();
-        transitions.extend(self.alphabet.symbols().filter(|it| !mapped.contains(it)).map(
-            |symbol| {
-                let arity = self.alphabet.arity(symbol);
-                let output = Pattern::Apply(symbol, (0..arity).map(Pattern::Variable).collect());
-                Transition { symbol, args: vec![0; arity], target: 0, output }
-            },
-        ));
+        for symbol in self.alphabet.symbols().filter(|symbol| !mapped.contains(symbol)) {
+            let arity = self.alphabet.arity(symbol);
+            let output = Pattern::Apply(symbol, (0..arity).map(Pattern::Variable).collect());
+            transitions.push(Transition { symbol, args: vec![0; arity], target: 0, output });
+        }
         Ok(Transducer {
             alphabet: self.alphabet.clone(),
             state_count: 1,
@@ -70,14 +69,16 @@ impl TermReader<'_, '_> {
         argument: impl FnMut(&mut Self) -> Read<usize>,
     ) -> Read<(Symbol, Vec<usize>)> {
         self.variables.clear();
-        let (span, name) = (self.tokens.span(), self.tokens.take(Token::Name, "a symbol")?);
+        let span = self.tokens.span();
+        let name = self.tokens.take(Token::Name, "a symbol")?;
         let args = self.arguments(argument)?;
         self.tokens.expect("->")?;
         Ok((self.symbol(name, args.len(), span)?, args))
     }
 
     fn parameter(&mut self) -> Read<()> {
-        let (span, name) = (self.tokens.span(), self.tokens.take(Token::Name, "a variable")?);
+        let span = self.tokens.span();
+        let name = self.tokens.take(Token::Name, "a variable")?;
         let is_new = self.variables.insert((name, if name == "_" { span.start } else { 0 }));
         if is_new {
             Ok(())
@@ -90,12 +91,11 @@ impl TermReader<'_, '_> {
 pub fn write_transducer(transducer: &Transducer) -> String {
     let alphabet = &transducer.alphabet;
     let mut out = String::from("Ops");
-    let names: Vec<_> = transducer
-        .alphabet
-        .symbols()
-        .map(|it| (transducer.alphabet.name(it), transducer.alphabet.arity(it)))
-        .collect();
-    out.extend(names.iter().map(|(name, arity)| format!(" {name}:{arity}")));
+    let names: Vec<_> =
+        alphabet.symbols().map(|it| (alphabet.name(it), alphabet.arity(it))).collect();
+    for (name, arity) in &names {
+        let _ = write!(out, " {name}:{arity}");
+    }
     // Variables get names that no symbol has.
     let mut prefix = String::from("x");
     while names
@@ -105,7 +105,9 @@ pub fn write_transducer(transducer: &Transducer) -> String {
         prefix.push('_');
     }
     out += "\n\nTransducer T\nFinal States";
-    out.extend(transducer.finals.iter().map(|state| format!(" q{state}")));
+    for state in &transducer.finals {
+        let _ = write!(out, " q{state}");
+    }
     out += "\nTransitions\n";
     for Transition { symbol, args, target, output } in &transducer.transitions {
         let mut output_text = String::new();
@@ -136,7 +138,9 @@ fn write_output(output: &Pattern, alphabet: &Alphabet, prefix: &str, out: &mut S
             }
             out.push(')');
         }
-        Pattern::Variable(variable) => _ = write!(out, "{prefix}{variable}"),
+        Pattern::Variable(variable) => {
+            let _ = write!(out, "{prefix}{variable}");
+        }
         Pattern::Member(_) => unreachable!("an output has only symbols and variables"),
     }
 }

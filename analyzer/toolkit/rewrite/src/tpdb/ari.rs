@@ -86,7 +86,9 @@ impl Reader<'_> {
             "fun" => self.function()?,
             "rule" => self.rule()?,
             // Steps keep the sort of a term, so rewriting need not look at sorts.
-            "sort" => _ = name(&mut self.tokens, "a sort")?,
+            "sort" => {
+                name(&mut self.tokens, "a sort")?;
+            }
             "meta-info" => {
                 while self.tokens.text() != ")" {
                     self.skip_value()?;

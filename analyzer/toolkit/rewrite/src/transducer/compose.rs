@@ -11,75 +11,103 @@ use crate::{Bounded, matching::concatenations};
 /// An output is held and written as a tree.
 const MOST_OUTPUT_SYMBOLS: usize = 1_000_000;
 
+/// A stored transition, and each symbol of its output, cost memory more than time.
+const STEPS_PER_TRANSITION: usize = 32;
+const STEPS_PER_OUTPUT_SYMBOL: usize = 16;
+
 /// How the second transducer reads an output of the first: a state for each occurrence of a
 /// variable, and its own output.
-type Reading = (Vec<(usize, usize)>, Pattern);
+#[derive(Clone)]
+struct Reading {
+    occurrences: Vec<(usize, usize)>,
+    output: Pattern,
+}
 
 type ByTarget<'a> = HashMap<(usize, Symbol), Vec<&'a Transition>>;
 
 impl Transducer {
     /// Exact if this one is linear or the second is deterministic.
     pub(super) fn then(&self, second: &Self, budget: &mut Budget) -> Bounded<Self> {
-        let (mut firsts, mut seconds) = (vec![Vec::new(); self.state_count], ByTarget::new());
-        self.transitions.iter().for_each(|it| firsts[it.target].push(it));
-        second
-            .transitions
-            .iter()
-            .for_each(|it| seconds.entry((it.target, it.symbol)).or_default().push(it));
+        let mut firsts = vec![Vec::new(); self.state_count];
+        for transition in &self.transitions {
+            firsts[transition.target].push(transition);
+        }
+        let mut seconds = ByTarget::new();
+        for transition in &second.transitions {
+            seconds.entry((transition.target, transition.symbol)).or_default().push(transition);
+        }
         // The second has no state where the first one's output is dropped.
-        let mut states: IndexSet<_> = self
-            .finals
-            .iter()
-            .flat_map(|&a| second.finals.iter().map(move |&b| (a, Some(b))))
-            .collect();
-        let (finals, mut transitions, mut target) =
-            ((0..states.len()).collect(), IndexSet::new(), 0);
+        let mut states = IndexSet::new();
+        for &first_final in &self.finals {
+            for &second_final in &second.finals {
+                states.insert((first_final, Some(second_final)));
+            }
+        }
+        let finals = (0..states.len()).collect();
+        let mut transitions = IndexSet::new();
+        let mut target = 0;
         while let Some(&(first, state)) = states.get_index(target) {
             for Transition { symbol, args, output, .. } in &firsts[first] {
                 let readings = match state {
                     Some(state) => readings(&seconds, output, state, budget)?,
-                    None => vec![(Vec::new(), output.clone())],
+                    None => vec![Reading { occurrences: Vec::new(), output: output.clone() }],
                 };
-                for (way, output) in readings {
-                    budget.spend(32 + way.len().pow(2))?;
-                    let state_of = |at| way.iter().find(|it| it.0 == at).map(|it| it.1);
-                    if way.iter().all(|&(at, state)| state_of(at) == Some(state)) {
-                        let args = args
-                            .iter()
-                            .enumerate()
-                            .map(|(at, &arg)| states.insert_full((arg, state_of(at))).0);
-                        transitions.insert(Transition {
-                            symbol: *symbol,
-                            args: args.collect(),
-                            target,
-                            output,
-                        });
+                for reading in readings {
+                    budget.spend(STEPS_PER_TRANSITION + reading.occurrences.len().pow(2))?;
+                    if !reading.is_consistent() {
+                        continue;
                     }
+                    let mut pairs = Vec::new();
+                    for (position, &arg) in args.iter().enumerate() {
+                        let (pair, _) = states.insert_full((arg, reading.state_of(position)));
+                        pairs.push(pair);
+                    }
+                    let output = reading.output;
+                    transitions.insert(Transition { symbol: *symbol, args: pairs, target, output });
                 }
             }
             target += 1;
         }
-        let alphabet =
-            [&self.alphabet, &second.alphabet].into_iter().max_by_key(|it| it.symbols().len());
-        let (alphabet, transitions) =
-            (alphabet.cloned().unwrap_or_default(), transitions.into_iter().collect());
-        Self { alphabet, state_count: states.len(), finals, transitions }
-            .without_empty_states(budget)
+        // One alphabet extends the other.
+        let is_first_larger = self.alphabet.symbols().len() > second.alphabet.symbols().len();
+        let alphabet = if is_first_larger { &self.alphabet } else { &second.alphabet };
+        let product = Self {
+            alphabet: alphabet.clone(),
+            state_count: states.len(),
+            finals,
+            transitions: transitions.into_iter().collect(),
+        };
+        product.without_empty_states(budget)
     }
 
     /// An image would otherwise miss that a dropped argument has to exist.
     fn without_empty_states(mut self, budget: &mut Budget) -> Bounded<Self> {
-        let (mut is_inhabited, mut has_grown) = (vec![false; self.state_count], true);
-        while std::mem::take(&mut has_grown) {
+        let mut is_inhabited = vec![false; self.state_count];
+        let mut has_grown = true;
+        while has_grown {
+            has_grown = false;
             budget.spend(self.transitions.len())?;
             for Transition { args, target, .. } in self.transitions.iter().rev() {
                 if !is_inhabited[*target] && args.iter().all(|&arg| is_inhabited[arg]) {
-                    (is_inhabited[*target], has_grown) = (true, true);
+                    is_inhabited[*target] = true;
+                    has_grown = true;
                 }
             }
         }
         self.transitions.retain(|it| it.args.iter().all(|&arg| is_inhabited[arg]));
         Ok(self)
+    }
+}
+
+impl Reading {
+    fn state_of(&self, variable: usize) -> Option<usize> {
+        let &(_, state) = self.occurrences.iter().find(|&&(other, _)| other == variable)?;
+        Some(state)
+    }
+
+    /// Whether each variable has just one state.
+    fn is_consistent(&self) -> bool {
+        self.occurrences.iter().all(|&(variable, state)| self.state_of(variable) == Some(state))
     }
 }
 
@@ -90,10 +118,8 @@ fn readings(
     budget: &mut Budget,
 ) -> Bounded<Vec<Reading>> {
     let Pattern::Apply(symbol, args) = input else {
-        return Ok(vec![(
-            input.variables().into_iter().map(|at| (at, state)).collect(),
-            input.clone(),
-        )]);
+        let occurrences = input.variables().into_iter().map(|variable| (variable, state)).collect();
+        return Ok(vec![Reading { occurrences, output: input.clone() }]);
     };
     let mut all = Vec::new();
     for transition in rules.get(&(state, *symbol)).into_iter().flatten() {
@@ -107,7 +133,8 @@ fn readings(
         }
         for choice in choices {
             // Copying can make the output far larger than its parts, so it is paid for first.
-            let sizes: Vec<_> = choice.iter().map(|it| it.1.subpatterns().count()).collect();
+            let sizes: Vec<_> =
+                choice.iter().map(|reading| reading.output.subpatterns().count()).collect();
             let size = transition.output.subpatterns().map(|part| match part {
                 Pattern::Variable(at) => sizes[*at],
                 _ => 1,
@@ -116,9 +143,10 @@ fn readings(
             if size > MOST_OUTPUT_SYMBOLS {
                 return Err(Exhausted::Size);
             }
-            budget.spend(16 * size)?;
-            let output = transition.output.substitute(&mut |at| choice[at].1.clone());
-            all.push((choice.into_iter().flat_map(|it| it.0).collect(), output));
+            budget.spend(STEPS_PER_OUTPUT_SYMBOL * size)?;
+            let output = transition.output.substitute(&mut |at| choice[at].output.clone());
+            let occurrences = choice.into_iter().flat_map(|reading| reading.occurrences).collect();
+            all.push(Reading { occurrences, output });
         }
     }
     Ok(all)

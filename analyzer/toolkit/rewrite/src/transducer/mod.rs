@@ -95,15 +95,16 @@ impl Transducer {
     /// `None` if bottom-up transducers are not closed under this composition: where the first copies
     /// and the second could treat the copies differently.
     pub fn compose(&self, second: &Self, budget: &mut Budget) -> Bounded<Option<Self>> {
-        (self.is_linear() || second.is_deterministic())
-            .then(|| self.then(second, budget))
-            .transpose()
+        if !self.is_linear() && !second.is_deterministic() {
+            return Ok(None);
+        }
+        self.then(second, budget).map(Some)
     }
 
     /// Relates each input to its outputs.
     pub(crate) fn relation(&self, clauses: &mut Clauses) -> Symbol {
-        let (whole, states): (_, Vec<_>) =
-            (clauses.relation(2), (0..self.state_count).map(|_| clauses.relation(2)).collect());
+        let whole = clauses.relation(2);
+        let states: Vec<_> = (0..self.state_count).map(|_| clauses.relation(2)).collect();
         for Transition { symbol, args, target, output } in &self.transitions {
             let count = args.len();
             let body = args
@@ -137,7 +138,9 @@ impl Transducer {
     fn states(&self) -> (Builder, Vec<StateId>) {
         let mut builder = Builder::over(&self.alphabet);
         let states: Vec<_> = (0..self.state_count).map(|_| builder.state()).collect();
-        self.finals.iter().for_each(|&state| builder.accept(states[state]));
+        for &state in &self.finals {
+            builder.accept(states[state]);
+        }
         (builder, states)
     }
 }

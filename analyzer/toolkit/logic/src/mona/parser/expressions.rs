@@ -36,7 +36,8 @@ impl Parser<'_> {
         self.hold(NODE_BYTES)?;
         let start = self.tokens.span().start;
         let kind = deep(|| self.prefixed(level))?;
-        let (mut expr, mut depth) = (self.spanning(start, kind), 1);
+        let mut expr = self.spanning(start, kind);
+        let mut depth = 1;
         while let Some(own) = self.operator_level().filter(|&own| own >= level) {
             // Each operator puts what is before it one level deeper.
             self.tokens.enter()?;
@@ -44,7 +45,9 @@ impl Parser<'_> {
             let kind = deep(|| self.infixed(expr, own))?;
             expr = self.spanning(start, kind);
         }
-        (0..depth).for_each(|_| self.tokens.leave());
+        for _ in 0..depth {
+            self.tokens.leave();
+        }
         Ok(expr)
     }
 
@@ -144,7 +147,8 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Read<Kind> {
-        let (span, word) = (self.tokens.span(), self.tokens.text());
+        let span = self.tokens.span();
+        let word = self.tokens.text();
         if self.tokens.kind == Some(Token::Quoted) {
             return Ok(Kind::Label(self.quoted("a symbol")?.into()));
         }
@@ -182,7 +186,8 @@ impl Parser<'_> {
 
     fn closed(&mut self) -> Read<Expr> {
         let expr = self.expression()?;
-        self.tokens.expect(")").map(|()| expr)
+        self.tokens.expect(")")?;
+        Ok(expr)
     }
 
     fn list<T>(&mut self, close: &str, item: fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
@@ -202,7 +207,9 @@ impl Parser<'_> {
         if self.tokens.text() != "," || self.tokens.peek() != "..." {
             return Ok((first, None));
         }
-        [",", "...", ","].into_iter().try_for_each(|mark| self.tokens.expect(mark))?;
+        for mark in [",", "...", ","] {
+            self.tokens.expect(mark)?;
+        }
         Ok((first, Some(self.expression()?)))
     }
 }
