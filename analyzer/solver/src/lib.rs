@@ -40,7 +40,8 @@ pub use arithmetic::Operator;
 pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
 pub use constraints::{Constraints, Expr, Inclusion, SetId};
 pub use horn::{
-    Atom, HornClause, Lemma, Model, Precision, Problem, ProofStep, Solver, Verdict, decide,
+    Atom, Constructor, HornClause, Lemma, Model, Precision, Problem, ProblemBuilder, ProofStep,
+    Relation, Solver, Verdict, decide,
 };
 pub use normaliser::{Host, Normaliser, Solution};
 pub use saturation::Memory;

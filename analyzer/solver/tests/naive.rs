@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pleach_automata::{IntSet, Rule, State, StateId, Store, Symbol};
+use pleach_automata::{Budget, IntSet, Rule, State, StateId, Store, Symbol};
 use pleach_solver::{Body, Clauses, Host, Normaliser, Predicate};
 use proptest::{
     prelude::*,
@@ -69,7 +69,8 @@ impl Naive {
         let full = |symbols: &[usize]| {
             symbols.iter().map(|&f| (f, vec![any; SYMBOLS[f].1])).collect::<BTreeSet<_>>()
         };
-        let (towers, no_towers) = (bit(Known::Towers, false), bit(Known::Towers, true));
+        let towers = bit(Known::Towers, false);
+        let no_towers = bit(Known::Towers, true);
         let mut naive = Self {
             rules: BTreeMap::from([
                 (any, full(&[0, 1, 2, 3, 4, 5])),
@@ -170,19 +171,92 @@ fn applications<T: Clone>(values: &BTreeSet<T>) -> impl Iterator<Item = (usize, 
     })
 }
 
-struct Limited(Store, u64);
+struct Limited {
+    store: Store,
+    steps: u64,
+}
 
 impl Host for Limited {
     fn store(&mut self) -> &mut Store {
-        &mut self.0
+        &mut self.store
     }
 
-    fn steps(&self) -> u64 {
-        self.1
+    fn budget(&self) -> Budget {
+        Budget::steps(self.steps)
     }
 }
 
-fn normalise(system: &System, steps: u64) -> (Store, Vec<Symbol>, Vec<StateId>) {
+/// Passing so many constants round a ring of as many copies is enough work to cause a sweep.
+const RING: usize = 200;
+/// How many predicates stand for each one of a system that is given [`Delays`].
+const ALIASES: usize = 3;
+
+/// Places on the ring. Each clause waits until a constant has reached the next one in the list, so
+/// clauses fire before, while and after cycles are collapsed.
+type Delays = Vec<usize>;
+
+/// A ring of guarded copies, with a constant at each place. For each place, gives a predicate that
+/// is inhabited once the first constant gets there. All of it is on one cycle with `tied`.
+fn gates(store: &mut Store, clauses: &mut Clauses, tied: &[Predicate]) -> Vec<Predicate> {
+    let ring: Vec<_> = (0..RING).map(|_| clauses.predicate()).collect();
+    let constants: Vec<_> = (0..RING).map(|place| store.symbol(&format!("c{place}"), 0)).collect();
+    let first = clauses.predicate();
+    clauses.add(first, Body::Pop(constants[0], Default::default()), None);
+    let mut gates = Vec::new();
+    for place in 0..RING {
+        clauses.add(ring[place], Body::Pop(constants[place], Default::default()), None);
+        clauses.add(ring[(place + 1) % RING], Body::Epsilon(ring[place]), Some(ring[place]));
+        let gate = clauses.predicate();
+        clauses.add(gate, Body::Alternation([ring[place], first]), None);
+        gates.push(gate);
+    }
+    for &predicate in tied {
+        clauses.add(ring[1], Body::Epsilon(ring[0]), Some(predicate));
+    }
+    gates
+}
+
+/// The same least model, with each predicate spread over a cycle of copies that closes late.
+fn with_late_cycles(store: &mut Store, plain: &Clauses, delays: &Delays) -> Clauses {
+    let mut clauses = Clauses::default();
+    let aliases: Vec<_> = (0..PREDICATES * ALIASES).map(|_| clauses.predicate()).collect();
+    let gates = gates(store, &mut clauses, &aliases);
+    let mut delays = delays.iter().copied().cycle();
+    let mut next_delay = || delays.next().expect("there are delays");
+    for (position, &alias) in aliases.iter().enumerate() {
+        let next = aliases[(position + PREDICATES) % aliases.len()];
+        clauses.add(next, Body::Epsilon(alias), Some(gates[next_delay()]));
+    }
+    for clause in plain.clauses() {
+        let mut alias = |predicate: &mut Predicate| {
+            *predicate = aliases[predicate.index() + PREDICATES * (next_delay() % ALIASES)];
+        };
+        let mut head = clause.head;
+        alias(&mut head);
+        let mut body = clause.body.clone();
+        let operands = match &mut body {
+            Body::Pop(_, args) => &mut args[..],
+            Body::Alternation(both) => both,
+            Body::Epsilon(from) | Body::Push { from, .. } | Body::Except(from, _) => {
+                std::slice::from_mut(from)
+            }
+            _ => &mut [],
+        };
+        for operand in operands {
+            alias(operand);
+        }
+        let result = clauses.predicate();
+        clauses.add(result, body, clause.guard);
+        clauses.add(head, Body::Epsilon(result), Some(gates[next_delay()]));
+    }
+    clauses
+}
+
+fn normalise(
+    system: &System,
+    steps: u64,
+    delays: Option<&Delays>,
+) -> (Store, Vec<Symbol>, Vec<StateId>) {
     let mut store = Store::new();
     let symbols: Vec<_> = SYMBOLS.iter().map(|&(name, arity)| store.symbol(name, arity)).collect();
     let towers = vec![Rule::new(symbols[0], []), Rule::new(symbols[2], [StateId::draft(0)])];
@@ -209,15 +283,20 @@ fn normalise(system: &System, steps: u64) -> (Store, Vec<Symbol>, Vec<StateId>) 
         };
         clauses.add(p[*head], body, guard.map(|guard| p[guard]));
     }
-    let mut host = Limited(store, steps);
-    let solution = Normaliser::new(clauses).solve(&mut host);
-    (host.0, symbols, p.iter().map(|&predicate| solution[predicate]).collect())
+    if let Some(delays) = delays {
+        clauses = with_late_cycles(&mut store, &clauses, delays);
+    }
+    let mut host = Limited { store, steps };
+    let solution = Normaliser::for_predicates(clauses, p.iter().copied()).solve(&mut host);
+    // No cycle of unguarded copies is left, so these were found during saturation.
+    assert!(delays.is_none() || solution.collapsed_cycles() > 0);
+    (host.store, symbols, p.iter().map(|&predicate| solution[predicate]).collect())
 }
 
 /// Runs both automata on all terms at once, and gives the pairs of verdicts that occur.
-fn verdicts(system: &System, steps: u64) -> BTreeSet<(bool, bool)> {
+fn verdicts(system: &System, steps: u64, delays: Option<&Delays>) -> BTreeSet<(bool, bool)> {
     let naive = Naive::solve(system);
-    let (store, symbols, sets) = normalise(system, steps);
+    let (store, symbols, sets) = normalise(system, steps, delays);
     let states = store.automaton().reachable(sets.iter().copied());
     let mut classes: BTreeSet<(u32, BTreeSet<StateId>)> = BTreeSet::new();
     loop {
@@ -256,11 +335,20 @@ proptest! {
 
     #[test]
     fn the_normaliser_equals_the_naive_one(system in systems()) {
-        prop_assert!(verdicts(&system, u64::MAX).iter().all(|(naive, fast)| naive == fast));
+        prop_assert!(verdicts(&system, u64::MAX, None).iter().all(|(naive, fast)| naive == fast));
+    }
+
+    #[test]
+    fn collapsing_late_cycles_changes_nothing(
+        system in systems(),
+        delays in prop::collection::vec(prop_oneof![0..4_usize, 0..RING], 1..40),
+    ) {
+        let verdicts = verdicts(&system, u64::MAX, Some(&delays));
+        prop_assert!(verdicts.iter().all(|(naive, fast)| naive == fast));
     }
 
     #[test]
     fn running_out_of_steps_only_adds_terms(system in systems(), steps in 0..4_u64) {
-        prop_assert!(!verdicts(&system, steps).contains(&(true, false)));
+        prop_assert!(!verdicts(&system, steps, None).contains(&(true, false)));
     }
 }

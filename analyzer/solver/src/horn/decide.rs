@@ -9,17 +9,31 @@ use super::{Problem, Verdict, check, refute::Refuter, satisfy};
 /// the whole budget. Given enough, a proof is found if there is one, and a model if the clauses are
 /// in H1 or have a finite one.
 ///
+/// The problem is undecidable, so give the budget a limit: [`Budget::timeout`] for a duration,
+/// [`Budget::until`] for a deadline, or [`Budget::steps`] for the same answer on every machine.
+///
 /// ```
-/// use pleach_automata::{Budget, Pattern, Store};
-/// use pleach_solver::{Atom, HornClause, Problem, Verdict, decide};
+/// use std::time::Duration;
+///
+/// use pleach_automata::{Budget, Exhausted, Store};
+/// use pleach_solver::{ProblemBuilder, Verdict, decide};
 ///
 /// let mut store = Store::new();
-/// let [same, a, b] = [("same", 2), ("a", 0), ("b", 0)].map(|(name, arity)| store.symbol(name, arity));
-/// let atom = |args| Atom { relation: same, args };
-/// let mut problem = Problem::default();
-/// problem.clauses.push(HornClause { head: Some(atom(vec![Pattern::Variable(0); 2])), body: vec![] });
-/// problem.clauses.push(HornClause { head: None, body: vec![atom([a, b].map(|it| Pattern::Apply(it, vec![])).to_vec())] });
-/// assert!(matches!(decide(&mut store, &problem, &Budget::unlimited()), Verdict::Satisfiable(_)));
+/// let mut builder = ProblemBuilder::new(&mut store);
+/// let same = builder.relation("same");
+/// let a = builder.constant("a");
+/// let b = builder.constant("b");
+/// let x = builder.variable();
+/// builder.fact(same.of([&x, &x]));
+/// builder.goal([same.of([&a, &b])]);
+/// let problem = builder.build();
+///
+/// let one_minute = Budget::timeout(Duration::from_secs(60));
+/// assert!(matches!(decide(&mut store, &problem, &one_minute), Verdict::Satisfiable(_)));
+///
+/// let no_time = Budget::timeout(Duration::ZERO);
+/// let verdict = decide(&mut store, &problem, &no_time);
+/// assert!(matches!(verdict, Verdict::Unknown(Some(Exhausted::Time))));
 /// ```
 pub fn decide(store: &mut Store, problem: &Problem, budget: &Budget) -> Verdict {
     let refuter = Refuter::new(store, problem);

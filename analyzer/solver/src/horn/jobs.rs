@@ -6,11 +6,12 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use pleach_automata::{Exhausted, Pattern, StateId, Store, Symbol, deep};
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use pleach_automata::{Exhausted, Pattern, Store, Symbol, deep};
+use rustc_hash::FxHashMap;
 
 use super::{Atom, HornClause, Precision};
-use crate::saturation::Network;
+use crate::saturation::{Network, NodeId, Set};
 
 /// Each job has a set for every variable of its clause, and copying this many costs a step.
 pub(super) const VARIABLES_PER_STEP: usize = 8;
@@ -18,117 +19,174 @@ pub(super) const VARIABLES_PER_STEP: usize = 8;
 pub(super) struct Job {
     pub(super) atoms: Vec<Atom>,
     /// The set that each variable starts with. All must be inhabited for the job to begin.
-    pub(super) initial: Vec<StateId>,
-    pub(super) outputs: Vec<(Output, StateId)>,
+    pub(super) initial: Vec<Set>,
+    pub(super) outputs: Vec<(Output, NodeId)>,
     /// For each variable, the number of atoms after which nothing reads it.
     pub(super) lifetimes: Vec<usize>,
 }
 
+/// What a node gets from each match of a job.
 pub(super) enum Output {
     /// The set of this variable.
     Copy(usize),
     /// Only that there was a match.
     Mark,
-    /// The arguments are variables and sets.
-    Rule(Symbol, Vec<Pattern>),
+    Rule(Symbol, Vec<Argument>),
 }
 
-impl Job {
-    fn new(atoms: Vec<Atom>, initial: Vec<StateId>, outputs: Vec<(Output, StateId)>) -> Self {
-        let mut lifetimes = vec![0; initial.len()];
-        for (position, atom) in atoms.iter().enumerate() {
-            atom.variables().into_iter().for_each(|variable| lifetimes[variable] = position + 1);
-        }
-        let read = outputs.iter().flat_map(|(output, _)| match output {
-            Output::Copy(variable) => vec![*variable],
-            Output::Mark => Vec::new(),
-            Output::Rule(_, args) => args.iter().flat_map(Pattern::variables).collect(),
-        });
-        read.for_each(|variable| lifetimes[variable] = usize::MAX);
-        Self { atoms, initial, outputs, lifetimes }
-    }
+/// What stands for a term of a head.
+#[derive(Clone, Copy)]
+pub(super) enum Argument {
+    Variable(usize),
+    Set(Set),
 }
 
 /// `target` is the node of the head's relation, or the one that says that a goal is derived.
-pub(super) fn jobs(
-    network: &mut Network<Store>,
+pub(super) fn jobs<K: Copy>(
+    network: &mut Network<Store, K>,
     clause: &HornClause,
-    target: StateId,
+    target: NodeId,
     precision: Precision,
 ) -> Result<Vec<Job>, Exhausted> {
-    let (count, components) = (clause.variable_count(), clause.components());
-    let mut groups: indexmap::IndexMap<Result<usize, usize>, Vec<Atom>> = Default::default();
-    for (position, atom) in clause.body.iter().enumerate() {
-        let component = atom
-            .variables()
-            .first()
-            .filter(|_| precision == Precision::Exact)
-            .map(|&variable| components[variable]);
-        groups.entry(component.ok_or(position)).or_default().push(atom.clone());
-    }
-    let in_head: FxHashSet<usize> = clause.head.iter().flat_map(Atom::variables).collect();
-    let mut atoms_with = vec![0; count];
-    for atom in &clause.body {
-        for variable in FxHashSet::from_iter(atom.variables()) {
-            atoms_with[variable] += 1;
-        }
-    }
-    let (mut jobs, mut joined, mut initial) = (Vec::new(), Vec::new(), vec![Store::ANY; count]);
-    for atoms in groups.into_values() {
-        let mut wanted: Vec<usize> = atoms.iter().flat_map(Atom::variables).collect();
-        wanted.sort_unstable();
-        wanted.dedup();
-        wanted.retain(|variable| {
-            let is_shared = atoms_with[*variable] > 1;
-            in_head.contains(variable) || precision != Precision::Exact && is_shared
-        });
+    let count = clause.variable_count();
+    let is_needed = needed_variables(clause, precision);
+    let mut jobs = Vec::new();
+    // The atoms and the initial sets of the last job, which yields the head.
+    let mut joined = Vec::new();
+    let mut initial = vec![Set::ANY; count];
+    for atoms in independent_groups(clause, precision) {
+        let mut needed: Vec<usize> = atoms.iter().flat_map(Atom::variables).collect();
+        needed.sort_unstable();
+        needed.dedup();
+        needed.retain(|&variable| is_needed[variable]);
         network.spend(count / VARIABLES_PER_STEP)?;
-        if precision == Precision::Exact && wanted.len() > 1 {
+        // A node for each variable would forget which of their values go together.
+        if precision == Precision::Exact && needed.len() > 1 {
             joined.extend(connected_order(atoms));
             continue;
         }
         let mut outputs = Vec::new();
-        for variable in wanted {
+        for variable in needed {
             let node = network.node();
-            initial[variable] = network.meet(initial[variable], node)?;
+            initial[variable] = network.meet(initial[variable], node.into())?;
             outputs.push((Output::Copy(variable), node));
         }
         if outputs.is_empty() {
-            initial.push(network.node());
-            outputs.push((Output::Mark, initial[initial.len() - 1]));
+            let has_match = network.node();
+            initial.push(has_match.into());
+            outputs.push((Output::Mark, has_match));
         }
-        jobs.push(Job::new(connected_order(atoms), vec![Store::ANY; count], outputs));
+        jobs.push(Job::new(connected_order(atoms), vec![Set::ANY; count], outputs));
     }
     let mut outputs = Vec::new();
-    let last = match &clause.head {
-        Some(head) => Output::Rule(
-            head.relation,
-            head.args.iter().map(|arg| flattened(network, arg, &mut outputs)).collect(),
-        ),
+    let conclusion = match &clause.head {
+        Some(head) => Output::Rule(head.relation, flatten_all(network, &head.args, &mut outputs)),
         None => Output::Mark,
     };
-    outputs.push((last, target));
+    outputs.push((conclusion, target));
     jobs.push(Job::new(joined, initial, outputs));
     Ok(jobs)
 }
 
-/// A variable or a set that stands for a term of a head.
-fn flattened(
-    network: &mut Network<Store>,
+impl Job {
+    fn new(atoms: Vec<Atom>, initial: Vec<Set>, outputs: Vec<(Output, NodeId)>) -> Self {
+        let mut lifetimes = vec![0; initial.len()];
+        for (position, atom) in atoms.iter().enumerate() {
+            for variable in atom.variables() {
+                lifetimes[variable] = position + 1;
+            }
+        }
+        for (output, _) in &outputs {
+            match output {
+                Output::Copy(variable) => lifetimes[*variable] = usize::MAX,
+                Output::Mark => {}
+                Output::Rule(_, args) => {
+                    for arg in args {
+                        if let Argument::Variable(variable) = *arg {
+                            lifetimes[variable] = usize::MAX;
+                        }
+                    }
+                }
+            }
+        }
+        Self { atoms, initial, outputs, lifetimes }
+    }
+}
+
+/// The parts of the body that are matched apart: its connected components, or below
+/// [`Precision::Exact`] its single atoms.
+fn independent_groups(clause: &HornClause, precision: Precision) -> Vec<Vec<Atom>> {
+    #[derive(PartialEq, Eq, Hash)]
+    enum Group {
+        Component(usize),
+        Alone(usize),
+    }
+
+    let components = clause.components();
+    let mut groups = IndexMap::<Group, Vec<Atom>>::new();
+    for (position, atom) in clause.body.iter().enumerate() {
+        let group = match atom.variables().first() {
+            Some(&first) if precision == Precision::Exact => Group::Component(components[first]),
+            _ => Group::Alone(position),
+        };
+        groups.entry(group).or_default().push(atom.clone());
+    }
+    groups.into_values().collect()
+}
+
+/// For each variable, whether anything outside one group reads it: the head, or another group.
+fn needed_variables(clause: &HornClause, precision: Precision) -> Vec<bool> {
+    let mut is_needed = vec![false; clause.variable_count()];
+    for variable in clause.head.iter().flat_map(Atom::variables) {
+        is_needed[variable] = true;
+    }
+    if precision != Precision::Exact {
+        let mut first_atom = vec![None; is_needed.len()];
+        for (position, atom) in clause.body.iter().enumerate() {
+            for variable in atom.variables() {
+                if *first_atom[variable].get_or_insert(position) != position {
+                    is_needed[variable] = true;
+                }
+            }
+        }
+    }
+    is_needed
+}
+
+fn flatten_all<K: Copy>(
+    network: &mut Network<Store, K>,
+    terms: &[Pattern],
+    outputs: &mut Vec<(Output, NodeId)>,
+) -> Vec<Argument> {
+    let mut args = Vec::with_capacity(terms.len());
+    for term in terms {
+        args.push(deep(|| flatten(network, term, outputs)));
+    }
+    args
+}
+
+/// A ground term becomes a finished state. Any other gets a node, and an output that fills it.
+fn flatten<K: Copy>(
+    network: &mut Network<Store, K>,
     term: &Pattern,
-    outputs: &mut Vec<(Output, StateId)>,
-) -> Pattern {
-    let Pattern::Apply(symbol, args) = term else { return term.clone() };
-    let args: Vec<_> = args.iter().map(|arg| deep(|| flattened(network, arg, outputs))).collect();
-    let finished = |arg: &Pattern| {
-        if let Pattern::Member(set) = *arg { set.as_draft().is_none().then_some(set) } else { None }
+    outputs: &mut Vec<(Output, NodeId)>,
+) -> Argument {
+    let (symbol, terms) = match term {
+        Pattern::Variable(variable) => return Argument::Variable(*variable),
+        Pattern::Member(state) => return Argument::Set(Set::finished(*state)),
+        Pattern::Apply(symbol, terms) => (*symbol, terms),
     };
-    if let Some(sets) = args.iter().map(finished).collect::<Option<Vec<_>>>() {
-        return Pattern::Member(network.store().construct(*symbol, &sets));
+    let args = flatten_all(network, terms, outputs);
+    let finished = |arg: &Argument| match arg {
+        Argument::Variable(_) => None,
+        Argument::Set(set) => set.as_finished(),
+    };
+    if let Some(states) = args.iter().map(finished).collect::<Option<Vec<_>>>() {
+        return Argument::Set(Set::finished(network.store().construct(symbol, &states)));
     }
     let node = network.node();
-    outputs.push((Output::Rule(*symbol, args), node));
-    Pattern::Member(node)
+    outputs.push((Output::Rule(symbol, args), node));
+    Argument::Set(node.into())
 }
 
 /// Each atom shares a variable with an earlier one if it can. Otherwise the order is kept.
@@ -146,7 +204,9 @@ pub(super) fn connected_order(atoms: Vec<Atom>) -> Vec<Atom> {
         while let Some(Reverse(position)) = connected.pop() {
             let Some(atom) = unplaced[position].take() else { continue };
             for variable in atom.variables() {
-                connected.extend(users.remove(&variable).into_iter().flatten().map(Reverse));
+                for user in users.remove(&variable).unwrap_or_default() {
+                    connected.push(Reverse(user));
+                }
             }
             ordered.push(atom);
         }

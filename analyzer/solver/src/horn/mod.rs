@@ -3,7 +3,9 @@
 //! A [`Solver`] finds a regular model. It is the least one for the class H1, and a larger one
 //! otherwise. [`decide`] settles whether a goal can be derived, with evidence either way.
 
+mod builder;
 mod check;
+mod constraints;
 mod decide;
 mod descent;
 mod finite;
@@ -18,6 +20,7 @@ mod solver;
 use pleach_automata::{Pattern, Symbol};
 
 pub use self::{
+    builder::{Constructor, ProblemBuilder, Relation},
     decide::decide,
     model::Model,
     problem::{Lemma, Problem, ProofStep, Verdict},
@@ -67,19 +70,24 @@ impl HornClause {
     /// Whether the clause is in Nielson, Nielson and Seidl's class H1: no variable occurs twice in
     /// the head, and two that the body connects are arguments of one and the same term there.
     pub fn is_h1(&self) -> bool {
-        let Some(head) = self.head.as_ref().map(Atom::to_pattern) else { return true };
-        let (components, mut parents) = (self.components(), vec![None; self.variable_count()]);
-        let mut seen = vec![false; components.len()];
-        head.subpatterns().enumerate().all(|(parent, term)| {
-            let Pattern::Apply(_, args) = term else { return true };
-            args.iter().all(|arg| match *arg {
-                Pattern::Variable(it) => {
-                    !std::mem::replace(&mut seen[it], true)
-                        && *parents[components[it]].get_or_insert(parent) == parent
+        let Some(head) = &self.head else { return true };
+        let head = head.to_pattern();
+        let components = self.components();
+        let mut is_seen = vec![false; components.len()];
+        // For each component, the term of the head that has its variables as arguments.
+        let mut parents = vec![None; components.len()];
+        for (position, term) in head.subpatterns().enumerate() {
+            let Pattern::Apply(_, args) = term else { continue };
+            for arg in args {
+                let Pattern::Variable(variable) = *arg else { continue };
+                let parent = *parents[components[variable]].get_or_insert(position);
+                if is_seen[variable] || parent != position {
+                    return false;
                 }
-                _ => true,
-            })
-        })
+                is_seen[variable] = true;
+            }
+        }
+        true
     }
 
     pub(crate) fn mentions_sets(&self) -> bool {
@@ -100,10 +108,12 @@ impl HornClause {
 
     /// For each variable, a representative of those that the body connects it with.
     pub(crate) fn components(&self) -> Vec<usize> {
-        let links = self.body.iter().flat_map(|atom| {
-            let variables = atom.variables();
-            (1..variables.len()).map(move |at| (variables[at - 1], variables[at]))
-        });
+        let mut links = Vec::new();
+        for atom in &self.body {
+            for pair in atom.variables().windows(2) {
+                links.push((pair[0], pair[1]));
+            }
+        }
         crate::classes::representatives(self.variable_count(), links)
     }
 }

@@ -34,9 +34,9 @@ impl Model {
         atoms: &[Atom],
         budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
-        Ok(!self
-            .solutions(store, &HornClause { head: None, body: atoms.to_vec() }, budget)?
-            .is_empty())
+        let goal = HornClause { head: None, body: atoms.to_vec() };
+        let solutions = self.solutions(store, &goal, budget)?;
+        Ok(!solutions.is_empty())
     }
 
     /// Sets for the head's variables that together cover just the solutions of the body.
@@ -55,22 +55,28 @@ impl Model {
                 last_use[variable] = position;
             }
         }
-        let mut ways = vec![vec![universe; last_use.len()]];
+        let mut solutions = vec![vec![universe; last_use.len()]];
         for (position, atom) in atoms.iter().enumerate() {
             let pattern = atom.to_pattern();
             let mut finished = atom.variables();
             finished.retain(|&variable| last_use[variable] == position);
-            for way in std::mem::take(&mut ways) {
-                ways.extend(store.matches(&pattern, self.atoms(atom.relation), &way, budget)?);
+            for solution in std::mem::take(&mut solutions) {
+                solutions.extend(store.matches(
+                    &pattern,
+                    self.atoms(atom.relation),
+                    &solution,
+                    budget,
+                )?);
             }
-            for way in &mut ways {
+            // Forgetting what nothing reads any more lets solutions that differ only there merge.
+            for solution in &mut solutions {
                 for &variable in &finished {
-                    way[variable] = universe;
+                    solution[variable] = universe;
                 }
             }
-            ways.sort_unstable();
-            ways.dedup();
+            solutions.sort_unstable();
+            solutions.dedup();
         }
-        Ok(ways)
+        Ok(solutions)
     }
 }

@@ -6,7 +6,7 @@ use pleach_automata::{Exhausted, Pattern, Symbol};
 
 use super::{Atom, HornClause, Model};
 
-/// Clauses with goals among them.
+/// Clauses with goals among them. A [`ProblemBuilder`](crate::ProblemBuilder) writes one.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Problem {
@@ -22,7 +22,7 @@ pub struct Problem {
     pub needs_model: bool,
 }
 
-/// What [`decide`] found. Either kind of evidence has been verified.
+/// What [`decide`](crate::decide) found. Either kind of evidence has been verified.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Verdict {

@@ -3,21 +3,29 @@
 //! A relation is a node whose rules are its tuples. Matching an atom follows those rules down, and
 //! intersects the nodes that each variable meets. There are finitely many intersections, so the
 //! network stays finite.
+//!
+//! This is the normalisation of Nielson, Nielson and Seidl ("Normalizable Horn clauses, strongly
+//! recognizable relations, and Spi", 2002). It takes exponential time at worst, as there is an
+//! intersection for each set of nodes.
 
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use pleach_automata::{Budget, Exhausted, Pattern, Rule, StateId, Store, Symbol};
+use la_arena::{Arena, Idx};
+use pleach_automata::{Budget, Exhausted, Pattern, Store, Symbol, id};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
     Atom, HornClause, Model,
-    jobs::{Job, Output, VARIABLES_PER_STEP, jobs},
+    jobs::{Argument, Job, Output, VARIABLES_PER_STEP, jobs},
 };
-use crate::{
-    Body, Clauses, Constraints, SetId,
-    saturation::{Event, Network},
-};
+use crate::saturation::{Event, Intersections, Network, NodeId, Set, SetRule};
+
+/// Resuming a match copies it and looks it up, each of which is worth a step.
+const STEPS_PER_MATCH: usize = 2;
+
+type JobId = Idx<Rc<Job>>;
+type MatchId = Idx<Match>;
 
 /// How much of the relations between variables a [`Solver`] keeps. Less is much cheaper.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,51 +44,65 @@ pub enum Precision {
 /// their consequences are then worked out.
 ///
 /// ```
-/// use pleach_automata::{Budget, Pattern, Store};
-/// use pleach_solver::{Atom, HornClause, Solver};
+/// use pleach_automata::{Budget, Store};
+/// use pleach_solver::{HornClause, ProblemBuilder, Solver};
 ///
 /// let mut solver = Solver::new(Store::new());
-/// let [even, z, s] = [("even", 1), ("z", 0), ("s", 1)].map(|(name, arity)| solver.store().symbol(name, arity));
-/// let is_even = |arg| Atom { relation: even, args: vec![arg] };
-/// let (zero, after) = (Pattern::Apply(z, vec![]), |arg| Pattern::Apply(s, vec![arg]));
-/// let two = [is_even(after(after(zero.clone())))];
+/// let mut symbols = ProblemBuilder::new(solver.store());
+/// let even = symbols.relation("even");
+/// let zero = symbols.constant("zero");
+/// let next = symbols.constructor("next");
+/// let x = symbols.variable();
+/// let plus_two = |term| next.of([&next.of([term])]);
+/// let two_is_even = [even.of([&plus_two(&zero)])];
 /// let budget = &mut Budget::unlimited();
 ///
-/// solver.add(HornClause { head: Some(is_even(zero)), body: vec![] });
-/// assert!(!solver.solve(Budget::unlimited())?.satisfies(solver.store(), &two, budget)?);
+/// solver.add(HornClause { head: Some(even.of([&zero])), body: vec![] });
+/// let model = solver.solve_within(budget)?;
+/// assert!(!model.satisfies(solver.store(), &two_is_even, budget)?);
 ///
-/// let x = Pattern::Variable(0);
-/// solver.add(HornClause { head: Some(is_even(after(after(x.clone())))), body: vec![is_even(x)] });
-/// assert!(solver.solve(Budget::unlimited())?.satisfies(solver.store(), &two, budget)?);
+/// solver.add(HornClause { head: Some(even.of([&plus_two(&x)])), body: vec![even.of([&x])] });
+/// let model = solver.solve_within(budget)?;
+/// assert!(model.satisfies(solver.store(), &two_is_even, budget)?);
 /// # Ok::<(), pleach_automata::Exhausted>(())
 /// ```
 pub struct Solver {
-    network: Network<Store>,
+    network: Network<Store, MatchId>,
     precision: Precision,
-    relations: IndexMap<Symbol, StateId, FxBuildHasher>,
+    relations: IndexMap<Symbol, NodeId, FxBuildHasher>,
     /// Inhabited once a goal is derived.
-    goal: StateId,
+    goal: NodeId,
     unsolved: Vec<HornClause>,
-    /// The matches that wait for a rule or for a member. Their positions are the network's keys.
-    waiting: Vec<Match>,
-    seen: FxHashSet<(usize, usize, Vec<StateId>)>,
-    jobs: Vec<Rc<Job>>,
+    /// The matches that wait for a rule or for a member.
+    waiting: Arena<Match>,
+    /// Each job, number of atoms and sets of the variables that a match has reached.
+    seen: FxHashSet<(JobId, usize, Vec<Set>)>,
+    jobs: Arena<Rc<Job>>,
     /// Running out of budget leaves the network half way through a step.
     exhausted: Option<Exhausted>,
+    /// How many systems of set constraints have been added.
     systems: usize,
 }
 
 /// A job, part of the way through.
 #[derive(Clone)]
 struct Match {
-    job: usize,
+    job: JobId,
     /// How many atoms have been started.
     atoms: usize,
-    /// What is left of the current atom: where in it, and the set that this part must lie in.
-    parts: Vec<(Vec<u32>, StateId)>,
-    variables: Vec<StateId>,
+    /// What is left of the current atom.
+    parts: Vec<Part>,
+    variables: Vec<Set>,
     /// Sets that have to be inhabited before the next atom.
-    owed: Vec<StateId>,
+    conditions: Vec<Set>,
+}
+
+/// A term of an atom, and the set that it must lie in.
+#[derive(Clone)]
+struct Part {
+    /// The argument positions that lead to it from the atom.
+    path: Vec<u32>,
+    set: Set,
 }
 
 impl Solver {
@@ -91,19 +113,21 @@ impl Solver {
 
     /// The same, for when [`Precision::Exact`] costs too much.
     pub fn with_precision(store: Store, precision: Precision) -> Self {
-        let mut network =
-            Network::new(store, Budget::unlimited(), precision == Precision::Roots, 0);
-        let (goal, (relations, unsolved, waiting, seen, jobs)) =
-            (network.node(), Default::default());
+        let intersections = match precision {
+            Precision::Exact | Precision::PerVariable => Intersections::Exact,
+            Precision::Roots => Intersections::Roots,
+        };
+        let mut network = Network::new(store, Budget::unlimited(), intersections, 0);
+        let goal = network.node();
         Self {
             network,
             precision,
-            relations,
+            relations: IndexMap::default(),
             goal,
-            unsolved,
-            waiting,
-            seen,
-            jobs,
+            unsolved: Vec::new(),
+            waiting: Arena::new(),
+            seen: FxHashSet::default(),
+            jobs: Arena::new(),
             exhausted: None,
             systems: 0,
         }
@@ -124,85 +148,6 @@ impl Solver {
         self.unsolved.push(clause);
     }
 
-    /// Adds set constraints, and gives the unary relation that stands for each of their sets.
-    /// Arithmetic counts as any integer here, and [`Expr::Differs`](crate::Expr::Differs) as any
-    /// value; a [`Normaliser`](crate::Normaliser) is sharper on those.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// # use pleach_solver::*;
-    /// let (mut solver, mut constraints) = (Solver::new(Store::new()), Constraints::default());
-    /// let [a, b] = ["a", "b"].map(|name| solver.store().symbol(name, 0));
-    /// let (set, budget) = (constraints.construct(a, &[]), &mut Budget::unlimited());
-    /// let relation = solver.add_constraints(&constraints, budget)?(set);
-    /// let model = solver.solve(Budget::unlimited())?;
-    /// for (symbol, holds) in [(a, true), (b, false)] {
-    ///     let atom = Atom { relation, args: vec![Pattern::Apply(symbol, vec![])] };
-    ///     assert_eq!(model.satisfies(solver.store(), &[atom], budget)?, holds);
-    /// }
-    /// # Ok::<(), Exhausted>(())
-    /// ```
-    pub fn add_constraints(
-        &mut self,
-        constraints: &Constraints,
-        budget: &mut Budget,
-    ) -> Result<impl Fn(SetId) -> Symbol + use<>, Exhausted> {
-        let mut clauses = Clauses::default();
-        let (translation, system) = (clauses.translate(constraints), self.systems);
-        self.systems += 1;
-        let relations: Vec<_> = clauses
-            .predicates()
-            .map(|it| self.store().symbol(&format!("set {system}.{}", it.index()), 1))
-            .collect();
-        let holds = |predicate: &crate::Predicate, arg| Atom {
-            relation: relations[predicate.index()],
-            args: vec![arg],
-        };
-        let variables = |count: usize| (1..=count).map(Pattern::Variable);
-        for clause in clauses.clauses() {
-            let (operands, x) = (clause.body.operands(), || Pattern::Variable(1));
-            let each = || {
-                operands
-                    .iter()
-                    .zip(variables(operands.len()))
-                    .map(|(operand, arg)| holds(operand, arg))
-                    .collect()
-            };
-            let (subject, mut body): (_, Vec<Atom>) = match clause.body {
-                Body::Pop(symbol, _) => {
-                    (Pattern::Apply(symbol, variables(operands.len()).collect()), each())
-                }
-                Body::Epsilon(_) | Body::Alternation(_) => {
-                    (x(), operands.iter().map(|operand| holds(operand, x())).collect())
-                }
-                Body::Push { symbol, index, from } => {
-                    let whole = Pattern::Apply(
-                        symbol,
-                        variables(self.store().alphabet().arity(symbol)).collect(),
-                    );
-                    (Pattern::Variable(index as usize + 1), vec![holds(&from, whole)])
-                }
-                Body::Except(from, state) => {
-                    let (rest, relation) = (
-                        self.store().complement(state, budget)?,
-                        self.store().symbol(&format!("outside {}", state.index()), 1),
-                    );
-                    self.add(HornClause {
-                        head: Some(Atom { relation, args: vec![Pattern::Member(rest)] }),
-                        body: Vec::new(),
-                    });
-                    (x(), vec![holds(&from, x()), Atom { relation, args: vec![x()] }])
-                }
-                Body::Known(state) => (Pattern::Member(state), Vec::new()),
-                Body::Arithmetic(..) => (Pattern::Member(Store::INT), each()),
-                Body::Differs(_) | Body::External(..) => (Pattern::Member(Store::ANY), each()),
-            };
-            body.extend(clause.guard.map(|guard| holds(&guard, Pattern::Variable(0))));
-            self.add(HornClause { head: Some(holds(&clause.head, subject)), body });
-        }
-        Ok(move |set| relations[translation.of(set).index()])
-    }
-
     /// A model of all clauses so far but the goals. A solver whose budget has run out stays so.
     pub fn solve(&mut self, mut budget: Budget) -> Result<Model, Exhausted> {
         self.solve_within(&mut budget)
@@ -218,131 +163,151 @@ impl Solver {
         if let Some(exhausted) = self.exhausted {
             return Err(exhausted);
         }
-        let roots: Vec<_> = self.relations.values().copied().chain([self.goal]).collect();
-        let sets = self.network.export(&roots);
-        let relations = self.relations.keys().copied().zip(sets.iter().copied()).collect();
-        Ok(Model {
-            relations,
-            classes: Vec::new(),
-            derives_goal: sets.last() != Some(&Store::EMPTY),
-        })
+        let mut roots: Vec<Set> = self.relations.values().map(|&node| node.into()).collect();
+        roots.push(self.goal.into());
+        let mut states = self.network.export(&roots);
+        let derives_goal = states.pop() != Some(Store::EMPTY);
+        let relations = self.relations.keys().copied().zip(states).collect();
+        Ok(Model { relations, classes: Vec::new(), derives_goal })
+    }
+
+    /// A number that keeps the relations of one system of set constraints apart from the others'.
+    pub(super) fn next_system(&mut self) -> usize {
+        self.systems += 1;
+        self.systems - 1
     }
 
     fn saturate(&mut self) -> Result<(), Exhausted> {
         for clause in std::mem::take(&mut self.unsolved) {
-            let target =
-                clause.head.as_ref().map_or(self.goal, |head| self.relation(head.relation));
-            self.network.spend(clause.body.len())?;
-            for job in jobs(&mut self.network, &clause, target, self.precision)? {
-                let (variables, owed) = (job.initial.clone(), job.initial.clone());
-                self.jobs.push(Rc::new(job));
-                self.advance(Match {
-                    job: self.jobs.len() - 1,
-                    atoms: 0,
-                    parts: Vec::new(),
-                    variables,
-                    owed,
-                })?;
-            }
+            self.start(&clause)?;
         }
         loop {
-            match self.network.advance(u64::MAX)? {
+            match self.network.advance()? {
                 Event::Enabled(key) => self.advance(self.waiting[key].clone())?,
                 Event::Matched(key, rule) => self.descend(self.waiting[key].clone(), &rule)?,
                 Event::Quiet => return Ok(()),
-                Event::IntsGrew(_) | Event::Impatient => {}
+                Event::IntsGrew(_) => unreachable!("these clauses watch no integers"),
             }
         }
     }
 
-    fn relation(&mut self, relation: Symbol) -> StateId {
+    fn start(&mut self, clause: &HornClause) -> Result<(), Exhausted> {
+        let target = match &clause.head {
+            Some(head) => self.relation(head.relation),
+            None => self.goal,
+        };
+        self.network.spend(clause.body.len())?;
+        for job in jobs(&mut self.network, clause, target, self.precision)? {
+            let variables = job.initial.clone();
+            let conditions = job.initial.clone();
+            let job = self.jobs.alloc(Rc::new(job));
+            self.advance(Match { job, atoms: 0, parts: Vec::new(), variables, conditions })?;
+        }
+        Ok(())
+    }
+
+    fn relation(&mut self, relation: Symbol) -> NodeId {
         *self.relations.entry(relation).or_insert_with(|| self.network.node())
     }
 
-    /// Goes on below the innermost waiting part, with the arguments of a rule that fits it.
-    fn descend(&mut self, mut partial: Match, rule: &Rule) -> Result<(), Exhausted> {
-        let (path, _) = partial.parts.pop().expect("a part was waiting");
-        let below =
-            rule.args.iter().enumerate().rev().map(|(position, &arg)| {
-                ([&path[..], &[pleach_automata::id(position)]].concat(), arg)
-            });
-        partial.parts.extend(below.filter(|part| part.1 != Store::ANY));
+    /// Goes on below the innermost waiting part, with the arguments of a rule that fits it:
+    /// `f(t1, …, tn) ∈ S` if `S` has the rule `f(S1, …, Sn)` and each `ti ∈ Si`.
+    fn descend(&mut self, mut partial: Match, rule: &SetRule) -> Result<(), Exhausted> {
+        let parent = partial.parts.pop().expect("a part was waiting");
+        for (position, &set) in rule.args.iter().enumerate().rev() {
+            if set != Set::ANY {
+                let path = [&parent.path[..], &[id(position)]].concat();
+                partial.parts.push(Part { path, set });
+            }
+        }
         self.advance(partial)
     }
 
+    /// Takes a match as far as it goes without waiting.
     fn advance(&mut self, mut partial: Match) -> Result<(), Exhausted> {
         let job = Rc::clone(&self.jobs[partial.job]);
-        self.network.spend(2 + partial.variables.len() / VARIABLES_PER_STEP)?;
-        while let Some((path, set)) = partial.parts.last() {
-            let met = match *part(&job.atoms[partial.atoms - 1], path) {
+        self.network.spend(STEPS_PER_MATCH + partial.variables.len() / VARIABLES_PER_STEP)?;
+        while let Some(part) = partial.parts.last() {
+            let common = match *part.term(&job.atoms[partial.atoms - 1]) {
+                // x ∈ S and x ∈ T give x ∈ S ∩ T.
                 Pattern::Variable(variable) => {
-                    partial.variables[variable] =
-                        self.network.meet(partial.variables[variable], *set)?;
-                    partial.variables[variable]
+                    let common = self.network.meet(partial.variables[variable], part.set)?;
+                    partial.variables[variable] = common;
+                    common
                 }
-                Pattern::Member(own) => self.network.meet(own, *set)?,
-                Pattern::Apply(symbol, _) => return self.wait_for_rules(*set, symbol, partial),
+                Pattern::Member(state) => self.network.meet(Set::finished(state), part.set)?,
+                Pattern::Apply(symbol, _) => return self.wait_for_rules(part.set, symbol, partial),
             };
-            if met == Store::EMPTY {
+            if common == Set::EMPTY {
                 return Ok(());
             }
             partial.parts.pop();
-            partial.owed.push(met);
+            partial.conditions.push(common);
         }
-        while let Some(set) = partial.owed.pop() {
+        while let Some(set) = partial.conditions.pop() {
             if !self.network.is_inhabited(set) {
-                self.network.when_inhabited(set, self.waiting.len());
-                self.waiting.push(partial);
+                let key = self.waiting.alloc(partial);
+                self.network.when_inhabited(set, key);
                 return Ok(());
             }
         }
-        let dead = partial
-            .variables
-            .iter_mut()
-            .zip(&job.lifetimes)
-            .filter(|(_, lifetime)| **lifetime <= partial.atoms);
-        dead.for_each(|(set, _)| *set = Store::ANY);
+        // Matches that differ only in variables that nothing reads any more are one.
+        for (set, &lifetime) in partial.variables.iter_mut().zip(&job.lifetimes) {
+            if lifetime <= partial.atoms {
+                *set = Set::ANY;
+            }
+        }
         if !self.seen.insert((partial.job, partial.atoms, partial.variables.clone())) {
             return Ok(());
         }
         let Some(atom) = job.atoms.get(partial.atoms) else {
             return self.deliver(&job, &partial.variables);
         };
-        let tuples = self.relation(atom.relation);
+        let tuples = self.relation(atom.relation).into();
         partial.atoms += 1;
-        partial.parts.push((Vec::new(), tuples));
+        partial.parts.push(Part { path: Vec::new(), set: tuples });
         self.wait_for_rules(tuples, atom.relation, partial)
     }
 
     fn wait_for_rules(
         &mut self,
-        set: StateId,
+        set: Set,
         symbol: Symbol,
         partial: Match,
     ) -> Result<(), Exhausted> {
-        self.waiting.push(partial);
-        self.network.watch_rules(set, symbol, self.waiting.len() - 1)
+        let key = self.waiting.alloc(partial);
+        self.network.watch_rules(set, symbol, key)
     }
 
-    fn deliver(&mut self, job: &Job, variables: &[StateId]) -> Result<(), Exhausted> {
-        job.outputs.iter().try_for_each(|(output, to)| match output {
-            Output::Copy(variable) => self.network.copy(variables[*variable], *to),
-            Output::Mark => self.network.copy(Store::ANY, *to),
-            Output::Rule(symbol, args) => {
-                let set = |arg: &Pattern| match *arg {
-                    Pattern::Variable(variable) => variables[variable],
-                    Pattern::Member(set) => set,
-                    Pattern::Apply(..) => unreachable!("heads are flattened"),
-                };
-                self.network.pop(*symbol, args.iter().map(set), *to)
+    /// Gives each output of the job what a complete match yields.
+    fn deliver(&mut self, job: &Job, variables: &[Set]) -> Result<(), Exhausted> {
+        for (output, to) in &job.outputs {
+            match output {
+                Output::Copy(variable) => self.network.copy(variables[*variable], *to)?,
+                Output::Mark => self.network.copy(Set::ANY, *to)?,
+                Output::Rule(symbol, args) => {
+                    let sets = args.iter().map(|&arg| match arg {
+                        Argument::Variable(variable) => variables[variable],
+                        Argument::Set(set) => set,
+                    });
+                    self.network.pop(*symbol, sets, *to)?;
+                }
             }
-        })
+        }
+        Ok(())
     }
 }
 
-fn part<'a>(atom: &'a Atom, path: &[u32]) -> &'a Pattern {
-    path[1..].iter().fold(&atom.args[path[0] as usize], |term, &position| match term {
-        Pattern::Apply(_, args) => &args[position as usize],
-        _ => unreachable!("a path leads through constructors"),
-    })
+impl Part {
+    fn term<'a>(&self, atom: &'a Atom) -> &'a Pattern {
+        let (&first, rest) = self.path.split_first().expect("the atom itself has been matched");
+        let mut term = &atom.args[first as usize];
+        for &position in rest {
+            let Pattern::Apply(_, args) = term else {
+                unreachable!("a path leads through constructors");
+            };
+            term = &args[position as usize];
+        }
+        term
+    }
 }

@@ -1,108 +1,34 @@
 //! The least model of flat clauses over given tables for the constructors.
+//!
+//! This is semi-naive evaluation (Bancilhon, "Naive evaluation of recursively defined relations",
+//! 1986). There are no indexes, as the tables are small and each proposal has new ones. A clause
+//! takes `size ^ variables` steps at worst.
+
+use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet, map::Entry};
-use pleach_automata::{Budget, Exhausted, Pattern, Symbol, deep};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::SmallVec;
+use pleach_automata::{Budget, Exhausted, deep};
+use rustc_hash::FxBuildHasher;
 
-use crate::{Atom, HornClause};
+use super::flat::{FlatClause, Literal, Row, Tuple};
 
-pub(super) type Tuple = SmallVec<[u8; 16]>;
-
-/// A clause, by its position, with a value for each of its variables.
-type Instance = (usize, Tuple);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Table {
-    Constructor(Symbol),
-    Relation(Symbol),
-}
-
-/// A table's position, and a variable for each column.
-#[derive(Clone)]
-struct Literal {
-    table: usize,
-    variables: Vec<usize>,
-}
-
-/// A clause with a variable for each of its terms.
-pub(super) struct FlatClause {
-    head: Option<Literal>,
-    body: Vec<Literal>,
-    variables: usize,
-}
-
-impl FlatClause {
-    pub(super) fn new(
-        clause: &HornClause,
-        tables: &mut IndexMap<Table, usize, FxBuildHasher>,
-    ) -> Self {
-        let mut flat = Self { head: None, body: Vec::new(), variables: clause.variable_count() };
-        let mut terms = FxHashMap::default();
-        let mut literal = |flat: &mut Self, atom: &Atom| {
-            let variables =
-                atom.args.iter().map(|arg| flat.variable(arg, tables, &mut terms)).collect();
-            Literal {
-                table: tables.insert_full(Table::Relation(atom.relation), atom.args.len()).0,
-                variables,
-            }
-        };
-        for atom in &clause.body {
-            let literal = literal(&mut flat, atom);
-            flat.body.push(literal);
-        }
-        flat.head = clause.head.as_ref().map(|head| literal(&mut flat, head));
-        flat
-    }
-
-    /// Each literal under these values, with whether it is the head.
-    pub(super) fn ground(&self, values: &[u8]) -> impl Iterator<Item = (bool, usize, Tuple)> {
-        let literals = self
-            .head
-            .iter()
-            .map(|head| (true, head))
-            .chain(self.body.iter().map(|literal| (false, literal)));
-        literals.map(|(is_head, literal)| {
-            (
-                is_head,
-                literal.table,
-                literal.variables.iter().map(|&variable| values[variable]).collect(),
-            )
-        })
-    }
-
-    fn variable(
-        &mut self,
-        term: &Pattern,
-        tables: &IndexMap<Table, usize, FxBuildHasher>,
-        terms: &mut FxHashMap<(Symbol, Vec<usize>), usize>,
-    ) -> usize {
-        let (symbol, args) = match term {
-            Pattern::Variable(variable) => return *variable,
-            Pattern::Apply(symbol, args) => (*symbol, args),
-            Pattern::Member(_) => unreachable!("such clauses are refused"),
-        };
-        let args: Vec<_> =
-            args.iter().map(|arg| deep(|| self.variable(arg, tables, terms))).collect();
-        *terms.entry((symbol, args.clone())).or_insert_with(|| {
-            let table = tables
-                .get_index_of(&Table::Constructor(symbol))
-                .expect("every constructor has a table");
-            self.body.push(Literal {
-                table,
-                variables: args.into_iter().chain([self.variables]).collect(),
-            });
-            self.variables += 1;
-            self.variables - 1
-        })
-    }
-}
-
+/// The value of a variable that has none yet. No algebra has so many elements.
 const UNBOUND: u8 = u8::MAX;
 /// Each proposal is refuted in up to this many ways at once.
 const MOST_GOALS: usize = 8;
 /// All tables together may have this many rows, which take some hundreds of megabytes.
 const MOST_ROWS: usize = 3_000_000;
+/// Most rows fail to match after a byte or two, so scanning this many costs a step.
+const ROWS_PER_STEP: usize = 4;
+/// A conclusion is built, hashed and stored with its instance.
+const STEPS_PER_CONCLUSION: usize = 8;
+
+/// A clause, by its position, with a value for each of its variables.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Instance {
+    pub(super) clause: usize,
+    pub(super) values: Tuple,
+}
 
 pub(super) struct Database {
     size: u8,
@@ -113,18 +39,16 @@ pub(super) struct Database {
 }
 
 impl Database {
-    pub(super) fn new(tables: usize, size: u8, rows: impl Iterator<Item = (usize, Tuple)>) -> Self {
-        let mut database = Self {
-            size,
-            tables: vec![IndexMap::default(); tables],
-            derived_rows: 0,
-            goals: Vec::new(),
-        };
-        rows.for_each(|(table, row)| _ = database.tables[table].insert(row, None));
-        database
+    pub(super) fn new(tables: usize, size: u8) -> Self {
+        Self { size, tables: vec![IndexMap::default(); tables], derived_rows: 0, goals: Vec::new() }
     }
 
-    pub(super) fn rows(&self, table: usize) -> impl Iterator<Item = &Tuple> {
+    /// Adds a row that needs no derivation.
+    pub(super) fn assume(&mut self, row: Row) {
+        self.tables[row.table].insert(row.tuple, None);
+    }
+
+    pub(super) fn tuples(&self, table: usize) -> impl Iterator<Item = &Tuple> {
         self.tables[table].keys()
     }
 
@@ -134,51 +58,77 @@ impl Database {
         clauses: &[FlatClause],
         budget: &mut Budget,
     ) -> Result<IndexSet<Instance>, Exhausted> {
-        let mut settled: Option<Vec<usize>> = None;
-        while self.goals.is_empty() {
-            let known: Vec<usize> = self.tables.iter().map(IndexMap::len).collect();
-            if settled.as_ref() == Some(&known) {
-                break;
-            }
-            // After the first round, each instance has to use a row from the round before.
-            for (number, clause) in clauses.iter().enumerate() {
-                let fresh = (0..clause.body.len()).filter(|&at| {
-                    settled.as_ref().is_some_and(|old| {
-                        old[clause.body[at].table] < known[clause.body[at].table]
-                    })
-                });
-                for fresh in fresh.map(Some).chain(settled.is_none().then_some(None)) {
-                    let range = |at: usize| {
-                        let table = clause.body[at].table;
-                        settled.as_ref().filter(|_| fresh == Some(at)).map_or(0, |old| old[table])
-                            ..known[table]
-                    };
-                    let mut goals: Vec<_> =
-                        (0..clause.body.len()).map(|at| (&clause.body[at], range(at))).collect();
-                    let mut join = Join {
-                        database: self,
-                        number,
-                        clause,
-                        values: SmallVec::from_elem(UNBOUND, clause.variables),
-                        budget,
-                    };
-                    join.extend(&mut goals)?;
-                }
-            }
-            settled = Some(known);
-        }
+        self.saturate(clauses, budget)?;
         let mut instances: IndexSet<Instance> = self.goals.iter().cloned().collect();
         let mut next = 0;
-        while let Some((clause, values)) = instances.get_index(next).cloned() {
-            let premises = clauses[clause].ground(&values).filter(|literal| !literal.0);
-            instances
-                .extend(premises.filter_map(|(_, table, row)| self.tables[table][&row].clone()));
+        while let Some(instance) = instances.get_index(next).cloned() {
+            for premise in clauses[instance.clause].premises(&instance.values) {
+                if let Some(derivation) = &self.tables[premise.table][&premise.tuple] {
+                    instances.insert(derivation.clone());
+                }
+            }
             next += 1;
         }
         Ok(instances)
     }
+
+    /// Applies the clauses in rounds, until one derives a goal or nothing new.
+    fn saturate(&mut self, clauses: &[FlatClause], budget: &mut Budget) -> Result<(), Exhausted> {
+        let mut settled = self.lengths();
+        for (number, clause) in clauses.iter().enumerate() {
+            self.apply(number, clause, &mut scans(clause, &settled), budget)?;
+        }
+        while self.goals.is_empty() {
+            let known = self.lengths();
+            if known == settled {
+                break;
+            }
+            // After the first round, each instance has to use a row from the round before.
+            for (number, clause) in clauses.iter().enumerate() {
+                for (position, literal) in clause.body.iter().enumerate() {
+                    let fresh = settled[literal.table]..known[literal.table];
+                    if fresh.is_empty() {
+                        continue;
+                    }
+                    let mut scans = scans(clause, &known);
+                    scans[position].rows = fresh;
+                    self.apply(number, clause, &mut scans, budget)?;
+                }
+            }
+            settled = known;
+        }
+        Ok(())
+    }
+
+    fn lengths(&self) -> Vec<usize> {
+        self.tables.iter().map(IndexMap::len).collect()
+    }
+
+    fn apply(
+        &mut self,
+        number: usize,
+        clause: &FlatClause,
+        scans: &mut [Scan<'_>],
+        budget: &mut Budget,
+    ) -> Result<(), Exhausted> {
+        let values = Tuple::from_elem(UNBOUND, clause.variables);
+        Join { database: self, number, clause, values, budget }.extend(scans)
+    }
 }
 
+/// A literal of a body, and the rows of its table that it is to be matched with.
+#[derive(Clone)]
+struct Scan<'a> {
+    literal: &'a Literal,
+    rows: Range<usize>,
+}
+
+/// Each literal of the body, with the rows of its table up to the given length.
+fn scans<'a>(clause: &'a FlatClause, lengths: &[usize]) -> Vec<Scan<'a>> {
+    clause.body.iter().map(|literal| Scan { literal, rows: 0..lengths[literal.table] }).collect()
+}
+
+/// A nested-loop join of one body.
 struct Join<'a> {
     database: &'a mut Database,
     number: usize,
@@ -188,54 +138,61 @@ struct Join<'a> {
 }
 
 impl Join<'_> {
-    fn extend(
-        &mut self,
-        goals: &mut [(&Literal, std::ops::Range<usize>)],
-    ) -> Result<(), Exhausted> {
-        self.budget.spend(1 + goals.len())?;
-        let cost = |(literal, rows): &(&Literal, std::ops::Range<usize>)| {
-            let bound = literal
-                .variables
-                .iter()
-                .filter(|&&variable| self.values[variable] != UNBOUND)
-                .count();
-            rows.len() as f32 / f32::from(self.database.size).powi(bound as i32)
-        };
-        let Some(cheapest) =
-            (0..goals.len()).min_by(|&a, &b| cost(&goals[a]).total_cmp(&cost(&goals[b])))
-        else {
-            return self.conclude();
-        };
+    /// Matches the literals in every way, starting with the one that should match the fewest rows.
+    fn extend(&mut self, scans: &mut [Scan<'_>]) -> Result<(), Exhausted> {
+        self.budget.spend(1 + scans.len())?;
+        let cheapest = (0..scans.len()).min_by(|&a, &b| {
+            self.expected_matches(&scans[a]).total_cmp(&self.expected_matches(&scans[b]))
+        });
+        let Some(cheapest) = cheapest else { return self.conclude() };
         if self.database.goals.len() >= MOST_GOALS {
             return Ok(());
         }
-        goals.swap(0, cheapest);
-        let ((literal, rows), before) = (goals[0].clone(), self.values.clone());
-        self.budget.spend(rows.len() / 4)?;
+        scans.swap(0, cheapest);
+        let Scan { literal, rows } = scans[0].clone();
+        let before = self.values.clone();
+        self.budget.spend(rows.len() / ROWS_PER_STEP)?;
         for row in rows {
-            let (row, _) =
-                self.database.tables[literal.table].get_index(row).expect("rows are only added");
-            let fits = literal.variables.iter().zip(row).all(|(&variable, &value)| {
-                let known = std::mem::replace(&mut self.values[variable], value);
-                known == UNBOUND || known == value
-            });
-            if fits {
-                deep(|| self.extend(&mut goals[1..]))?;
+            if self.bind(literal, row) {
+                deep(|| self.extend(&mut scans[1..]))?;
             }
-            literal.variables.iter().for_each(|&variable| self.values[variable] = before[variable]);
+            for &variable in &literal.variables {
+                self.values[variable] = before[variable];
+            }
         }
         Ok(())
+    }
+
+    /// Each bound column should let one row in `size` through.
+    fn expected_matches(&self, scan: &Scan<'_>) -> f32 {
+        let variables = scan.literal.variables.iter();
+        let bound = variables.filter(|&&variable| self.values[variable] != UNBOUND).count();
+        scan.rows.len() as f32 / f32::from(self.database.size).powi(bound as i32)
+    }
+
+    /// Gives the literal's variables the values of a row, unless they have others.
+    fn bind(&mut self, literal: &Literal, row: usize) -> bool {
+        let table = &self.database.tables[literal.table];
+        let (tuple, _) = table.get_index(row).expect("rows are only added");
+        for (&variable, &value) in literal.variables.iter().zip(tuple) {
+            let known = &mut self.values[variable];
+            if *known != UNBOUND && *known != value {
+                return false;
+            }
+            *known = value;
+        }
+        true
     }
 
     /// Variables that only the head has take every value.
     fn conclude(&mut self) -> Result<(), Exhausted> {
         let Some(head) = &self.clause.head else {
-            self.database.goals.push((self.number, self.values.clone()));
+            let instance = Instance { clause: self.number, values: self.values.clone() };
+            self.database.goals.push(instance);
             return Ok(());
         };
-        if let Some(&free) =
-            head.variables.iter().find(|&&variable| self.values[variable] == UNBOUND)
-        {
+        let free = head.variables.iter().find(|&&variable| self.values[variable] == UNBOUND);
+        if let Some(&free) = free {
             for value in 0..self.database.size {
                 self.values[free] = value;
                 deep(|| self.conclude())?;
@@ -243,14 +200,14 @@ impl Join<'_> {
             self.values[free] = UNBOUND;
             return Ok(());
         }
-        let row = head.variables.iter().map(|&variable| self.values[variable]).collect();
-        if let Entry::Vacant(entry) = self.database.tables[head.table].entry(row) {
-            entry.insert(Some((self.number, self.values.clone())));
+        let row = head.ground(&self.values);
+        if let Entry::Vacant(entry) = self.database.tables[row.table].entry(row.tuple) {
+            entry.insert(Some(Instance { clause: self.number, values: self.values.clone() }));
             self.database.derived_rows += 1;
             if self.database.derived_rows > MOST_ROWS {
                 return Err(Exhausted::Memory);
             }
         }
-        self.budget.spend(8)
+        self.budget.spend(STEPS_PER_CONCLUSION)
     }
 }
