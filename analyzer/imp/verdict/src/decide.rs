@@ -3,7 +3,7 @@
 //! A short [`search`] for failing inputs comes first, since most real faults are shallow. What it
 //! leaves goes to the [`relational`] proof, and what that leaves to a long search.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use pleach_automata::Budget;
 use pleach_flow::{Alarm, Item, Report, Stage, in_time};
 use pleach_lang::run::FunctionId;
@@ -15,6 +15,13 @@ use crate::{
     search::{Effort, Search},
     target::{Counterexample, Functions, Target},
 };
+
+/// The most that one attempt at a proof may take, so that a hard function leaves time for others.
+const STEPS_PER_ATTEMPT: u64 = 1_000_000;
+/// What all attempts share, so that a program with many alarms takes little longer.
+const STEPS_IN_ALL: u64 = 20_000_000;
+/// However many functions there are, each gets enough for an easy proof.
+const FEWEST_STEPS_PER_ATTEMPT: u64 = 2000;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -33,28 +40,34 @@ pub fn decide<'a>(
     alarms: &[Alarm<'a>],
 ) -> Vec<Verdict> {
     let callers = Callers::new(report, runner);
-    let targets: Vec<Target> =
-        alarms.iter().map(|alarm| (callers.ids[&alarm.item], alarm.site, alarm.failure)).collect();
-    let mut court =
-        Court { report, runner, callers, verdicts: FxHashMap::default(), targets: &targets };
+    let targets: Vec<Target> = alarms
+        .iter()
+        .map(|alarm| Target {
+            function: callers.ids[&alarm.item],
+            site: alarm.site,
+            failure: alarm.failure,
+        })
+        .collect();
+    let mut decider =
+        Decider { report, runner, callers, verdicts: FxHashMap::default(), targets: &targets };
     let meter = report.analysis().meter();
-    meter.during(Stage::Search, || court.search(Effort::SHORT));
+    meter.during(Stage::Search, || decider.search(Effort::SHORT));
     // Classic mode is there to show what the textbook analysis can prove.
     let ran_out = if report.analysis().options().classic {
         Vec::new()
     } else {
-        meter.during(Stage::Prove, || court.prove())
+        meter.during(Stage::Prove, || decider.prove())
     };
-    meter.during(Stage::Search, || court.search(Effort::LONG));
+    meter.during(Stage::Search, || decider.search(Effort::LONG));
     let undecided =
-        |target: &Target| Verdict::Undecided { proof_ran_out: ran_out.contains(&target.0) };
+        |target: &Target| Verdict::Undecided { proof_ran_out: ran_out.contains(&target.function) };
     targets
         .iter()
-        .map(|target| court.verdicts.remove(target).unwrap_or_else(|| undecided(target)))
+        .map(|target| decider.verdicts.remove(target).unwrap_or_else(|| undecided(target)))
         .collect()
 }
 
-struct Court<'r, 'a> {
+struct Decider<'r, 'a> {
     report: &'r Report<'a>,
     runner: &'r mut Runner<'a>,
     callers: Callers,
@@ -62,7 +75,7 @@ struct Court<'r, 'a> {
     verdicts: FxHashMap<Target, Verdict>,
 }
 
-impl Court<'_, '_> {
+impl Decider<'_, '_> {
     /// The undecided checks, in one group for each function.
     fn open(&self) -> Vec<Vec<Target>> {
         let open: Vec<_> = self
@@ -71,7 +84,7 @@ impl Court<'_, '_> {
             .copied()
             .filter(|target| !self.verdicts.contains_key(target))
             .collect();
-        open.chunk_by(|a, b| a.0 == b.0).map(<[_]>::to_vec).collect()
+        open.chunk_by(|a, b| a.function == b.function).map(<[_]>::to_vec).collect()
     }
 
     fn search(&mut self, effort: Effort) {
@@ -79,9 +92,9 @@ impl Court<'_, '_> {
         if !options.searches || options.is_past_deadline() {
             return;
         }
-        let mut by_entry: indexmap::IndexMap<FunctionId, Vec<Target>> = Default::default();
+        let mut by_entry: IndexMap<FunctionId, Vec<Target>> = IndexMap::new();
         for group in self.open() {
-            for function in self.callers.within(group[0].0, usize::MAX) {
+            for function in self.callers.within(group[0].function, usize::MAX) {
                 if self.callers.is_start[function.index()] {
                     by_entry.entry(function).or_default().extend(&group);
                 }
@@ -101,32 +114,30 @@ impl Court<'_, '_> {
                 .collect();
             let outcome = Search::new(self.runner, entry, open).run(effort);
             may_fail.extend(targets.iter().filter(|&target| !outcome.impossible.contains(target)));
-            self.verdicts.extend(
-                outcome.found.into_iter().map(|(target, run)| (target, Verdict::Fails(run))),
-            );
+            for (target, run) in outcome.found {
+                self.verdicts.insert(target, Verdict::Fails(run));
+            }
         }
-        for &target in by_entry
-            .values()
-            .flatten()
-            .filter(|&target| !may_fail.contains(target) && !options.classic)
-        {
-            self.verdicts.entry(target).or_insert(Verdict::Proved);
+        if options.classic {
+            return;
+        }
+        // A check is proved if it is impossible from every entry that leads to it.
+        for &target in by_entry.values().flatten() {
+            if !may_fail.contains(&target) {
+                self.verdicts.entry(target).or_insert(Verdict::Proved);
+            }
         }
     }
 
     /// Returns the functions for which an attempt ran out of steps.
     fn prove(&mut self) -> Vec<FunctionId> {
-        const STEPS_PER_ATTEMPT: u64 = 1_000_000;
-        const STEPS_IN_ALL: u64 = 20_000_000;
-        let (groups, options) = (self.open(), self.report.analysis().options());
-        let steps = options.scaled(
-            STEPS_PER_ATTEMPT
-                .min(STEPS_IN_ALL / relational::ATTEMPTS.len() as u64 / groups.len().max(1) as u64)
-                .max(2000),
-        );
+        let groups = self.open();
+        let options = self.report.analysis().options();
+        let share = STEPS_IN_ALL / relational::ATTEMPTS.len() as u64 / groups.len().max(1) as u64;
+        let steps = options.scaled(share.clamp(FEWEST_STEPS_PER_ATTEMPT, STEPS_PER_ATTEMPT));
         let mut ran_out = Vec::new();
         for mut open in groups {
-            let function = open[0].0;
+            let function = open[0].function;
             let mut tried = Vec::new();
             for attempt in relational::ATTEMPTS {
                 if options.is_past_deadline() {
@@ -144,14 +155,16 @@ impl Court<'_, '_> {
                 };
                 let starts: Vec<_> = above.iter().copied().filter(is_start).collect();
                 let budget = Budget::steps(steps).until(options.deadline);
-                let (report, runner) = (self.report, &mut *self.runner);
+                let report = self.report;
+                let runner = &mut *self.runner;
                 let prove =
                     || relational::prove(report, runner, attempt, &above, &starts, &open, budget);
                 match in_time(prove) {
                     Ok(Ok(proved)) => {
                         open.retain(|target| !proved.contains(target));
-                        self.verdicts
-                            .extend(proved.into_iter().map(|target| (target, Verdict::Proved)));
+                        for target in proved {
+                            self.verdicts.insert(target, Verdict::Proved);
+                        }
                     }
                     Ok(Err(_)) | Err(_) => ran_out.push(function),
                 }
@@ -183,13 +196,10 @@ impl Callers {
         let mut callers = vec![Vec::new(); items.len()];
         for &item in items {
             let reached = report.reached(item);
-            for callee in report
-                .analysis()
-                .outline(item)
-                .calls
-                .iter()
-                .filter(|_| !reached.is_speculative && reached.is_entered())
-            {
+            if reached.is_speculative || !reached.is_entered() {
+                continue;
+            }
+            for callee in &report.analysis().outline(item).calls {
                 callers[ids[callee].index()].push(ids[&item]);
             }
         }
@@ -197,21 +207,24 @@ impl Callers {
     }
 
     fn of(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
-        self.callers[function.index()]
-            .iter()
-            .copied()
-            .filter(move |_| !self.is_start[function.index()])
+        let callers: &[FunctionId] =
+            if self.is_start[function.index()] { &[] } else { &self.callers[function.index()] };
+        callers.iter().copied()
     }
 
     /// The function, and those that lead to it in at most `distance` calls.
     fn within(&self, function: FunctionId, distance: usize) -> Functions {
-        let (mut found, mut done) = (Functions::from_iter([function]), 0);
+        let mut found = Functions::from_iter([function]);
+        let mut done = 0;
         for _ in 0..distance {
-            let level = std::mem::replace(&mut done, found.len())..found.len();
+            let level = done..found.len();
+            done = found.len();
             if level.is_empty() {
                 break;
             }
-            level.for_each(|at| found.extend(self.of(found[at])));
+            for position in level {
+                found.extend(self.of(found[position]));
+            }
         }
         found
     }

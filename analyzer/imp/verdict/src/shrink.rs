@@ -1,6 +1,10 @@
 //! Replays found inputs in the interpreter, and makes them small while they still fail there.
+//!
+//! Sequences are shortened as in delta debugging (Zeller and Hildebrandt, "Simplifying and
+//! isolating failure-inducing input", 2002).
 
-use pleach_lang::run::{Fault, FunctionId, Value, View};
+use pleach_automata::Budget;
+use pleach_lang::run::{FunctionId, Value, View};
 
 use crate::{
     execute::Runner,
@@ -8,7 +12,14 @@ use crate::{
     values::LONGEST_VALUE,
 };
 
+/// What shrinking one counterexample may take. It is valid however early that ends.
 const STEPS: u64 = 2_000_000;
+/// Starting a replay takes time even if it fails at once.
+const STEPS_TO_START: usize = 20;
+/// Each part of a candidate is hashed into the heap, which takes longer than an instruction.
+const STEPS_PER_PART: usize = 4;
+/// Stretches this short are tried at every position, since a loop may read a few inputs a round.
+const SHORT_STRETCH: usize = 4;
 /// Terms are shrunk down to this depth. A list counts as one level.
 const DEEPEST: usize = 64;
 
@@ -20,18 +31,26 @@ pub(crate) fn confirm(
     target: Target,
     steps: u64,
 ) -> Option<Counterexample> {
-    let mut shrinker =
-        Shrinker { runner, entry, target, run_steps: steps, steps_left: u64::MAX, best: None };
-    shrinker.fails(&inputs).then_some(())?;
-    shrinker.steps_left = STEPS;
+    let mut shrinker = Shrinker {
+        runner,
+        entry,
+        target,
+        run_steps: steps,
+        budget: Budget::unlimited(),
+        best: None,
+    };
+    if !shrinker.fails(&inputs) {
+        return None;
+    }
+    shrinker.budget = Budget::steps(STEPS);
     loop {
-        let before = shrinker.best.as_ref()?.0.clone();
+        let before = shrinker.best.as_ref()?.inputs.clone();
         shrinker.sequence(before.clone(), DEEPEST, &mut |shrinker, inputs| shrinker.fails(inputs));
-        if shrinker.best.as_ref()?.0 == before {
+        if shrinker.best.as_ref()?.inputs == before {
             break;
         }
     }
-    let (inputs, fault) = shrinker.best?;
+    let Counterexample { inputs, fault, .. } = shrinker.best?;
     let reads_back =
         |&input: &Value| runner.read_value(&runner.heap.display(input, LONGEST_VALUE)) == Ok(input);
     inputs.iter().all(reads_back).then_some(Counterexample { entry, inputs, fault })
@@ -42,30 +61,32 @@ struct Shrinker<'r, 'a> {
     entry: FunctionId,
     target: Target,
     run_steps: u64,
-    steps_left: u64,
+    budget: Budget,
     /// The latest inputs that failed, without those that the run never asked for.
-    best: Option<(Vec<Value>, Fault)>,
+    best: Option<Counterexample>,
 }
 
 type Test<'t, 'r, 'a, T> = &'t mut dyn FnMut(&mut Shrinker<'r, 'a>, &T) -> bool;
 
 impl<'r, 'a> Shrinker<'r, 'a> {
     fn fails(&mut self, inputs: &[Value]) -> bool {
-        let allowed = self.run_steps.min(self.steps_left);
+        let allowed = self.run_steps.min(self.budget.remaining());
         let mut steps = allowed;
         let replayed = self.runner.replay(self.entry, inputs, &mut steps);
-        self.spend(allowed - steps + 20 + inputs.len() as u64);
-        let Some((fault, used)) = replayed
-            .filter(|(fault, _)| (fault.function, fault.site, fault.failure) == self.target)
-        else {
+        let taken = usize::try_from(allowed - steps).unwrap_or(usize::MAX);
+        self.charge(taken.saturating_add(STEPS_TO_START + inputs.len()));
+        let Some((fault, used)) = replayed else { return false };
+        if Target::of(&fault) != self.target {
             return false;
-        };
-        self.best = Some((inputs[..used].to_vec(), fault));
+        }
+        self.best =
+            Some(Counterexample { entry: self.entry, inputs: inputs[..used].to_vec(), fault });
         true
     }
 
-    fn spend(&mut self, steps: u64) {
-        self.steps_left = self.steps_left.saturating_sub(steps);
+    /// Counts work that is done anyway. The loops end once nothing remains.
+    fn charge(&mut self, steps: usize) {
+        _ = self.budget.spend(steps);
     }
 
     /// Drops ever shorter stretches of the items, and then shrinks each.
@@ -78,15 +99,15 @@ impl<'r, 'a> Shrinker<'r, 'a> {
         let mut length = items.len().next_power_of_two();
         while length > 0 {
             let mut start = 0;
-            while start < items.len() && self.steps_left > 0 {
+            while start < items.len() && self.budget.remaining() > 0 {
                 let shorter = [&items[..start], &items[items.len().min(start + length)..]].concat();
                 if test(self, &shorter) {
                     items = shorter;
                 } else {
-                    start += if length > 4 { length } else { 1 };
+                    start += if length > SHORT_STRETCH { length } else { 1 };
                 }
             }
-            length = if length > 4 { length / 2 } else { length - 1 };
+            length = if length > SHORT_STRETCH { length / 2 } else { length - 1 };
         }
         self.each(items, depth, test)
     }
@@ -107,10 +128,10 @@ impl<'r, 'a> Shrinker<'r, 'a> {
     }
 
     fn value(&mut self, value: Value, depth: usize, test: Test<'_, 'r, 'a, Value>) -> Value {
-        if depth == 0 || self.steps_left == 0 {
+        if depth == 0 || self.budget.remaining() == 0 {
             return value;
         }
-        self.spend(1);
+        self.charge(1);
         let (name, args) = match self.runner.heap.view(value) {
             View::Int(int) => return Value::Int(self.integer(int, test)),
             View::Term(name, args) => (name.clone(), args.to_vec()),
@@ -126,7 +147,7 @@ impl<'r, 'a> Shrinker<'r, 'a> {
                 cells.map(|cell| cell[0]).collect(),
                 depth - 1,
                 &mut |shrinker, items| {
-                    shrinker.spend(4 * items.len() as u64);
+                    shrinker.charge(STEPS_PER_PART * items.len());
                     let list = shrinker.runner.heap.list(items);
                     test(shrinker, &list)
                 },
@@ -144,7 +165,7 @@ impl<'r, 'a> Shrinker<'r, 'a> {
             }
         }
         let args = self.each(args, depth - 1, &mut |shrinker, args| {
-            shrinker.spend(4 * args.len() as u64);
+            shrinker.charge(STEPS_PER_PART * args.len());
             let term = shrinker.runner.heap.construct(&name, args);
             test(shrinker, &term)
         });

@@ -8,7 +8,19 @@ use pleach_lang::{
 use rustc_hash::FxBuildHasher;
 
 /// A check, as the interpreter knows it.
-pub(crate) type Target = (FunctionId, Site, Failure);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Target {
+    pub(crate) function: FunctionId,
+    pub(crate) site: Site,
+    pub(crate) failure: Failure,
+}
+
+impl Target {
+    /// The check that a run failed.
+    pub(crate) fn of(fault: &Fault) -> Self {
+        Self { function: fault.function, site: fault.site, failure: fault.failure }
+    }
+}
 
 pub(crate) type Functions = IndexSet<FunctionId, FxBuildHasher>;
 

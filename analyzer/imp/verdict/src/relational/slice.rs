@@ -49,8 +49,11 @@ pub(super) fn slice(
     while let Some(&id) = wanted.get_index(sliced.len()) {
         let function = program.function(id);
         budget.spend(function.exprs.len() + function.stmts.len())?;
-        let sites: FxHashSet<Site> =
-            targets.iter().filter(|target| target.0 == id).map(|target| target.1).collect();
+        let sites: FxHashSet<Site> = targets
+            .iter()
+            .filter(|target| target.function == id)
+            .map(|target| target.site)
+            .collect();
         let leads_to_check = |name: &Name| {
             program.function_named(name).is_some_and(|callee| above.contains(&callee))
         };

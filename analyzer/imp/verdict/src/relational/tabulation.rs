@@ -175,7 +175,10 @@ impl<'a> Tabulation<'a> {
         site: Site,
         failure: Failure,
     ) -> Result<(), Exhausted> {
-        self.failing.extend(self.open.take(&(self.function(&state.at), site, failure)));
+        let target = Target { function: self.function(&state.at), site, failure };
+        if self.open.remove(&target) {
+            self.failing.push(target);
+        }
         Ok(())
     }
 

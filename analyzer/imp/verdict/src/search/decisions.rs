@@ -1,11 +1,71 @@
 //! Who answers when a run could go either way.
 
+use std::ops::Range;
+
 use pleach_automata::{IntSet, Interval};
+use pleach_lang::run::FunctionId;
 use rand::{RngExt, rngs::Xoshiro256PlusPlus, seq::IndexedRandom};
 use rustc_hash::FxHashMap;
 
-/// A function, an address, and which of that instruction's questions this is.
-pub(super) type Question = (usize, usize, u8);
+/// Sizes are drawn as powers of two, so that small and large are equally likely. These are the
+/// exponents for a run's patience, an integer's distance from zero, and a streak's length.
+const PATIENCE_BITS: Range<i32> = 3..17;
+const MAGNITUDE_BITS: Range<i32> = 0..18;
+const STREAK_BITS: Range<i32> = 1..12;
+/// One integer in so many is next to a constant of the program, where faults gather.
+const PICKS_PER_CONSTANT: u32 = 3;
+/// The chances of a coin, in a hundred. A biased one goes round a loop about eight times.
+const CERTAIN: u32 = 100;
+const FAIR: u32 = 50;
+const BIASED: u32 = 88;
+
+/// How a habit is made.
+#[derive(Clone, Copy)]
+enum HabitKind {
+    FairCoin,
+    BiasedCoin,
+    Endless,
+    NearConstant,
+    AnyLength,
+}
+
+/// Each kind as often as it should be drawn. Most are streaks, which reach what coins cannot.
+const HABIT_KINDS: [HabitKind; 10] = [
+    HabitKind::FairCoin,
+    HabitKind::FairCoin,
+    HabitKind::BiasedCoin,
+    HabitKind::Endless,
+    HabitKind::Endless,
+    HabitKind::Endless,
+    HabitKind::NearConstant,
+    HabitKind::NearConstant,
+    HabitKind::AnyLength,
+    HabitKind::AnyLength,
+];
+
+/// An instruction, and which of its questions this is.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Question {
+    pub(super) function: FunctionId,
+    pub(super) address: usize,
+    pub(super) topic: Topic,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Topic {
+    /// The instruction's own test.
+    Test,
+    /// Which rule of its set builds a term.
+    Rule,
+    /// How far from zero an integer is.
+    Magnitude,
+}
+
+impl Question {
+    pub(super) fn at(function: FunctionId, address: usize) -> Self {
+        Self { function, address, topic: Topic::Test }
+    }
+}
 
 pub(super) struct Decisions<'a> {
     made: usize,
@@ -41,7 +101,7 @@ impl<'a> Decisions<'a> {
     }
 
     pub(super) fn random(rng: &'a mut Xoshiro256PlusPlus, constants: &'a [i64]) -> Self {
-        let patience = 1 << rng.random_range(3..17);
+        let patience = 1 << rng.random_range(PATIENCE_BITS);
         Self {
             made: 0,
             strategy: Strategy::Random(Random {
@@ -79,10 +139,11 @@ impl<'a> Decisions<'a> {
         };
         let Interval { low, high } = *ints.intervals().choose(rng)?;
         let constant = i128::from(*constants.choose(rng)?) + rng.random_range(-1..=1);
-        if rng.random_ratio(1, 3) && ints.contains(constant) {
+        if rng.random_ratio(1, PICKS_PER_CONSTANT) && ints.contains(constant) {
             return Some(constant);
         }
-        let (centre, reach) = (0.clamp(low, high), 1_i128 << rng.random_range(0..18));
+        let centre = 0.clamp(low, high);
+        let reach = 1_i128 << rng.random_range(MAGNITUDE_BITS);
         Some(rng.random_range((centre - reach).max(low)..=(centre + reach).min(high)))
     }
 }
@@ -91,22 +152,25 @@ impl Random<'_> {
     fn answer(&mut self, question: Question) -> bool {
         let Self { rng, constants, habits, .. } = self;
         let habit = habits.entry(question).or_insert_with(|| {
-            let length = match rng.random_range(0..10) {
-                0..2 => return Habit::Coin(50),
-                2 => return Habit::Coin(if rng.random() { 88 } else { 12 }),
-                3..6 => u64::MAX,
-                6..8 => constants.choose(rng).map_or(1, |constant| {
+            let drawn = rng.random_range(0..HABIT_KINDS.len() as u32);
+            let length = match HABIT_KINDS[drawn as usize] {
+                HabitKind::FairCoin => return Habit::Coin(FAIR),
+                HabitKind::BiasedCoin => {
+                    return Habit::Coin(if rng.random() { BIASED } else { CERTAIN - BIASED });
+                }
+                HabitKind::Endless => u64::MAX,
+                HabitKind::NearConstant => constants.choose(rng).map_or(1, |constant| {
                     constant.unsigned_abs().saturating_add_signed(rng.random_range(-1..=1))
                 }),
-                _ => {
-                    let longest = 1 << rng.random_range(1..12);
+                HabitKind::AnyLength => {
+                    let longest = 1 << rng.random_range(STREAK_BITS);
                     rng.random_range(1..=longest)
                 }
             };
             Habit::Streak { answer: rng.random(), length, done: 0 }
         });
         match habit {
-            Habit::Coin(percent) => rng.random_ratio(*percent, 100),
+            Habit::Coin(percent) => rng.random_ratio(*percent, CERTAIN),
             Habit::Streak { answer, length, done } => {
                 let goes_on = done < length;
                 *done = if goes_on { *done + 1 } else { 0 };

@@ -3,39 +3,24 @@
 //! Sums and multiples of holes stay symbolic, and a test on a single hole is solved exactly, which
 //! is how one bad integer is found among thousands. Anything else first settles a hole on a value.
 
-use pleach_automata::{IntSet, Interval, id};
+use pleach_automata::{IntSet, Interval};
 use pleach_lang::ir::{Arithmetic, Comparison};
-use smallvec::SmallVec;
 
-use super::world::{Hole, Partial, Step, Stop, World};
+use super::{
+    decisions::Topic,
+    partial::{Hole, HoleId, Partial, Step, Stop, Sum},
+    world::World,
+};
 
 /// A longer sum has its oldest holes settled.
 const MOST_HOLES: usize = 4;
 
-/// `constant + Σ factor · hole`, with the holes in order.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Sum {
-    constant: i64,
-    holes: SmallVec<[(u32, i64); 2]>,
-}
-
-impl Sum {
-    /// `self + factor · other`
-    fn plus(mut self, factor: i64, other: &Self) -> Step<Self> {
-        let combine = |own: i64, added: i64| {
-            added.checked_mul(factor).and_then(|it| it.checked_add(own)).ok_or(Stop::Abandoned)
-        };
-        self.constant = combine(self.constant, other.constant)?;
-        for &(hole, added) in &other.holes {
-            match self.holes.binary_search_by_key(&hole, |term| term.0) {
-                Ok(at) => self.holes[at].1 = combine(self.holes[at].1, added)?,
-                Err(at) => self.holes.insert(at, (hole, combine(0, added)?)),
-            }
-        }
-        self.holes.retain(|term| term.1 != 0);
-        Ok(self)
-    }
-}
+/// Intervals are merged in one pass, so several count as a step.
+const INTERVALS_PER_STEP: usize = 4;
+/// An operand is copied into a sum, and then added to another.
+const STEPS_PER_OPERAND: usize = 2;
+/// One round of bisection builds several sets of integers.
+const STEPS_PER_BISECTION: usize = 4;
 
 /// The operands of these are known to be integers.
 impl World<'_, '_, '_> {
@@ -48,14 +33,16 @@ impl World<'_, '_, '_> {
         if let (Partial::Int(left), Partial::Int(right)) = (left, right) {
             return operator.apply(left, right).map(Partial::Int).ok_or(Stop::Abandoned);
         }
-        let (a, b) = (self.sum(left)?, self.sum(right)?);
+        let a = self.sum(left)?;
+        let b = self.sum(right)?;
         let result = match operator {
             Arithmetic::Add => a.plus(1, &b)?,
             Arithmetic::Subtract => a.plus(-1, &b)?,
             Arithmetic::Multiply if b.holes.is_empty() => Sum::default().plus(b.constant, &a)?,
             Arithmetic::Multiply => Sum::default().plus(self.reduce(a, 0)?.constant, &b)?,
             Arithmetic::Divide | Arithmetic::Remainder => {
-                let (a, b) = (self.reduce(a, 0)?.constant, self.reduce(b, 0)?.constant);
+                let a = self.reduce(a, 0)?.constant;
+                let b = self.reduce(b, 0)?.constant;
                 return self.arithmetic(operator, Partial::Int(a), Partial::Int(b));
             }
         };
@@ -63,8 +50,7 @@ impl World<'_, '_, '_> {
         if result.holes.is_empty() {
             return Ok(Partial::Int(result.constant));
         }
-        self.sums.push(result);
-        Ok(Partial::Sum(id(self.sums.len() - 1)))
+        Ok(Partial::Sum(self.sums.alloc(result)))
     }
 
     pub(super) fn ordering(
@@ -104,22 +90,23 @@ impl World<'_, '_, '_> {
             set.intervals().iter().map(|&interval| solve(factor.into(), constant.into(), interval));
         let solutions: IntSet = solutions.collect::<Step<Vec<_>>>()?.into_iter().collect();
         let own = self.ints(hole)?;
-        self.spend(own.intervals().len() as u64 / 4)?;
-        let (inside, outside) = (own.intersection(&solutions), own.difference(&solutions));
+        self.spend(own.intervals().len() / INTERVALS_PER_STEP)?;
+        let inside = own.intersection(&solutions);
+        let outside = own.difference(&solutions);
         let default = own.nearest_zero().is_some_and(|smallest| inside.contains(smallest));
         let is_inside = outside.is_empty() || !inside.is_empty() && self.decide(default);
-        self.holes[hole as usize] = Hole::Int(if is_inside { inside } else { outside });
+        self.holes[hole] = Hole::Int(if is_inside { inside } else { outside });
         Ok(is_inside)
     }
 
     fn sum(&mut self, value: Partial) -> Step<Sum> {
-        self.spend(2)?;
+        self.spend(STEPS_PER_OPERAND)?;
         match self.resolve(value) {
             Partial::Int(constant) => Ok(Sum { constant, ..Sum::default() }),
             Partial::Hole(hole) => {
                 Ok(Sum { constant: 0, holes: [(hole, 1)].into_iter().collect() })
             }
-            Partial::Sum(sum) => Ok(self.sums[sum as usize].clone()),
+            Partial::Sum(sum) => Ok(self.sums[sum].clone()),
             Partial::Unset | Partial::Term(_) => Err(Stop::Abandoned),
         }
     }
@@ -149,7 +136,7 @@ impl World<'_, '_, '_> {
     }
 
     /// Tries the member nearest zero first, and then bisects by distance from zero.
-    fn settle(&mut self, hole: u32) -> Step<i64> {
+    fn settle(&mut self, hole: HoleId) -> Step<i64> {
         let mut ints = self.ints(hole)?;
         let around = |low: i128, high: i128| IntSet::from_iter([Interval::new(low, high)]);
         if let Some(picked) = self.decisions.pick(&ints) {
@@ -157,24 +144,31 @@ impl World<'_, '_, '_> {
         }
         let mut is_first = true;
         loop {
-            self.spend(4)?;
+            self.spend(STEPS_PER_BISECTION)?;
             let (nearest, hull) = ints.nearest_zero().zip(ints.hull()).ok_or(Stop::Abandoned)?;
             let value = i64::try_from(nearest).map_err(|_| Stop::Abandoned)?;
             if hull.low == hull.high {
-                self.holes[hole as usize] = Hole::Filled(Partial::Int(value));
+                self.holes[hole] = Hole::Filled(Partial::Int(value));
                 return Ok(value);
             }
-            let reach = nearest.abs().midpoint(hull.high.max(-hull.low)).min(2 * nearest.abs() + 2);
+            // The reach at most doubles, so that small members take few decisions.
+            let middle = nearest.abs().midpoint(hull.high.max(-hull.low));
+            let reach = middle.min(2 * (nearest.abs() + 1));
             let mut near = ints.intersection(&around(-reach, reach));
-            if std::mem::take(&mut is_first) || near == ints {
+            if is_first || near == ints {
                 near = around(nearest, nearest);
             }
-            ints = if self.decide_aside(2, true) { near } else { ints.difference(&near) };
+            is_first = false;
+            ints = if self.decide_aside(Topic::Magnitude, true) {
+                near
+            } else {
+                ints.difference(&near)
+            };
         }
     }
 
-    fn ints(&self, hole: u32) -> Step<IntSet> {
-        match self.holes[hole as usize] {
+    fn ints(&self, hole: HoleId) -> Step<IntSet> {
+        match self.holes[hole] {
             Hole::Int(ref ints) => Ok(ints.clone()),
             Hole::Open(set) => Ok(self.runner.store[set].ints.clone()),
             Hole::Filled(Partial::Int(value)) => Ok(IntSet::single(value)),
@@ -188,7 +182,7 @@ fn solve(factor: i128, constant: i128, Interval { low, high }: Interval) -> Step
     let low = (low != Interval::BELOW).then_some(low - constant);
     let high = (high != Interval::ABOVE).then_some(high - constant);
     let (low, high) =
-        if factor > 0 { (low, high) } else { (high.map(|it| -it), low.map(|it| -it)) };
+        if factor > 0 { (low, high) } else { (high.map(|bound| -bound), low.map(|bound| -bound)) };
     // A bound past 64 bits would fall inside the one point that stands for all such integers.
     let exact = |bound: i128| i64::try_from(bound).map(i128::from).map_err(|_| Stop::Abandoned);
     Ok(Interval {

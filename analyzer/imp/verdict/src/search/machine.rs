@@ -1,6 +1,6 @@
 //! One run of the program on inputs with holes.
 
-use std::rc::Rc;
+use std::{convert::Infallible, rc::Rc};
 
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{IntSet, StateId, Store, Symbol};
@@ -12,13 +12,20 @@ use pleach_lang::{
 use rustc_hash::FxBuildHasher;
 
 use super::{
-    decisions::Decisions,
-    world::{Args, Partial, Splits, Step, Stop, World},
+    decisions::{Decisions, Question},
+    partial::{Args, Partial, Step, Stop},
+    world::{Splits, World},
 };
 use crate::{
     execute::{Declared, Resolved, Runner},
     target::Target,
 };
+
+/// A call sets up a frame, and then clears its registers, which is quick.
+const STEPS_PER_CALL: usize = 4;
+const REGISTERS_PER_STEP: usize = 2;
+/// An input is a new hole, which has to be filled if the run fails.
+const STEPS_PER_INPUT: usize = 4;
 
 pub(super) type Bodies = IndexMap<FunctionId, Rc<Body>, FxBuildHasher>;
 
@@ -27,6 +34,13 @@ pub(super) struct Body {
     code: Code,
     resolved: Vec<Resolved>,
     declared: Rc<Declared>,
+}
+
+/// `false` or `true`, with the set that holds just it.
+#[derive(Clone, Copy)]
+struct Boolean {
+    value: Partial,
+    set: StateId,
 }
 
 struct Frame {
@@ -44,8 +58,8 @@ pub(super) struct Machine<'w, 'a, 'd> {
     /// Each with the register that gets the result.
     callers: Vec<(Frame, Register)>,
     inputs: Vec<Partial>,
-    /// `false` and `true`, each with its set.
-    booleans: [(Partial, StateId); 2],
+    /// `false` and `true`.
+    booleans: [Boolean; 2],
     either_boolean: StateId,
 }
 
@@ -61,9 +75,12 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
         let mut world = World::new(runner, splits, decisions, steps);
         let booleans = ["false", "true"].map(|name| {
             let symbol = world.runner.store.symbol(name, 0);
-            (world.term(symbol, Args::new()), world.runner.store.rooted(symbol))
+            Boolean {
+                value: world.term(symbol, Args::new()),
+                set: world.runner.store.rooted(symbol),
+            }
         });
-        let either_boolean = world.runner.store.union(&booleans.map(|boolean| boolean.1));
+        let either_boolean = world.runner.store.union(&booleans.map(|boolean| boolean.set));
         Self {
             world,
             bodies,
@@ -77,7 +94,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
     }
 
     pub(super) fn steps_left(&self) -> u64 {
-        self.world.steps
+        self.world.budget.remaining()
     }
 
     pub(super) fn is_exact(&self) -> bool {
@@ -90,13 +107,16 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
     }
 
     pub(super) fn run(&mut self, entry: FunctionId) -> Stop {
-        let Err(stop) = self.start(entry).and_then(|mut frame| -> Step<std::convert::Infallible> {
-            loop {
-                let body = Rc::clone(&frame.body);
-                while self.step(&body, &mut frame)? {}
-            }
-        });
+        let Err(stop) = self.run_until_stopped(entry);
         stop
+    }
+
+    fn run_until_stopped(&mut self, entry: FunctionId) -> Step<Infallible> {
+        let mut frame = self.start(entry)?;
+        loop {
+            let body = Rc::clone(&frame.body);
+            while self.step(&body, &mut frame)? {}
+        }
     }
 
     fn start(&mut self, entry: FunctionId) -> Step<Frame> {
@@ -123,8 +143,9 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
     }
 
     fn enter(&mut self, id: FunctionId, args: &[Partial]) -> Step<Frame> {
-        let (body, base) = (self.body(id), self.registers.len());
-        self.world.spend(4 + body.code.registers as u64 / 2)?;
+        let body = self.body(id);
+        let base = self.registers.len();
+        self.world.spend(STEPS_PER_CALL + body.code.registers / REGISTERS_PER_STEP)?;
         self.registers.extend_from_slice(args);
         self.registers.resize(base + body.code.registers, Partial::Unset);
         Ok(Frame { body, address: 0, base })
@@ -134,7 +155,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
         if set == Store::EMPTY {
             return Err(Stop::Finished);
         }
-        self.world.spend(4)?;
+        self.world.spend(STEPS_PER_INPUT)?;
         let hole = self.world.hole(set);
         self.inputs.push(hole);
         Ok(hole)
@@ -143,11 +164,12 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
     /// Runs one instruction, and says whether the same function goes on.
     fn step(&mut self, body: &Body, frame: &mut Frame) -> Step<bool> {
         self.world.spend(1)?;
-        self.world.place = (body.id.index(), frame.address);
-        let (instruction, resolved, base) =
-            (&body.code.instructions[frame.address], &body.resolved[frame.address], frame.base);
+        self.world.question = Question::at(body.id, frame.address);
+        let instruction = &body.code.instructions[frame.address];
+        let resolved = &body.resolved[frame.address];
+        let base = frame.base;
         let get = |machine: &Self, register: Register| machine.registers[base + register.index()];
-        let at = |site: Site, failure: Failure| (body.id, site, failure);
+        let at = |site: Site, failure: Failure| Target { function: body.id, site, failure };
         frame.address += 1;
         let (target, value) = match (instruction, resolved) {
             (&Instruction::Require { local, site }, _) if get(self, local) == Partial::Unset => {
@@ -174,7 +196,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
             }
             (&Instruction::Is { target, operand, .. }, &Resolved::Set(set)) => {
                 let is_in = self.world.is_in(get(self, operand), set)?;
-                (target, self.booleans[usize::from(is_in)].0)
+                (target, self.booleans[usize::from(is_in)].value)
             }
             (&Instruction::Negate { target, operand, site }, _) => (
                 target,
@@ -195,7 +217,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
                     [get(self, left), get(self, right)],
                     at(site, Failure::NotAnInteger),
                 )?;
-                (target, self.booleans[usize::from(holds)].0)
+                (target, self.booleans[usize::from(holds)].value)
             }
             (Instruction::Call { target, args, site, .. }, Resolved::Call(callee, declared)) => {
                 let args: Args = args.iter().map(|&arg| get(self, arg)).collect();
@@ -242,16 +264,22 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
         match (instruction, resolved) {
             (&Instruction::Jump(address), _) => frame.address = address,
             (&Instruction::Branch { condition, if_true, if_false, site }, _) => {
-                let (value, [no, yes]) = (get(condition), self.booleans);
-                if value != yes.0 && value != no.0 {
-                    self.check(value, self.either_boolean, (function, site, Failure::NotABoolean))?;
+                let value = get(condition);
+                let [no, yes] = self.booleans;
+                if value != yes.value && value != no.value {
+                    self.check(
+                        value,
+                        self.either_boolean,
+                        Target { function, site, failure: Failure::NotABoolean },
+                    )?;
                 }
-                frame.address =
-                    if value == yes.0 || value != no.0 && self.world.is_in(value, yes.1)? {
-                        if_true
-                    } else {
-                        if_false
-                    };
+                frame.address = if value == yes.value
+                    || value != no.value && self.world.is_in(value, yes.set)?
+                {
+                    if_true
+                } else {
+                    if_false
+                };
             }
             (&Instruction::MatchInt { subject, otherwise, .. }, &Resolved::Set(set)) => {
                 if !self.world.is_in(get(subject), set)? {
@@ -262,14 +290,15 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
                 Instruction::MatchConstructor { subject, fields, otherwise, .. },
                 &Resolved::Symbol { symbol, rooted },
             ) => match self.fields(get(*subject), symbol, rooted)? {
-                Some(args) => fields
-                    .iter()
-                    .zip(args)
-                    .for_each(|(field, arg)| self.registers[frame.base + field.index()] = arg),
+                Some(args) => {
+                    for (field, arg) in fields.iter().zip(args) {
+                        self.registers[frame.base + field.index()] = arg;
+                    }
+                }
                 None => frame.address = *otherwise,
             },
             (&Instruction::Fail { failure, site, .. }, _) => {
-                return Err(Stop::Failed((function, site, failure)));
+                return Err(Stop::Failed(Target { function, site, failure }));
             }
             (Instruction::Discard, _) => return Err(Stop::Finished),
             (instruction, _) => unreachable!("{instruction:?} is resolved to suit it"),
@@ -278,7 +307,10 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
     }
 
     fn fields(&mut self, subject: Partial, symbol: Symbol, rooted: StateId) -> Step<Option<Args>> {
-        self.world.is_in(subject, rooted)?.then(|| self.world.args(subject, symbol)).transpose()
+        if !self.world.is_in(subject, rooted)? {
+            return Ok(None);
+        }
+        self.world.args(subject, symbol).map(Some)
     }
 
     fn check(&mut self, value: Partial, set: StateId, target: Target) -> Step<()> {
@@ -306,10 +338,10 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
         function: FunctionId,
         site: Site,
     ) -> Step<Partial> {
-        self.integers([left, right], (function, site, Failure::NotAnInteger))?;
+        self.integers([left, right], Target { function, site, failure: Failure::NotAnInteger })?;
         if matches!(operator, Arithmetic::Divide | Arithmetic::Remainder) {
             let nonzero = IntSet::all().difference(&IntSet::single(0));
-            self.checking((function, site, Failure::DivisionByZero), |world| {
+            self.checking(Target { function, site, failure: Failure::DivisionByZero }, |world| {
                 world.int_is_in(right, &nonzero)
             })?;
         }
@@ -330,6 +362,9 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
     }
 
     fn integers(&mut self, operands: [Partial; 2], target: Target) -> Step<()> {
-        operands.into_iter().try_for_each(|operand| self.check(operand, Store::INT, target))
+        for operand in operands {
+            self.check(operand, Store::INT, target)?;
+        }
+        Ok(())
     }
 }

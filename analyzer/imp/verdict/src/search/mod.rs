@@ -8,15 +8,22 @@
 //! - Random sequences in which each place has a habit for the whole run, such as "yes 200 times,
 //!   then no". That reaches deep inputs and long loops which fair coins never would.
 //! - A few runs that the first strategy had to cut off, with far more steps.
+//!
+//! Choosing inputs lazily follows Runciman, Naylor and Lindblad ("SmallCheck and Lazy SmallCheck",
+//! 2008). A run that departs from its parent at one later decision is the generational search of
+//! Godefroid, Levin and Molnar ("Automated whitebox fuzz testing", 2008). The number of runs is
+//! exponential in the number of decisions, so each strategy has a [`Budget`].
 
 mod decisions;
 mod integers;
 mod machine;
+mod partial;
 mod world;
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use indexmap::{IndexMap, IndexSet};
+use pleach_automata::Budget;
 use pleach_lang::{
     ir::{Expr, Set},
     run::{FunctionId, Value},
@@ -27,13 +34,37 @@ use rustc_hash::FxBuildHasher;
 use self::{
     decisions::Decisions,
     machine::{Bodies, Machine},
-    world::{Splits, Stop},
+    partial::Stop,
+    world::Splits,
 };
 use crate::{
     execute::Runner,
     shrink::confirm,
     target::{Counterexample, Target},
 };
+
+/// The most that one ordinary run may take, so that an endless one leaves steps for others.
+const STEPS_PER_RUN: u64 = 100_000;
+/// Random runs and guesses are after deep faults, and may take this many times as much.
+const DEEP_RUN_FACTOR: u64 = 4;
+/// No run takes more than one part in so many of its strategy's steps.
+const FEWEST_RUNS: u64 = 2;
+/// One random run in so many is long, and the others are that many times shorter.
+const RUNS_PER_LONG_RUN: u64 = 16;
+/// Setting up a run takes time even if it ends at once.
+const STEPS_TO_START: u64 = 30;
+/// The interpreter counts steps in its own way, so a replay is given a margin.
+const REPLAY_FACTOR: u64 = 2;
+/// Long runs share their steps, and more of them would each be too short.
+const MOST_LONG_RUNS: usize = 3;
+/// Replays are not charged to a budget, so those that come to nothing are counted.
+const MOST_REJECTIONS: u32 = 4;
+const MOST_GUESSES: u32 = 3;
+/// So many entries each get the whole effort. More have to share, which bounds the total.
+const ENTRIES_AT_SHORT_EFFORT: u64 = 100;
+const ENTRIES_AT_LONG_EFFORT: u64 = 2;
+/// However many entries there are, each gets enough for a few short runs.
+const FEWEST_SYSTEMATIC_STEPS: u64 = 1000;
 
 /// Steps for each strategy.
 #[derive(Clone, Copy, Debug)]
@@ -50,10 +81,10 @@ impl Effort {
 
     /// The share of one entry. A few entries each get the whole.
     pub(crate) fn scaled(self, factor: u64, entries: usize) -> Self {
-        let few = if self.long == 0 { 100 } else { 2 };
+        let few = if self.long == 0 { ENTRIES_AT_SHORT_EFFORT } else { ENTRIES_AT_LONG_EFFORT };
         let share = |steps: u64| (steps * few / (entries as u64).max(few)).saturating_mul(factor);
         Self {
-            systematic: share(self.systematic).max(1000),
+            systematic: share(self.systematic).max(FEWEST_SYSTEMATIC_STEPS),
             random: share(self.random),
             long: share(self.long),
         }
@@ -81,12 +112,19 @@ pub(crate) struct Search<'r, 'a> {
     guesses: u32,
 }
 
-/// The most that one ordinary run may take, and what starting one counts as.
-const STEPS_PER_RUN: u64 = 100_000;
-const STEPS_TO_START: u64 = 30;
-const MOST_LONG_RUNS: usize = 3;
-const MOST_REJECTIONS: u32 = 4;
-const MOST_GUESSES: u32 = 3;
+/// A run of the systematic strategy that had too few steps.
+struct CutOff {
+    departures: Vec<usize>,
+    /// How many decisions it had made.
+    decided: usize,
+}
+
+/// A run makes its parent's decisions, and departs from the default at one later position.
+#[derive(Clone, Copy)]
+struct Departure {
+    parent: usize,
+    position: usize,
+}
 
 impl<'r, 'a> Search<'r, 'a> {
     pub(crate) fn new(
@@ -94,14 +132,13 @@ impl<'r, 'a> Search<'r, 'a> {
         entry: FunctionId,
         open: IndexSet<Target, FxBuildHasher>,
     ) -> Self {
-        let (found, bodies, splits) = Default::default();
         Self {
             runner,
             entry,
             open,
-            found,
-            bodies,
-            splits,
+            found: IndexMap::new(),
+            bodies: Bodies::default(),
+            splits: Splits::default(),
             is_exact: true,
             rejections: 0,
             guesses: 0,
@@ -109,17 +146,25 @@ impl<'r, 'a> Search<'r, 'a> {
     }
 
     pub(crate) fn run(mut self, effort: Effort) -> Outcome {
-        let (mut is_exhausted, cut_off) = self.systematic(effort.systematic);
-        let mut steps = effort.long;
-        for (left, (departures, decided)) in (1..=cut_off.len() as u64).rev().zip(cut_off) {
-            let (mut decisions, share) = (Decisions::scripted(departures), steps / left);
-            is_exhausted &= self.goes_on(steps)
-                && self.attempt(&mut decisions, share, &mut steps) != Stop::OutOfSteps
-                && decisions.made() == decided;
+        let (mut is_exhausted, cut_off) = self.systematic(Budget::steps(effort.systematic));
+        let mut budget = Budget::steps(effort.long);
+        let count = cut_off.len();
+        for (done, run) in cut_off.into_iter().enumerate() {
+            if !self.goes_on(&budget) {
+                is_exhausted = false;
+                continue;
+            }
+            let mut decisions = Decisions::scripted(run.departures);
+            let share = budget.remaining() / (count - done) as u64;
+            let stop = self.attempt(&mut decisions, share, &mut budget);
+            // A further decision has another answer, which no run has tried.
+            if stop == Stop::OutOfSteps || decisions.made() != run.decided {
+                is_exhausted = false;
+            }
         }
         let is_proof = is_exhausted && self.is_exact;
         if !is_proof {
-            self.random(effort.random);
+            self.random(Budget::steps(effort.random));
         }
         Outcome {
             found: self.found,
@@ -127,58 +172,64 @@ impl<'r, 'a> Search<'r, 'a> {
         }
     }
 
-    /// Says whether all runs were tried, and gives some that were cut off, with their decision counts.
-    fn systematic(&mut self, mut steps: u64) -> (bool, Vec<(Vec<usize>, usize)>) {
-        // A run is known by where it departs from the default: one more place than its parent does.
-        let mut runs: Vec<Option<(usize, usize)>> = vec![None];
+    /// Says whether all runs were tried, and gives some that were cut off.
+    fn systematic(&mut self, mut budget: Budget) -> (bool, Vec<CutOff>) {
+        // The first run takes every default.
+        let mut runs: Vec<Option<Departure>> = vec![None];
         let mut queue = BinaryHeap::from([Reverse((0, 0))]);
-        let (mut is_exhausted, mut cut_off) = (true, Vec::new());
-        let most = STEPS_PER_RUN.min(steps / 2);
+        let mut is_exhausted = true;
+        let mut cut_off = Vec::new();
+        let most = STEPS_PER_RUN.min(budget.remaining() / FEWEST_RUNS);
         while let Some(Reverse((first_free, run))) = queue.pop() {
-            if !self.goes_on(steps) {
+            if !self.goes_on(&budget) {
                 return (false, cut_off);
             }
-            let mut departures: Vec<usize> =
-                std::iter::successors(runs[run], |link| runs[link.0]).map(|link| link.1).collect();
+            let mut departures = Vec::new();
+            let mut ancestor = run;
+            while let Some(Departure { parent, position }) = runs[ancestor] {
+                departures.push(position);
+                ancestor = parent;
+            }
             departures.reverse();
             let mut decisions = Decisions::scripted(departures.clone());
-            if self.attempt(&mut decisions, most, &mut steps) == Stop::OutOfSteps {
-                is_exhausted &= cut_off.len() < MOST_LONG_RUNS;
-                cut_off.extend(
-                    (cut_off.len() < MOST_LONG_RUNS).then_some((departures, decisions.made())),
-                );
+            if self.attempt(&mut decisions, most, &mut budget) == Stop::OutOfSteps {
+                if cut_off.len() < MOST_LONG_RUNS {
+                    cut_off.push(CutOff { departures, decided: decisions.made() });
+                } else {
+                    is_exhausted = false;
+                }
             }
             for position in first_free..decisions.made() {
                 queue.push(Reverse((position + 1, runs.len())));
-                runs.push(Some((run, position)));
+                runs.push(Some(Departure { parent: run, position }));
             }
         }
         (is_exhausted, cut_off)
     }
 
-    fn random(&mut self, mut steps: u64) {
-        let constants = if self.goes_on(steps) { self.constants() } else { Vec::new() };
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(steps);
-        let most = (4 * STEPS_PER_RUN).min(steps / 2);
+    fn random(&mut self, mut budget: Budget) {
+        let constants = if self.goes_on(&budget) { self.constants() } else { Vec::new() };
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(budget.remaining());
+        let most = (DEEP_RUN_FACTOR * STEPS_PER_RUN).min(budget.remaining() / FEWEST_RUNS);
         for run in 0_u64.. {
-            if !self.goes_on(steps) {
+            if !self.goes_on(&budget) {
                 return;
             }
             // Most runs are kept short, so that the few that never end do not take all the steps.
-            let limit = if run % 16 == 0 { most } else { most / 16 };
-            self.attempt(&mut Decisions::random(&mut rng, &constants), limit, &mut steps);
+            let limit = if run % RUNS_PER_LONG_RUN == 0 { most } else { most / RUNS_PER_LONG_RUN };
+            self.attempt(&mut Decisions::random(&mut rng, &constants), limit, &mut budget);
         }
     }
 
-    fn goes_on(&self, steps: u64) -> bool {
-        steps > 0
+    fn goes_on(&self, budget: &Budget) -> bool {
+        budget.remaining() > 0
             && self.rejections < MOST_REJECTIONS
             && !self.open.is_empty()
             && !self.runner.is_past_deadline()
     }
 
-    /// One run of at most `limit` steps, which it takes from `steps`.
-    fn attempt(&mut self, decisions: &mut Decisions<'_>, limit: u64, steps: &mut u64) -> Stop {
+    /// One run of at most `limit` steps, which it takes from the budget.
+    fn attempt(&mut self, decisions: &mut Decisions<'_>, limit: u64, budget: &mut Budget) -> Stop {
         let mut machine = Machine::new(
             self.runner,
             &mut self.bodies,
@@ -188,21 +239,24 @@ impl<'r, 'a> Search<'r, 'a> {
             limit,
         );
         let stop = machine.run(self.entry);
-        *steps = steps.saturating_sub(limit - machine.steps_left() + STEPS_TO_START);
+        let taken = limit - machine.steps_left() + STEPS_TO_START;
+        // The run counts even if it overdraws the budget. `goes_on` then ends the strategy.
+        _ = budget.spend(usize::try_from(taken).unwrap_or(usize::MAX));
         self.is_exact &= machine.is_exact() && stop != Stop::Abandoned;
-        let replay_steps = limit.saturating_mul(2);
+        let replay_steps = limit.saturating_mul(REPLAY_FACTOR);
         match stop {
             Stop::Failed(target) if self.open.contains(&target) => {
                 let inputs = machine.into_inputs();
-                if inputs.and_then(|inputs| self.record(inputs, target, replay_steps)).is_none() {
-                    (self.is_exact, self.rejections) = (false, self.rejections + 1);
+                if !inputs.is_some_and(|inputs| self.record(inputs, target, replay_steps)) {
+                    self.is_exact = false;
+                    self.rejections += 1;
                 }
             }
             Stop::OutOfSteps if self.guesses < MOST_GUESSES => {
                 self.guesses += 1;
-                machine
-                    .into_inputs()
-                    .and_then(|inputs| self.guess(inputs, 4 * STEPS_PER_RUN.min(limit)));
+                if let Some(inputs) = machine.into_inputs() {
+                    self.guess(inputs, DEEP_RUN_FACTOR * STEPS_PER_RUN.min(limit));
+                }
             }
             _ => {}
         }
@@ -210,31 +264,42 @@ impl<'r, 'a> Search<'r, 'a> {
     }
 
     /// Narrowing large sets takes many steps, where one of their members may fail in a few.
-    fn guess(&mut self, inputs: Vec<Value>, steps: u64) -> Option<()> {
-        let (fault, _) = self.runner.replay(self.entry, &inputs, &mut { steps })?;
-        let target = (fault.function, fault.site, fault.failure);
-        self.open.contains(&target).then(|| self.record(inputs, target, steps))?
+    fn guess(&mut self, inputs: Vec<Value>, steps: u64) {
+        let mut fuel = steps;
+        let Some((fault, _)) = self.runner.replay(self.entry, &inputs, &mut fuel) else { return };
+        let target = Target::of(&fault);
+        if self.open.contains(&target) {
+            self.record(inputs, target, steps);
+        }
     }
 
-    fn record(&mut self, inputs: Vec<Value>, target: Target, steps: u64) -> Option<()> {
-        self.found.insert(target, confirm(self.runner, self.entry, inputs, target, steps)?);
+    /// Says whether the interpreter confirmed the failure.
+    fn record(&mut self, inputs: Vec<Value>, target: Target, steps: u64) -> bool {
+        let Some(run) = confirm(self.runner, self.entry, inputs, target, steps) else {
+            return false;
+        };
+        self.found.insert(target, run);
         self.open.shift_remove(&target);
-        Some(())
+        true
     }
 
     /// The integers written in the functions that runs have entered.
     fn constants(&self) -> Vec<i64> {
-        let functions = self.bodies.keys().map(|&id| self.runner.program.function(id));
-        let written =
-            functions.flat_map(|function| {
-                let in_exprs = function.exprs.values().map(|expr| {
-                    if let Expr::Int(value) = expr { [Some(*value), None] } else { [None; 2] }
-                });
-                in_exprs.chain(function.sets.values().map(|set| {
-                    if let Set::Range(low, high) = set { [*low, *high] } else { [None; 2] }
-                }))
-            });
-        let mut constants: Vec<i64> = written.flatten().flatten().chain([0]).collect();
+        let mut constants = vec![0];
+        for &id in self.bodies.keys() {
+            let function = self.runner.program.function(id);
+            for expr in function.exprs.values() {
+                if let Expr::Int(value) = *expr {
+                    constants.push(value);
+                }
+            }
+            for set in function.sets.values() {
+                if let Set::Range(low, high) = *set {
+                    constants.extend(low);
+                    constants.extend(high);
+                }
+            }
+        }
         constants.sort_unstable();
         constants.dedup();
         constants

@@ -1,55 +1,43 @@
-//! Values with holes in them, and the questions that a run can ask about those.
+//! The questions that a run can ask about values with holes in them.
 
-use pleach_automata::{Budget, IntSet, State, StateId, Store, Symbol, deep, id};
-use pleach_lang::run::Value;
+use la_arena::Arena;
+use pleach_automata::{Budget, State, StateId, Store, Symbol, deep};
+use pleach_lang::run::{FunctionId, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 use super::{
-    decisions::{Decisions, Question},
-    integers::Sum,
+    decisions::{Decisions, Question, Topic},
+    partial::{Args, Hole, HoleId, Partial, Step, Stop, Sum, Term, TermId},
 };
-use crate::{execute::Runner, target::Target, values::to_value};
+use crate::{execute::Runner, values::to_value};
 
 /// A run may build this many terms and sums.
 const MOST_VALUES: usize = 4_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Partial {
-    Unset,
-    Int(i64),
-    Term(u32),
-    Hole(u32),
-    /// A position in [`World::sums`].
-    Sum(u32),
+/// Memory, the clock and cancellation are looked at too seldom to slow a run down.
+const STEPS_BETWEEN_CHECKPOINTS: u64 = 1 << 14;
+/// Splitting a set for the first time takes three operations on automata.
+const STEPS_PER_SPLIT: usize = 50;
+/// What those operations may take. A run that needs more is abandoned.
+const STORE_STEPS_PER_SPLIT: u64 = 100_000;
+/// Finding a smallest member visits each state and rule several times.
+const STEPS_PER_RULE: usize = 4;
+/// Intervals and excluded symbols are only scanned, so several count as one rule.
+const INTERVALS_PER_RULE: usize = 2;
+const EXCLUSIONS_PER_RULE: usize = 8;
+
+/// The part of one set inside another, and the rest.
+#[derive(Clone, Copy)]
+struct Split {
+    inside: StateId,
+    outside: StateId,
+    smallest_is_inside: bool,
 }
-
-pub(super) type Args = SmallVec<[Partial; 2]>;
-
-#[derive(Clone, Debug)]
-pub(super) enum Hole {
-    Open(StateId),
-    Int(IntSet),
-    Filled(Partial),
-}
-
-/// Why a run goes no further.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stop {
-    Finished,
-    Failed(Target),
-    OutOfSteps,
-    /// It needs something that is not modelled, such as an integer past 64 bits.
-    Abandoned,
-}
-
-pub(super) type Step<T> = Result<T, Stop>;
 
 /// What all runs of a search remember about sets.
 #[derive(Default)]
 pub(super) struct Splits {
-    /// The part of one set inside another, the rest, and whether its smallest member is inside.
-    parts: FxHashMap<(StateId, StateId), (StateId, StateId, bool)>,
+    parts: FxHashMap<(StateId, StateId), Split>,
     smallest: FxHashMap<StateId, StateId>,
 }
 
@@ -57,17 +45,17 @@ pub(super) struct World<'w, 'a, 'd> {
     pub(super) runner: &'w mut Runner<'a>,
     splits: &'w mut Splits,
     pub(super) decisions: &'w mut Decisions<'d>,
-    /// The instruction that is asking.
-    pub(super) place: (usize, usize),
+    /// What the current instruction asks.
+    pub(super) question: Question,
     /// Set during a check: whether its failure is looked for.
     pub(super) seeks_failure: Option<bool>,
-    pub(super) steps: u64,
+    pub(super) budget: Budget,
     /// False once some inputs have been passed over without a decision.
     pub(super) is_exact: bool,
-    terms: Vec<(Symbol, Args)>,
-    pub(super) holes: Vec<Hole>,
-    pub(super) sums: Vec<Sum>,
-    memberships: FxHashMap<(u32, StateId), bool>,
+    terms: Arena<Term>,
+    pub(super) holes: Arena<Hole>,
+    pub(super) sums: Arena<Sum>,
+    memberships: FxHashMap<(TermId, StateId), bool>,
     /// Terms share subterms, so comparing them as trees could take exponential time.
     equal_terms: FxHashSet<(Partial, Partial)>,
 }
@@ -79,31 +67,33 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         decisions: &'w mut Decisions<'d>,
         steps: u64,
     ) -> Self {
-        let (terms, holes, sums, memberships, equal_terms) = Default::default();
         Self {
             runner,
             splits,
             decisions,
-            place: (0, 0),
+            question: Question::at(FunctionId::MAIN, 0),
             seeks_failure: None,
-            steps,
+            budget: Budget::steps(steps),
             is_exact: true,
-            terms,
-            holes,
-            sums,
-            memberships,
-            equal_terms,
+            terms: Arena::new(),
+            holes: Arena::new(),
+            sums: Arena::new(),
+            memberships: FxHashMap::default(),
+            equal_terms: FxHashSet::default(),
         }
     }
 
-    pub(super) fn spend(&mut self, steps: u64) -> Step<()> {
-        let before = self.steps;
-        self.steps = before.saturating_sub(steps);
-        let is_checkpoint = before >> 14 != self.steps >> 14;
-        if self.steps == 0
-            || is_checkpoint
-                && (self.runner.is_past_deadline()
-                    || self.terms.len() + self.sums.len() > MOST_VALUES)
+    /// A run ends as soon as no step remains.
+    pub(super) fn spend(&mut self, steps: usize) -> Step<()> {
+        let before = self.budget.remaining();
+        self.budget.spend(steps).map_err(|_| Stop::OutOfSteps)?;
+        let after = self.budget.remaining();
+        if after == 0 {
+            return Err(Stop::OutOfSteps);
+        }
+        let is_checkpoint = before / STEPS_BETWEEN_CHECKPOINTS != after / STEPS_BETWEEN_CHECKPOINTS;
+        if is_checkpoint
+            && (self.runner.is_past_deadline() || self.terms.len() + self.sums.len() > MOST_VALUES)
         {
             return Err(Stop::OutOfSteps);
         }
@@ -112,32 +102,29 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
 
     /// A question whose answer is "yes" if a check at this place passes.
     pub(super) fn decide(&mut self, default: bool) -> bool {
-        let question: Question = (self.place.0, self.place.1, 0);
         self.decisions.decide(
-            question,
+            self.question,
             default || self.seeks_failure.is_some(),
             self.seeks_failure.map(|seeks| !seeks),
         )
     }
 
     /// A question on the way to another.
-    pub(super) fn decide_aside(&mut self, kind: u8, default: bool) -> bool {
-        self.decisions.decide((self.place.0, self.place.1, kind), default, None)
+    pub(super) fn decide_aside(&mut self, topic: Topic, default: bool) -> bool {
+        self.decisions.decide(Question { topic, ..self.question }, default, None)
     }
 
     pub(super) fn hole(&mut self, set: StateId) -> Partial {
-        self.holes.push(Hole::Open(set));
-        Partial::Hole(id(self.holes.len() - 1))
+        Partial::Hole(self.holes.alloc(Hole::Open(set)))
     }
 
     pub(super) fn term(&mut self, symbol: Symbol, args: Args) -> Partial {
-        self.terms.push((symbol, args));
-        Partial::Term(id(self.terms.len() - 1))
+        Partial::Term(self.terms.alloc(Term { symbol, args }))
     }
 
     pub(super) fn resolve(&self, value: Partial) -> Partial {
         match value {
-            Partial::Hole(hole) if let Hole::Filled(filling) = self.holes[hole as usize] => filling,
+            Partial::Hole(hole) if let Hole::Filled(filling) = self.holes[hole] => filling,
             _ => value,
         }
     }
@@ -148,23 +135,27 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             _ if set == Store::ANY => return Ok(true),
             Partial::Unset => return Ok(false),
             Partial::Term(term) => term,
-            Partial::Hole(hole) if let Hole::Open(own) = self.holes[hole as usize] => {
+            Partial::Hole(hole) if let Hole::Open(own) = self.holes[hole] => {
                 return self.split(hole, own, set);
             }
             int => return self.int_is_in(int, &self.runner.store[set].ints.clone()),
         };
-        let (symbol, state) = (self.terms[term as usize].0, &self.runner.store[set]);
+        let symbol = self.terms[term].symbol;
+        let state = &self.runner.store[set];
         match state.rules_for(symbol) {
             [] => return Ok(state.is_open_to(symbol)),
             [only] if only.args.iter().all(|&arg| arg == Store::ANY) => return Ok(true),
             _ if let Some(&known) = self.memberships.get(&(term, set)) => return Ok(known),
             _ => {}
         }
-        let (args, state) = (self.terms[term as usize].1.clone(), self.runner.store.state(set));
+        let args = self.terms[term].args.clone();
+        let state = self.runner.store.state(set);
         let mut is_in = false;
         for rule in state.rules_for(symbol) {
-            is_in = is_in
-                || all(args.iter().zip(&rule.args), |(&arg, &set)| deep(|| self.is_in(arg, set)))?;
+            if all(args.iter().zip(&rule.args), |(&arg, &set)| deep(|| self.is_in(arg, set)))? {
+                is_in = true;
+                break;
+            }
         }
         self.memberships.insert((term, set), is_in);
         Ok(is_in)
@@ -173,25 +164,26 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
     /// The arguments of a value that is known to have this root.
     pub(super) fn args(&mut self, value: Partial, symbol: Symbol) -> Step<Args> {
         let (hole, set) = match self.resolve(value) {
-            Partial::Term(term) => return Ok(self.terms[term as usize].1.clone()),
-            Partial::Hole(hole) if let Hole::Open(set) = self.holes[hole as usize] => (hole, set),
+            Partial::Term(term) => return Ok(self.terms[term].args.clone()),
+            Partial::Hole(hole) if let Hole::Open(set) = self.holes[hole] => (hole, set),
             _ => return Err(Stop::Abandoned),
         };
         let state = self.runner.store.state(set);
         let mut rules = state.rules_for(symbol);
         while rules.len() > 1 {
             let (first, second) = rules.split_at(rules.len() / 2);
-            rules = if self.decide_aside(1, true) { first } else { second };
+            rules = if self.decide_aside(Topic::Rule, true) { first } else { second };
         }
         let args: Args =
             rules.first().ok_or(Stop::Abandoned)?.args.iter().map(|&arg| self.hole(arg)).collect();
-        self.holes[hole as usize] = Hole::Filled(self.term(symbol, args.clone()));
+        self.holes[hole] = Hole::Filled(self.term(symbol, args.clone()));
         Ok(args)
     }
 
     pub(super) fn equal(&mut self, left: Partial, right: Partial) -> Step<bool> {
         self.spend(1)?;
-        let (left, right) = (self.resolve(left), self.resolve(right));
+        let left = self.resolve(left);
+        let right = self.resolve(right);
         if left == right || self.equal_terms.contains(&(left, right)) {
             return Ok(true);
         }
@@ -201,7 +193,7 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             return Ok(self.is_in(other, Store::INT)? && self.ints_equal(known, other)?);
         };
         let has_root = match other {
-            Partial::Term(term) => self.terms[term as usize].0 == symbol,
+            Partial::Term(term) => self.terms[term].symbol == symbol,
             _ => {
                 let rooted = self.runner.store.rooted(symbol);
                 self.is_in(other, rooted)?
@@ -210,10 +202,13 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         if !has_root {
             return Ok(false);
         }
-        let (known, other) = (self.args(known, symbol)?, self.args(other, symbol)?);
+        let known = self.args(known, symbol)?;
+        let other = self.args(other, symbol)?;
         let is_branching = known.len() > 1;
         let is_equal = all(known.into_iter().zip(other), |(a, b)| deep(|| self.equal(a, b)))?;
-        self.equal_terms.extend((is_equal && is_branching).then_some((left, right)));
+        if is_equal && is_branching {
+            self.equal_terms.insert((left, right));
+        }
         Ok(is_equal)
     }
 
@@ -222,12 +217,12 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         match self.resolve(value) {
             Partial::Int(value) => Some(Value::Int(value)),
             Partial::Term(term) => {
-                let (symbol, args) = self.terms[term as usize].clone();
+                let Term { symbol, args } = self.terms[term].clone();
                 let args: Vec<Value> =
                     args.iter().map(|&arg| deep(|| self.concrete(arg))).collect::<Option<_>>()?;
                 Some(self.runner.heap.construct(self.runner.store.alphabet().name(symbol), &args))
             }
-            Partial::Hole(hole) => match self.holes[hole as usize] {
+            Partial::Hole(hole) => match self.holes[hole] {
                 Hole::Int(ref ints) => ints.nearest_zero()?.try_into().ok().map(Value::Int),
                 Hole::Open(set) => {
                     let Runner { store, heap, spare, .. } = &mut *self.runner;
@@ -243,10 +238,8 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
     fn root(&mut self, value: Partial) -> Step<Option<Symbol>> {
         loop {
             let (hole, set) = match value {
-                Partial::Term(term) => return Ok(Some(self.terms[term as usize].0)),
-                Partial::Hole(hole) if let Hole::Open(set) = self.holes[hole as usize] => {
-                    (hole, set)
-                }
+                Partial::Term(term) => return Ok(Some(self.terms[term].symbol)),
+                Partial::Hole(hole) if let Hole::Open(set) = self.holes[hole] => (hole, set),
                 _ => return Ok(None),
             };
             let smallest = self.smallest(set)?;
@@ -264,29 +257,27 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         }
     }
 
-    fn split(&mut self, hole: u32, own: StateId, set: StateId) -> Step<bool> {
-        let (inside, outside, smallest_is_inside) = match self.splits.parts.get(&(own, set)) {
+    fn split(&mut self, hole: HoleId, own: StateId, set: StateId) -> Step<bool> {
+        let Split { inside, outside, smallest_is_inside } = match self.splits.parts.get(&(own, set))
+        {
             Some(&known) => known,
             None => {
-                self.spend(50)?;
-                let (smallest, budget, store) =
-                    (self.smallest(own).ok(), &mut Budget::steps(100_000), &mut self.runner.store);
-                let parts = store
-                    .intersection(own, set, budget)
-                    .and_then(|inside| Ok((inside, store.difference(own, set, budget)?)));
-                let (inside, outside) = parts.map_err(|_| Stop::Abandoned)?;
-                let parts = (
-                    inside,
-                    outside,
-                    smallest
-                        .is_some_and(|smallest| store.is_subset(smallest, set, budget) == Ok(true)),
-                );
-                *self.splits.parts.entry((own, set)).or_insert(parts)
+                self.spend(STEPS_PER_SPLIT)?;
+                let smallest = self.smallest(own).ok();
+                let budget = &mut Budget::steps(STORE_STEPS_PER_SPLIT);
+                let store = &mut self.runner.store;
+                let inside = store.intersection(own, set, budget).map_err(|_| Stop::Abandoned)?;
+                let outside = store.difference(own, set, budget).map_err(|_| Stop::Abandoned)?;
+                let smallest_is_inside = smallest
+                    .is_some_and(|smallest| store.is_subset(smallest, set, budget) == Ok(true));
+                let split = Split { inside, outside, smallest_is_inside };
+                self.splits.parts.insert((own, set), split);
+                split
             }
         };
         let is_inside =
             outside == Store::EMPTY || inside != Store::EMPTY && self.decide(smallest_is_inside);
-        self.holes[hole as usize] = Hole::Open(if is_inside { inside } else { outside });
+        self.holes[hole] = Hole::Open(if is_inside { inside } else { outside });
         Ok(is_inside)
     }
 
@@ -296,17 +287,19 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             return Ok(known);
         }
         let Runner { store, spare, .. } = &mut *self.runner;
-        let states = store.automaton().reachable([set]);
-        let size = states.iter().map(|&state| {
+        let mut size = 0;
+        for state in store.automaton().reachable([set]) {
             let State { ints, rules, all_except } = &store[state];
-            1 + rules.len()
-                + ints.intervals().len() / 2
-                + all_except.as_ref().map_or(0, Vec::len) / 8
-        });
-        let size = size.sum::<usize>() as u64;
+            size += 1 + rules.len();
+            size += ints.intervals().len() / INTERVALS_PER_RULE;
+            size += all_except.as_ref().map_or(0, Vec::len) / EXCLUSIONS_PER_RULE;
+        }
         let term = store.automaton().smallest(set, spare).ok_or(Stop::Abandoned)?;
         let smallest = *self.splits.smallest.entry(set).or_insert(store.single(&term));
-        self.steps = self.steps.saturating_sub(4 * size).max(1);
+        // The work is done, so the run keeps one step with which to use it.
+        let affordable =
+            usize::try_from(self.budget.remaining().saturating_sub(1)).unwrap_or(usize::MAX);
+        self.budget.spend(affordable.min(STEPS_PER_RULE * size)).map_err(|_| Stop::OutOfSteps)?;
         Ok(smallest)
     }
 }
