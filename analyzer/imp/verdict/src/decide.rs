@@ -113,7 +113,11 @@ impl Decider<'_, '_> {
                 .filter(|target| !self.verdicts.contains_key(target))
                 .collect();
             let outcome = Search::new(self.runner, entry, open).run(effort);
-            may_fail.extend(targets.iter().filter(|&target| !outcome.impossible.contains(target)));
+            for &target in targets {
+                if !outcome.impossible.contains(&target) {
+                    may_fail.insert(target);
+                }
+            }
             for (target, run) in outcome.found {
                 self.verdicts.insert(target, Verdict::Fails(run));
             }

@@ -53,7 +53,10 @@ pub(crate) fn confirm(
     let Counterexample { inputs, fault, .. } = shrinker.best?;
     let reads_back =
         |&input: &Value| runner.read_value(&runner.heap.display(input, LONGEST_VALUE)) == Ok(input);
-    inputs.iter().all(reads_back).then_some(Counterexample { entry, inputs, fault })
+    if !inputs.iter().all(reads_back) {
+        return None;
+    }
+    Some(Counterexample { entry, inputs, fault })
 }
 
 struct Shrinker<'r, 'a> {

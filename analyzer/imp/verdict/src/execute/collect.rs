@@ -18,6 +18,10 @@ use crate::values::{LONGEST_VALUE, to_value};
 const STEPS_PER_STATE: u64 = 500;
 /// States with a deeper call stack cost too much to compare at every label.
 const DEEPEST_COMPARED: usize = 32;
+/// What listing a set's members may take, for each state that is allowed.
+const LISTING_STEPS_PER_STATE: u64 = 100;
+/// An endless set offers the square root of the limit over this, so that two inputs leave room.
+const ENDLESS_SET_DIVISOR: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Collected {
@@ -39,7 +43,7 @@ pub struct CollectedPoint {
 
 type Environments = IndexSet<Vec<(Local, Value)>>;
 
-struct Search<'r, 'a> {
+struct Collector<'r, 'a> {
     runner: &'r mut Runner<'a>,
     limit: usize,
     states: usize,
@@ -55,25 +59,24 @@ impl Runner<'_> {
     /// Follows all runs from all entries, breadth first, through at most `limit` states. A state is
     /// a run at a label, or just after an input or a choice.
     pub fn collect(&mut self, limit: usize) -> Collected {
-        let (pending, seen, members, environments, failures) = Default::default();
-        let mut search = Search {
+        let mut collector = Collector {
             runner: self,
             limit,
             states: 0,
             is_complete: true,
-            pending,
-            seen,
-            members,
-            environments,
-            failures,
+            pending: VecDeque::new(),
+            seen: FxHashSet::default(),
+            members: FxHashMap::default(),
+            environments: FxHashMap::default(),
+            failures: IndexMap::new(),
         };
-        for function in search.runner.program.function_ids() {
-            if search.runner.program.function(function).is_entry() {
-                search.start(function);
+        for function in collector.runner.program.function_ids() {
+            if collector.runner.program.function(function).is_entry() {
+                collector.start(function);
             }
         }
-        search.run();
-        let Search { environments, failures, mut is_complete, pending, seen, .. } = search;
+        collector.run();
+        let Collector { environments, failures, mut is_complete, pending, seen, .. } = collector;
         // Freeing millions of states takes seconds, which a time limit does not allow.
         if self.is_past_deadline() {
             std::mem::forget((pending, seen));
@@ -83,25 +86,25 @@ impl Runner<'_> {
             let function = self.program.function(id);
             for (stmt, label) in function.stmts.iter() {
                 let Stmt::Label(label) = label else { continue };
-                let mut spelt = Vec::new();
+                let mut written = Vec::new();
                 for environment in environments.get(&(id, stmt)).into_iter().flatten() {
                     if self.analysis.options().is_past_cut_off() {
                         is_complete = false;
                         break;
                     }
-                    let spell = |&(local, value): &(Local, Value)| {
+                    let write = |&(local, value): &(Local, Value)| {
                         (function.locals[local].clone(), self.heap.display(value, LONGEST_VALUE))
                     };
-                    let mut variables: Vec<_> = environment.iter().map(spell).collect();
+                    let mut variables: Vec<_> = environment.iter().map(write).collect();
                     variables.sort();
-                    spelt.push(variables);
+                    written.push(variables);
                 }
                 let place = self.site(id, Site::Stmt(stmt));
                 points.push(CollectedPoint {
                     place,
                     function: function.name.clone(),
                     label: label.clone(),
-                    environments: spelt,
+                    environments: written,
                 });
             }
         }
@@ -112,7 +115,7 @@ impl Runner<'_> {
     }
 }
 
-impl Search<'_, '_> {
+impl Collector<'_, '_> {
     fn start(&mut self, entry: FunctionId) {
         let mut tuples = vec![Vec::new()];
         for param in self.runner.program.function(entry).params.clone() {
@@ -123,9 +126,9 @@ impl Search<'_, '_> {
             tuples = longer.take(self.limit.saturating_add(1)).collect();
         }
         for args in tuples {
-            Machine::at_function(&self.runner.program, entry, &args)
-                .into_iter()
-                .for_each(|machine| self.offer(machine, true));
+            if let Some(machine) = Machine::at_function(&self.runner.program, entry, &args) {
+                self.offer(machine, true);
+            }
         }
     }
 
@@ -205,18 +208,19 @@ impl Search<'_, '_> {
         }
         let store = &self.runner.store;
         let list = |limit: usize| {
-            let steps = 100_u64.saturating_mul(self.limit as u64);
+            let steps = LISTING_STEPS_PER_STATE.saturating_mul(self.limit as u64);
             let budget = &mut Budget::steps(steps).until(self.runner.analysis.options().deadline);
             store.automaton().members(state, limit, &self.runner.spare, budget)
         };
         // A set that cannot be exhausted gets only a share of the states, to leave some for its runs.
-        let share = self.limit.isqrt() / 4 + 1;
+        let share = self.limit.isqrt() / ENDLESS_SET_DIVISOR + 1;
         let (mut terms, mut is_complete) = list(share);
         if !is_complete
             && store.is_shallow(state)
             && let (all, true) = list(self.limit)
         {
-            (terms, is_complete) = (all, true);
+            terms = all;
+            is_complete = true;
         }
         let values: Vec<_> =
             terms.iter().filter_map(|term| to_value(store, &mut self.runner.heap, term)).collect();

@@ -21,6 +21,9 @@ pub use self::{
 };
 use crate::values::LONGEST_VALUE;
 
+/// The interpreter runs so many steps between looks at the clock: too many for those to slow it.
+const STRETCH: u64 = 1 << 16;
+
 /// Where and how a run failed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FailedRun {
@@ -54,8 +57,15 @@ impl<'a> Runner<'a> {
         let program = Program::new(analysis.function(scope.functions[0]).clone(), functions, types);
         let mut store = Store::new();
         let spare = analysis.spare_names().iter().map(|name| store.symbol(name, 0)).collect();
-        let (heap, sets, adopted) = Default::default();
-        Self { analysis, program, heap, store, spare, sets, adopted }
+        Self {
+            analysis,
+            program,
+            heap: Heap::default(),
+            store,
+            spare,
+            sets: FxHashMap::default(),
+            adopted: FxHashMap::default(),
+        }
     }
 
     pub fn program(&self) -> &Program {
@@ -102,7 +112,6 @@ impl<'a> Runner<'a> {
 
     /// Runs to the next event. Its time running out counts as its steps doing so.
     fn resume(&mut self, machine: &mut Machine, steps: &mut u64, points: Points) -> Event {
-        const STRETCH: u64 = 1 << 16;
         loop {
             // Stretches end at multiples of their length, however many events come between.
             let stretch = steps.checked_sub(1).map_or(0, |rest| rest % STRETCH + 1);

@@ -1,5 +1,7 @@
 //! One run, on given inputs and then perhaps random ones.
 
+use std::ops::Range;
+
 use pleach_automata::{Sampler, StateId, Store};
 use pleach_lang::{
     ir::SetId,
@@ -11,6 +13,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FailedRun, Runner};
 use crate::values::{LONGEST_VALUE, to_value};
+
+/// How much of a value or a set an error quotes, so that the message stays short.
+const LONGEST_QUOTE: usize = 60;
+/// `print` is the program's own output, and is cut only where it would fill the memory.
+const LONGEST_PRINT: usize = 64 * LONGEST_VALUE;
+/// The sizes asked of random inputs, which a person should be able to read.
+const SAMPLE_SIZES: Range<usize> = 1..12;
 
 #[derive(Clone, Debug, Default)]
 pub struct RunRequest {
@@ -81,12 +90,12 @@ impl Runner<'_> {
         let given = (1..).zip(&request.inputs).map(|(number, text)| {
             self.read_value(text).map_err(|cause| InputError::Malformed {
                 number,
-                text: shorten(text, 60),
+                text: shorten(text, LONGEST_QUOTE),
                 cause,
             })
         });
-        let (given, rng) =
-            (given.collect::<Result<_, _>>()?, request.seed.map(Xoshiro256PlusPlus::seed_from_u64));
+        let given = given.collect::<Result<_, _>>()?;
+        let rng = request.seed.map(Xoshiro256PlusPlus::seed_from_u64);
         let mut inputs = Inputs { given, used: 0, rng, samplers: FxHashMap::default() };
         let mut args = Vec::new();
         for param in self.program.function(entry).params.clone() {
@@ -106,7 +115,7 @@ impl Runner<'_> {
                 Event::Print(_) if self.analysis.options().is_past_cut_off() => {
                     return Ok(Ending::Limit(Limit::Steps));
                 }
-                Event::Print(value) if print(&self.heap.display(value, 64 * LONGEST_VALUE)) => {
+                Event::Print(value) if print(&self.heap.display(value, LONGEST_PRINT)) => {
                     continue;
                 }
                 Event::Point(_) => continue,
@@ -137,12 +146,13 @@ impl Runner<'_> {
         steps: &mut u64,
     ) -> Option<(Fault, usize)> {
         let params = self.program.function(entry).params.clone();
-        let (args, mut used) = (inputs.get(..params.len())?, params.len());
-        params
-            .iter()
-            .zip(args)
-            .all(|(param, &arg)| self.admits(entry, param.set, arg))
-            .then_some(())?;
+        let args = inputs.get(..params.len())?;
+        let mut used = params.len();
+        for (param, &arg) in params.iter().zip(args) {
+            if !self.admits(entry, param.set, arg) {
+                return None;
+            }
+        }
         let mut machine = Machine::at_function(&self.program, entry, args)?;
         loop {
             let need = match self.resume(&mut machine, steps, Points::None) {
@@ -152,7 +162,11 @@ impl Runner<'_> {
                 Event::Failed(fault) => return Some((fault, used)),
                 Event::Finished(_) | Event::Discarded | Event::Limit(_) => return None,
             };
-            machine.supply(*inputs.get(used).filter(|&&value| self.meets(need, value))?);
+            let value = *inputs.get(used)?;
+            if !self.meets(need, value) {
+                return None;
+            }
+            machine.supply(value);
             used += 1;
         }
     }
@@ -176,7 +190,11 @@ impl Runner<'_> {
                     "this program takes `{name}.{least}`, so `{name}` needs more arguments"
                 ));
             }
-            pending.extend(args.iter().filter(|&&arg| seen.insert(arg)));
+            for &arg in args {
+                if seen.insert(arg) {
+                    pending.push(arg);
+                }
+            }
         }
         Ok(value)
     }
@@ -198,7 +216,7 @@ impl Runner<'_> {
             }
             return Err(InputError::OutsideSet {
                 number,
-                text: self.heap.display(value, 60),
+                text: self.heap.display(value, LONGEST_QUOTE),
                 wanted: self.wanted(need),
             });
         }
@@ -213,7 +231,7 @@ impl Runner<'_> {
             .samplers
             .entry(set)
             .or_insert_with(|| Sampler::new(store.automaton(), set, &self.spare));
-        let term = sampler.sample(store.automaton(), rng.random_range(1..12), rng);
+        let term = sampler.sample(store.automaton(), rng.random_range(SAMPLE_SIZES), rng);
         Ok(term
             .and_then(|term| to_value(store, &mut self.heap, &term))
             .filter(|&value| self.meets(need, value)))
@@ -234,7 +252,7 @@ impl Runner<'_> {
         let file = self.analysis.file(place.file);
         format!(
             "`{}` ({}:{})",
-            shorten(self.analysis.text(place), 60),
+            shorten(self.analysis.text(place), LONGEST_QUOTE),
             file.path.display(),
             file.line_of(place.start)
         )

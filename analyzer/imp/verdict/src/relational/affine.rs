@@ -1,7 +1,15 @@
 //! Linear equalities between numbers: Karr's analysis ("Affine relationships among variables of a
 //! program", 1976). A space can only grow once for each dimension, so it needs no widening.
+//!
+//! Spaces are kept as spanning vectors and not as equations, as in Müller-Olm and Seidl ("A note on
+//! Karr's algorithm", 2004). A join is cubic in the number of coordinates.
 
 use num_integer::Integer;
+
+/// Elimination multiplies so many entries in the time of a step.
+const PRODUCTS_PER_STEP: usize = 64;
+/// Any operation also passes over the coordinates, however few the vectors are.
+const COORDINATES_PER_STEP: usize = 4;
 
 /// `constant + Σ factor · coordinate`
 #[derive(Clone, Debug, Default)]
@@ -29,10 +37,11 @@ impl Form {
     }
 
     fn at(&self, vector: &[i128]) -> Option<i128> {
-        let start = self.constant.checked_mul(vector[0])?;
-        self.terms.iter().try_fold(start, |sum, &(at, factor)| {
-            sum.checked_add(factor.checked_mul(vector[at + 1])?)
-        })
+        let mut sum = self.constant.checked_mul(vector[0])?;
+        for &(coordinate, factor) in &self.terms {
+            sum = sum.checked_add(factor.checked_mul(vector[coordinate + 1])?)?;
+        }
+        Some(sum)
     }
 }
 
@@ -56,7 +65,7 @@ impl Space {
 
     /// About how many steps an operation takes.
     pub(super) fn cost(&self) -> usize {
-        self.size * self.vectors.len().pow(2) / 64 + self.size / 4
+        self.size * self.vectors.len().pow(2) / PRODUCTS_PER_STEP + self.size / COORDINATES_PER_STEP
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -67,15 +76,23 @@ impl Space {
     pub(super) fn map(&self, forms: impl Iterator<Item = Option<Form>>) -> Self {
         let mut vectors: Vec<Vec<i128>> =
             self.vectors.iter().map(|vector| vec![vector[0]]).collect();
-        let (mut size, mut free) = (0, Vec::new());
+        let mut size = 0;
+        let mut free = Vec::new();
         for form in forms {
             size += 1;
-            let column: Option<Vec<_>> =
-                form.and_then(|form| self.vectors.iter().map(|vector| form.at(vector)).collect());
-            free.extend(column.is_none().then_some(size));
-            vectors.iter_mut().enumerate().for_each(|(at, vector)| {
-                vector.push(column.as_ref().map_or(0, |column| column[at]))
-            });
+            match form.and_then(|form| self.column(&form)) {
+                Some(column) => {
+                    for (vector, value) in vectors.iter_mut().zip(column) {
+                        vector.push(value);
+                    }
+                }
+                None => {
+                    free.push(size);
+                    for vector in &mut vectors {
+                        vector.push(0);
+                    }
+                }
+            }
         }
         vectors.extend(free.into_iter().map(|position| unit(size, position)));
         Self { size, vectors }
@@ -83,22 +100,21 @@ impl Space {
 
     /// Sets one coordinate, to anything if there is no form.
     pub(super) fn assign(&mut self, coordinate: usize, form: Option<&Form>) {
-        let column: Option<Vec<_>> =
-            form.and_then(|form| self.vectors.iter().map(|vector| form.at(vector)).collect());
-        match column {
-            Some(column) => self
-                .vectors
-                .iter_mut()
-                .zip(column)
-                .for_each(|(vector, value)| vector[coordinate + 1] = value),
+        match form.and_then(|form| self.column(form)) {
+            Some(column) => {
+                for (vector, value) in self.vectors.iter_mut().zip(column) {
+                    vector[coordinate + 1] = value;
+                }
+            }
             None => self.vectors.push(unit(self.size, coordinate + 1)),
         }
     }
 
     /// Keeps the points at which the form is zero.
     pub(super) fn require_zero(&mut self, form: &Form) {
-        let values: Option<Vec<_>> = self.vectors.iter().map(|vector| form.at(vector)).collect();
-        if let Some(vectors) = values.and_then(|values| eliminate(&self.vectors, &values)) {
+        if let Some(values) = self.column(form)
+            && let Some(vectors) = eliminate(&self.vectors, &values)
+        {
             self.vectors = vectors;
         }
     }
@@ -107,37 +123,44 @@ impl Space {
     pub(super) fn value(&self, form: &Form) -> Option<i128> {
         let point = self.vectors.iter().find(|vector| vector[0] != 0)?;
         let value = form.at(point)?.checked_div(point[0])?;
-        self.vectors
-            .iter()
-            .all(|vector| {
-                form.at(vector).is_some_and(|it| Some(it) == value.checked_mul(vector[0]))
-            })
-            .then_some(value)
+        for vector in &self.vectors {
+            if form.at(vector)? != value.checked_mul(vector[0])? {
+                return None;
+            }
+        }
+        Some(value)
     }
 
     /// All pairs of a point of each space, the coordinates of `other` last.
     pub(super) fn product(&self, other: &Self) -> Self {
         let size = self.size + other.size;
-        let own = self
-            .vectors
-            .iter()
-            .map(|vector| ([&vector[..], &vec![0; other.size]].concat(), vector[0]));
-        let others = other
-            .vectors
-            .iter()
-            .map(|vector| ([&vec![0; self.size + 1], &vector[1..]].concat(), -vector[0]));
+        let count = self.vectors.len() + other.vectors.len();
+        let mut vectors = Vec::with_capacity(count);
         // The two denominators have to agree.
-        let (vectors, differences): (Vec<_>, Vec<_>) = own.chain(others).unzip();
-        eliminate(&vectors, &differences)
-            .map_or_else(|| Self::whole(size), |vectors| Self { size, vectors })
+        let mut differences = Vec::with_capacity(count);
+        for vector in &self.vectors {
+            vectors.push([&vector[..], &vec![0; other.size]].concat());
+            differences.push(vector[0]);
+        }
+        for vector in &other.vectors {
+            vectors.push([&vec![0; self.size + 1], &vector[1..]].concat());
+            differences.push(-vector[0]);
+        }
+        match eliminate(&vectors, &differences) {
+            Some(vectors) => Self { size, vectors },
+            None => Self::whole(size),
+        }
     }
 
     /// Grows to hold `other` too, and says whether it had to. The space must come from
     /// [`Space::reduced`] or from earlier joins.
     pub(super) fn join(&mut self, other: &Self) -> bool {
         let rank = self.vectors.len();
-        if other.vectors.iter().try_for_each(|vector| self.insert(vector.clone())).is_none() {
-            *self = Self::whole(self.size);
+        for vector in &other.vectors {
+            if self.insert(vector.clone()).is_none() {
+                *self = Self::whole(self.size);
+                break;
+            }
         }
         self.vectors.len() > rank
     }
@@ -157,8 +180,15 @@ impl Space {
                 vector = combine(&vector, vector[pivot], kept, kept[pivot])?;
             }
         }
-        self.vectors.extend(vector.iter().any(|&entry| entry != 0).then_some(vector));
+        if vector.iter().any(|&entry| entry != 0) {
+            self.vectors.push(vector);
+        }
         Some(())
+    }
+
+    /// The form at each vector. `None` if that overflows.
+    fn column(&self, form: &Form) -> Option<Vec<i128>> {
+        self.vectors.iter().map(|vector| form.at(vector)).collect()
     }
 
     fn whole(size: usize) -> Self {
@@ -190,7 +220,9 @@ fn eliminate(vectors: &[Vec<i128>], values: &[i128]) -> Option<Vec<Vec<i128>>> {
 /// The least multiple of `a · b_value − b · a_value`.
 fn combine(a: &[i128], a_value: i128, b: &[i128], b_value: i128) -> Option<Vec<i128>> {
     let entry = |(a, b): (&i128, &i128)| {
-        a.checked_mul(b_value)?.checked_sub(b.checked_mul(a_value)?).filter(|&it| it != i128::MIN)
+        a.checked_mul(b_value)?
+            .checked_sub(b.checked_mul(a_value)?)
+            .filter(|&entry| entry != i128::MIN)
     };
     let entries: Vec<i128> = a.iter().zip(b).map(entry).collect::<Option<_>>()?;
     let divisor = entries.iter().fold(0, |divisor: i128, entry| divisor.gcd(entry)).max(1);

@@ -1,24 +1,67 @@
 //! Abstract values, and what the operations of the language do to them.
 
 use indexmap::IndexSet;
+use la_arena::{Idx, RawIdx};
 use pleach_automata::{
-    Algebra, Budget, Class, Exhausted, IntSet, Interval, Rule, StateId, Store, Symbol, id,
+    Algebra, Budget, Class, Exhausted, IntSet, Interval, Rule, StateId, Store, Symbol,
 };
 use pleach_flow::solver_operator;
 use pleach_lang::ir::{Arithmetic, Expr, Function};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+/// Each remainder multiplies the abstract integers. Twelve serves 2, 3, 4 and 6 at once.
+const LARGEST_MODULUS: i128 = 12;
+/// Testing an abstract integer against a set is one look-up, so several count as a step.
+const INTS_PER_STEP: usize = 8;
+/// A tuple counts as one step, and one more for so many values.
+const VALUES_PER_STEP: usize = 4;
+/// Measures are bounded at every state, so larger sets are not read. That only loosens a bound.
+const MOST_RULES_READ: usize = 8;
+
+/// A position in [`Domain::ints`].
+pub(super) type IntId = Idx<Ints>;
+/// A position in [`Domain::shapes`].
+pub(super) type ShapeId = Idx<Shape>;
+
+pub(super) fn id_at<T>(position: usize) -> Idx<T> {
+    Idx::from_raw(RawIdx::from_u32(pleach_automata::id(position)))
+}
+
+pub(super) fn position_of<T>(id: Idx<T>) -> usize {
+    id.into_raw().into_u32() as usize
+}
+
+/// A root, with abstract values for its arguments.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Shape {
+    symbol: Symbol,
+    pub(super) args: Values,
+}
+
+/// Inclusive bounds on a measure. `None` is no bound.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub(super) low: Option<i128>,
+    pub(super) high: Option<i128>,
+}
+
+/// Whether one value can be less than another, equal to it, and greater.
+#[derive(Clone, Copy)]
+pub(super) struct Orderings {
+    pub(super) less: bool,
+    pub(super) equal: bool,
+    pub(super) greater: bool,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Value {
     /// Unassigned, or dead.
     Unset,
-    /// A position in [`Domain::ints`].
-    Int(u32),
+    Int(IntId),
     Term(Class),
-    /// A term that has been looked into: a position in [`Domain::shapes`]. Keeping it is what
-    /// relates `head(L)` to `tail(L)`.
-    Shaped(Class, u32),
+    /// A term that has been looked into. Keeping its shape is what relates `head(L)` to `tail(L)`.
+    Shaped(Class, ShapeId),
 }
 
 impl Value {
@@ -32,7 +75,7 @@ pub(super) type Values = SmallVec<[Value; 4]>;
 
 /// The integers of an interval that leave one remainder.
 #[derive(Clone, Copy)]
-struct Ints {
+pub(super) struct Ints {
     interval: Interval,
     remainder: i128,
     class: Class,
@@ -40,20 +83,21 @@ struct Ints {
 
 /// Integers are also told apart by their remainders, if the code takes any by small constants.
 pub(super) fn modulus<'a>(functions: impl Iterator<Item = &'a Function>) -> i128 {
-    const LARGEST: i128 = 12;
-    let divisors = functions.flat_map(|function| {
-        function.exprs.values().filter_map(|expr| match *expr {
-            Expr::Arithmetic(Arithmetic::Remainder, _, divisor)
-                if let Expr::Int(divisor @ 2..) = function.exprs[divisor] =>
+    let mut modulus: i128 = 1;
+    for function in functions {
+        for expr in function.exprs.values() {
+            if let Expr::Arithmetic(Arithmetic::Remainder, _, divisor) = *expr
+                && let Expr::Int(divisor @ 2..) = function.exprs[divisor]
             {
-                Some(i128::from(divisor))
+                // A small number times a 64-bit one cannot overflow.
+                let multiple = num_integer::lcm(modulus, i128::from(divisor));
+                if multiple <= LARGEST_MODULUS {
+                    modulus = multiple;
+                }
             }
-            _ => None,
-        })
-    });
-    divisors.fold(1, |modulus, divisor| {
-        (modulus..=LARGEST).find(|it| it % modulus == 0 && it % divisor == 0).unwrap_or(modulus)
-    })
+        }
+    }
+    modulus
 }
 
 pub(super) struct Domain<'a> {
@@ -66,9 +110,9 @@ pub(super) struct Domain<'a> {
     ints: Vec<Ints>,
     /// The ways in which terms have been built, by the program or as inputs. A term is only ever
     /// taken apart in one of these ways.
-    pub(super) shapes: IndexSet<(Symbol, Values), FxBuildHasher>,
+    pub(super) shapes: IndexSet<Shape, FxBuildHasher>,
     shape_classes: Vec<Class>,
-    shapes_by_class: FxHashMap<Class, Vec<u32>>,
+    shapes_by_class: FxHashMap<Class, Vec<ShapeId>>,
     members: FxHashMap<StateId, IndexSet<Value, FxBuildHasher>>,
     /// `false` and `true`.
     pub(super) booleans: [Value; 2],
@@ -86,25 +130,24 @@ impl<'a> Domain<'a> {
         let truths = ["false", "true"].map(|name| store.symbol(name, 0));
         seeds.extend(truths.map(|symbol| store.construct(symbol, &[])));
         seeds.push(Store::ANY);
-        seeds.extend(
-            (0..modulus as i64)
-                .filter(|_| modulus > 1)
-                .map(|value| store.ints(IntSet::single(value))),
-        );
+        if modulus > 1 {
+            for remainder in 0..modulus as i64 {
+                seeds.push(store.ints(IntSet::single(remainder)));
+            }
+        }
         let algebra = Algebra::new(store.automaton(), seeds, &mut budget)?;
         let mut ints = Vec::new();
         for &(interval, class) in algebra.stretches() {
             let is_bounded = interval.low != Interval::BELOW && interval.high != Interval::ABOVE;
             let count =
                 if is_bounded { modulus.min(interval.high - interval.low + 1) } else { modulus };
-            ints.extend((0..count).map(|step| Ints {
-                interval,
-                remainder: (interval.low + step).rem_euclid(modulus),
-                class,
-            }));
+            for step in 0..count {
+                let remainder = (interval.low + step).rem_euclid(modulus);
+                ints.push(Ints { interval, remainder, class });
+            }
         }
         let signature = algebra.symbols().iter().chain(spare.last()).copied().collect();
-        let (shapes, shape_classes, shapes_by_class, members) = Default::default();
+
         let booleans = [Value::Unset; 2];
         let mut domain = Self {
             store,
@@ -113,10 +156,10 @@ impl<'a> Domain<'a> {
             signature,
             modulus,
             ints,
-            shapes,
-            shape_classes,
-            shapes_by_class,
-            members,
+            shapes: IndexSet::default(),
+            shape_classes: Vec::new(),
+            shapes_by_class: FxHashMap::default(),
+            members: FxHashMap::default(),
             booleans,
         };
         domain.booleans = [
@@ -128,24 +171,24 @@ impl<'a> Domain<'a> {
 
     pub(super) fn construct(&mut self, symbol: Symbol, args: Values) -> Result<Value, Exhausted> {
         self.budget.spend(1)?;
-        let shape = (symbol, args);
+        let shape = Shape { symbol, args };
         if let Some(known) = self.shapes.get_index_of(&shape) {
             return Ok(Value::Term(self.shape_classes[known]));
         }
         let classes: SmallVec<[Class; 4]> =
-            shape.1.iter().filter_map(|&arg| self.class(arg)).collect();
+            shape.args.iter().filter_map(|&arg| self.class(arg)).collect();
         let class = self.algebra.apply(symbol, &classes, &mut self.budget)?;
-        self.shapes_by_class.entry(class).or_default().push(id(self.shapes.len()));
+        self.shapes_by_class.entry(class).or_default().push(id_at(self.shapes.len()));
         self.shapes.insert(shape);
         self.shape_classes.push(class);
         Ok(Value::Term(class))
     }
 
-    pub(super) fn class_of_shape(&self, shape: usize) -> Class {
-        self.shape_classes[shape]
+    pub(super) fn class_of_shape(&self, shape: ShapeId) -> Class {
+        self.shape_classes[position_of(shape)]
     }
 
-    pub(super) fn shapes_of(&self, class: Class) -> &[u32] {
+    pub(super) fn shapes_of(&self, class: Class) -> &[ShapeId] {
         self.shapes_by_class.get(&class).map_or(&[], Vec::as_slice)
     }
 
@@ -156,44 +199,51 @@ impl<'a> Domain<'a> {
     /// The abstract values of a set's members. All their shapes become known.
     pub(super) fn members(&mut self, set: StateId) -> Result<Vec<Value>, Exhausted> {
         if !self.members.contains_key(&set) {
-            let mut states = self.store.automaton().reachable([set]);
-            if states.iter().any(|&state| self.store[state].all_except.is_some())
-                && !states.contains(&Store::ANY)
-            {
-                states.push(Store::ANY);
-            }
-            states.retain(|state| !self.members.contains_key(state));
-            for &state in &states {
-                self.budget.spend(self.ints.len() / 8)?;
-                let ints = (0..id(self.ints.len()))
-                    .map(Value::Int)
-                    .filter(|&int| self.is_in(int, state))
-                    .collect();
-                self.members.insert(state, ints);
-            }
-            let rules: Vec<(StateId, Rule)> = states
-                .iter()
-                .rev()
-                .flat_map(|&state| self.rules(state).map(move |rule| (state, rule)))
-                .collect();
-            let mut grew = true;
-            while std::mem::take(&mut grew) {
-                for (state, rule) in &rules {
-                    for args in product(
-                        rule.args.iter().map(|arg| self.members[arg].iter().copied().collect()),
-                        &mut self.budget,
-                    )? {
-                        let value = self.construct(rule.symbol, args)?;
-                        grew |= self.members.entry(*state).or_default().insert(value);
-                    }
-                }
-            }
+            self.find_members(set)?;
         }
         Ok(self.members[&set].iter().copied().collect())
     }
 
+    /// The least solution of: `S → f(S₁ … Sₙ)` and `vᵢ ∈ Sᵢ` give `f(v₁ … vₙ) ∈ S`.
+    fn find_members(&mut self, set: StateId) -> Result<(), Exhausted> {
+        let mut states = self.store.automaton().reachable([set]);
+        let is_open = states.iter().any(|&state| self.store[state].all_except.is_some());
+        if is_open && !states.contains(&Store::ANY) {
+            states.push(Store::ANY);
+        }
+        states.retain(|state| !self.members.contains_key(state));
+        for &state in &states {
+            self.budget.spend(self.ints.len() / INTS_PER_STEP)?;
+            let ints = (0..self.ints.len())
+                .map(|position| Value::Int(id_at(position)))
+                .filter(|&int| self.is_in(int, state))
+                .collect();
+            self.members.insert(state, ints);
+        }
+        let mut rules = Vec::new();
+        for &state in states.iter().rev() {
+            for rule in self.rules(state) {
+                rules.push((state, rule));
+            }
+        }
+        let mut grew = true;
+        while grew {
+            grew = false;
+            for (state, rule) in &rules {
+                let choices =
+                    rule.args.iter().map(|arg| self.members[arg].iter().copied().collect());
+                for args in product(choices, &mut self.budget)? {
+                    let value = self.construct(rule.symbol, args)?;
+                    grew |= self.members.entry(*state).or_default().insert(value);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn rules(&self, state: StateId) -> impl Iterator<Item = Rule> {
-        let (held, alphabet) = (&self.store[state], self.store.alphabet());
+        let held = &self.store[state];
+        let alphabet = self.store.alphabet();
         let open = self.signature.iter().filter(|&&symbol| held.is_open_to(symbol));
         held.rules
             .iter()
@@ -206,12 +256,11 @@ impl<'a> Domain<'a> {
     }
 
     /// A zero divisor gives no result.
-    pub(super) fn arithmetic(&self, operator: Arithmetic, left: u32, right: u32) -> Values {
-        let (a, b) = (self.ints[left as usize], self.ints[right as usize]);
-        let (mut results, divisor) = (
-            solver_operator(operator).apply(&a.set(), &b.set()),
-            b.set().as_single().map(i128::from),
-        );
+    pub(super) fn arithmetic(&self, operator: Arithmetic, left: IntId, right: IntId) -> Values {
+        let a = self.ints[position_of(left)];
+        let b = self.ints[position_of(right)];
+        let mut results = solver_operator(operator).apply(&a.set(), &b.set());
+        let divisor = b.set().as_single().map(i128::from);
         let remainder = match operator {
             Arithmetic::Add => Some(a.remainder + b.remainder),
             Arithmetic::Subtract => Some(a.remainder - b.remainder),
@@ -232,13 +281,13 @@ impl<'a> Domain<'a> {
     }
 
     /// Bounds on the measure of a value that is set.
-    pub(super) fn measures(&self, value: Value) -> Option<(Option<i128>, Option<i128>)> {
+    pub(super) fn measures(&self, value: Value) -> Option<Bounds> {
         if let Value::Int(int) = value {
-            let Interval { low, high } = self.ints[int as usize].interval;
-            return Some((
-                (low != Interval::BELOW).then_some(low),
-                (high != Interval::ABOVE).then_some(high),
-            ));
+            let Interval { low, high } = self.ints[position_of(int)].interval;
+            return Some(Bounds {
+                low: (low != Interval::BELOW).then_some(low),
+                high: (high != Interval::ABOVE).then_some(high),
+            });
         }
         let closed = self
             .algebra
@@ -248,56 +297,62 @@ impl<'a> Domain<'a> {
             .filter(|state| state.all_except.is_none());
         let all_roots = |are_constants: bool| {
             closed.clone().any(|state| {
-                state
-                    .rules
-                    .iter()
-                    .take(9)
-                    .enumerate()
-                    .all(|(at, rule)| at < 8 && rule.args.is_empty() == are_constants)
+                state.rules.len() <= MOST_RULES_READ
+                    && state.rules.iter().all(|rule| rule.args.is_empty() == are_constants)
             })
         };
-        Some((Some(all_roots(false).into()), all_roots(true).then_some(0)))
+        // A constant has depth 0, and any other term at least 1.
+        let low = if all_roots(false) { 1 } else { 0 };
+        let high = if all_roots(true) { Some(0) } else { None };
+        Some(Bounds { low: Some(low), high })
     }
 
-    pub(super) fn may_be_zero(&self, int: u32) -> bool {
-        self.ints[int as usize].set().contains(0)
+    pub(super) fn may_be_zero(&self, int: IntId) -> bool {
+        self.ints[position_of(int)].set().contains(0)
     }
 
-    /// Whether the left can be less than the right, equal to it, and greater.
-    pub(super) fn ordering(&self, left: u32, right: u32) -> [bool; 3] {
-        let (a, b) = (self.ints[left as usize].interval, self.ints[right as usize].interval);
+    pub(super) fn ordering(&self, left: IntId, right: IntId) -> Orderings {
+        let a = self.ints[position_of(left)].interval;
+        let b = self.ints[position_of(right)].interval;
         let is_mixed = a == b && (a.low != a.high || i64::try_from(a.low).is_err());
-        [a.low < b.low || is_mixed, left == right, a.low > b.low || is_mixed]
-    }
-
-    /// Whether the values can differ, and whether they can be equal.
-    pub(super) fn equality(&self, left: Value, right: Value) -> [bool; 2] {
-        let is_single =
-            |class| self.algebra.states(class).iter().any(|&state| self.store.is_single(state));
-        match (left, right) {
-            (Value::Shaped(_, a), Value::Shaped(_, b)) if a != b => [true, false],
-            _ if left.plain() != right.plain() => [true, false],
-            _ => [!self.class(left).is_some_and(is_single), true],
+        Orderings {
+            less: a.low < b.low || is_mixed,
+            equal: left == right,
+            greater: a.low > b.low || is_mixed,
         }
     }
 
-    fn ints_in(&self, set: &IntSet, remainder: Option<i128>) -> Values {
-        let overlapping = set.intervals().iter().flat_map(|interval| {
-            let start = self.ints.partition_point(|ints| ints.interval.high < interval.low);
-            start..self.ints.partition_point(|ints| ints.interval.low <= interval.high)
-        });
-        let fits = |&at: &usize| {
-            remainder.is_none_or(|remainder| {
-                remainder.rem_euclid(self.modulus) == self.ints[at].remainder
-            })
+    /// Values that can differ count as both less and greater.
+    pub(super) fn equality(&self, left: Value, right: Value) -> Orderings {
+        let is_single =
+            |class| self.algebra.states(class).iter().any(|&state| self.store.is_single(state));
+        let is_distinct = match (left, right) {
+            (Value::Shaped(_, a), Value::Shaped(_, b)) if a != b => true,
+            _ => left.plain() != right.plain(),
         };
-        overlapping.filter(fits).map(|at| Value::Int(id(at))).collect()
+        let may_differ = is_distinct || !self.class(left).is_some_and(is_single);
+        Orderings { less: may_differ, equal: !is_distinct, greater: may_differ }
+    }
+
+    fn ints_in(&self, set: &IntSet, remainder: Option<i128>) -> Values {
+        let remainder = remainder.map(|remainder| remainder.rem_euclid(self.modulus));
+        let mut values = Values::new();
+        for interval in set.intervals() {
+            let start = self.ints.partition_point(|ints| ints.interval.high < interval.low);
+            let end = self.ints.partition_point(|ints| ints.interval.low <= interval.high);
+            for position in start..end {
+                if remainder.is_none_or(|remainder| remainder == self.ints[position].remainder) {
+                    values.push(Value::Int(id_at(position)));
+                }
+            }
+        }
+        values
     }
 
     fn class(&self, value: Value) -> Option<Class> {
         match value {
             Value::Unset => None,
-            Value::Int(int) => Some(self.ints[int as usize].class),
+            Value::Int(int) => Some(self.ints[position_of(int)].class),
             Value::Term(class) | Value::Shaped(class, _) => Some(class),
         }
     }
@@ -316,14 +371,17 @@ pub(super) fn product(
 ) -> Result<Vec<Values>, Exhausted> {
     let choices: Vec<_> = choices.collect();
     let count = choices.iter().fold(1, |count: usize, values| count.saturating_mul(values.len()));
-    budget.spend(count.saturating_mul(1 + choices.len() / 4))?;
-    let tuple = |mut number: usize| {
-        let pick = |values: &Vec<Value>| {
-            let value = values[number % values.len()];
-            number /= values.len();
-            value
-        };
-        choices.iter().map(pick).collect()
-    };
-    Ok((0..count).map(tuple).collect())
+    budget.spend(count.saturating_mul(1 + choices.len() / VALUES_PER_STEP))?;
+    let mut tuples = Vec::with_capacity(count);
+    for number in 0..count {
+        // Each digit of the number picks from one list.
+        let mut digits = number;
+        let mut tuple = Values::with_capacity(choices.len());
+        for values in &choices {
+            tuple.push(values[digits % values.len()]);
+            digits /= values.len();
+        }
+        tuples.push(tuple);
+    }
+    Ok(tuples)
 }

@@ -1,29 +1,41 @@
 //! Which registers may still be read. Forgetting the others is what keeps states few.
+//!
+//! The usual backward analysis, repeated until nothing changes:
+//! `live(address) = reads ∪ (live(next) − writes) ∪ live(jump)`.
 
 use fixedbitset::FixedBitSet;
 use pleach_automata::{Budget, Exhausted};
 use pleach_lang::code::{Code, Instruction, Register};
 use smallvec::{SmallVec, smallvec};
 
+/// Sets of registers are bit sets, so one step handles several words of them.
+const REGISTERS_PER_STEP: usize = 256;
+
 /// For each address, the registers that are live before it.
 pub(super) fn live_registers(
     code: &Code,
     budget: &mut Budget,
 ) -> Result<Vec<FixedBitSet>, Exhausted> {
-    let cost = code.instructions.len() * (1 + code.registers / 256);
+    let cost = code.instructions.len() * (1 + code.registers / REGISTERS_PER_STEP);
     budget.spend(cost)?;
     let mut live = vec![FixedBitSet::with_capacity(code.registers); code.instructions.len()];
     loop {
         let mut changed = false;
         for (address, instruction) in code.instructions.iter().enumerate().rev() {
             let Effects { reads, writes, next, jump } = effects(instruction, address);
-            let mut before = next.map_or_else(
-                || FixedBitSet::with_capacity(code.registers),
-                |next| live[next].clone(),
-            );
-            writes.iter().for_each(|register| before.remove(register.index()));
-            jump.into_iter().for_each(|target| before.union_with(&live[target]));
-            reads.iter().for_each(|register| before.insert(register.index()));
+            let mut before = match next {
+                Some(next) => live[next].clone(),
+                None => FixedBitSet::with_capacity(code.registers),
+            };
+            for register in &writes {
+                before.remove(register.index());
+            }
+            if let Some(target) = jump {
+                before.union_with(&live[target]);
+            }
+            for register in &reads {
+                before.insert(register.index());
+            }
             changed |= before != live[address];
             live[address] = before;
         }

@@ -4,6 +4,10 @@
 //! classes. A state is one class for each live variable, so relations between variables survive,
 //! and a function is a table from argument classes to result classes. There are finitely many
 //! states, and every real run maps onto them: a check that none of them fails is proved.
+//!
+//! This is abstract interpretation (Cousot and Cousot, 1977) over a finite domain. The number of
+//! states is exponential in the number of live variables, so the program is sliced first, and each
+//! [`Attempt`] has a budget.
 
 mod affine;
 mod domain;
@@ -13,7 +17,7 @@ mod state;
 mod step;
 mod tabulation;
 
-use pleach_automata::{Budget, Exhausted, StateId};
+use pleach_automata::{Budget, Exhausted};
 use pleach_flow::{Report, Role};
 use pleach_lang::{code::Code, run::FunctionId};
 use pleach_solver::Expr;
@@ -21,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use self::{
     domain::Domain,
-    tabulation::{Body, Tabulation},
+    tabulation::{Body, Start, Tabulation},
 };
 use crate::{
     execute::Runner,
@@ -40,13 +44,16 @@ pub(crate) struct Attempt {
     pub(crate) measured: bool,
 }
 
+/// Far enough to see what a wrapper and its caller pass, without taking in the whole program.
+const NEAR_CALLERS: usize = 2;
+
 /// From cheap to thorough.
 pub(crate) const ATTEMPTS: [Attempt; 7] = {
     let local = Attempt { callers: 0, sliced: true, enriched: false, measured: false };
     let global = Attempt { callers: usize::MAX, ..local };
     [
         local,
-        Attempt { callers: 2, ..local },
+        Attempt { callers: NEAR_CALLERS, ..local },
         global,
         Attempt { measured: true, ..local },
         Attempt { measured: true, ..global },
@@ -85,14 +92,16 @@ pub(crate) fn prove(
             };
             let state = runner.adopt(state);
             // The code's own integers are seeds already; the solver's would only split classes.
-            seeds.extend((is_found || !runner.store[state].rules.is_empty()).then_some(state));
+            if is_found || !runner.store[state].rules.is_empty() {
+                seeds.push(state);
+            }
         }
         bodies.insert(
             id,
             Body::new(runner, id, Code::compile(&function.kept), &mut seeds, &mut budget)?,
         );
     }
-    let mut arguments: Vec<(FunctionId, Vec<StateId>)> = Vec::new();
+    let mut arguments: Vec<Start> = Vec::new();
     for &start in starts {
         let item = runner.item(start);
         let template = report.analysis().template(item);
@@ -100,9 +109,9 @@ pub(crate) fn prove(
             .params
             .iter()
             .map(|&param| runner.adopt(report.joined(item, param, template.entry)));
-        arguments.push((start, sets.collect()));
+        arguments.push(Start { function: start, sets: sets.collect() });
     }
-    seeds.extend(arguments.iter().flat_map(|(_, sets)| sets));
+    seeds.extend(arguments.iter().flat_map(|start| &start.sets));
     let modulus = domain::modulus(functions.values().map(|function| &function.kept));
     let domain = Domain::new(&mut runner.store, &runner.spare, seeds, modulus, budget)?;
     let failing =

@@ -3,6 +3,8 @@
 //! A statement is kept if it holds a check or a call that leads to one, assigns a variable that a
 //! kept one reads, can jump, assumes something about such a variable, or has a kept one inside it.
 //! Leaving out the rest can only add runs, since all that they can do to the others is to end them.
+//!
+//! This is a backward slice (Weiser, "Program slicing", 1981) that ignores the order of statements.
 
 use indexmap::IndexMap;
 use la_arena::ArenaMap;
@@ -45,7 +47,8 @@ pub(super) fn slice(
     drops_statements: bool,
     budget: &mut Budget,
 ) -> Result<IndexMap<FunctionId, Sliced>, Exhausted> {
-    let (mut wanted, mut sliced) = (above.clone(), IndexMap::new());
+    let mut wanted = above.clone();
+    let mut sliced = IndexMap::new();
     while let Some(&id) = wanted.get_index(sliced.len()) {
         let function = program.function(id);
         budget.spend(function.exprs.len() + function.stmts.len())?;
@@ -59,17 +62,21 @@ pub(super) fn slice(
         };
         let uses: ArenaMap<StmtId, Uses> =
             function.stmts.iter().map(|(id, stmt)| (id, Uses::new(function, stmt))).collect();
-        let seeds = function.stmts.iter().filter(|&(stmt, kind)| {
-            let mut exprs = uses[stmt].exprs.iter().map(|&expr| (expr, &function.exprs[expr]));
-            !drops_statements
+        let is_sought = |expr: ExprId| {
+            sites.contains(&Site::Expr(expr))
+                || matches!(&function.exprs[expr], Expr::Call { name, .. } if leads_to_check(name))
+        };
+        let mut criteria = Vec::new();
+        for (stmt, kind) in function.stmts.iter() {
+            if !drops_statements
                 || sites.contains(&Site::Stmt(stmt))
                 || matches!(kind, Stmt::Return(_))
-                || exprs.any(|(id, expr)| {
-                    sites.contains(&Site::Expr(id))
-                        || matches!(expr, Expr::Call { name, .. } if leads_to_check(name))
-                })
-        });
-        let kept = close(function, &uses, seeds.map(|(stmt, _)| stmt).collect());
+                || uses[stmt].exprs.iter().any(|&expr| is_sought(expr))
+            {
+                criteria.push(stmt);
+            }
+        }
+        let kept = close(function, &uses, criteria);
         let mut copy = Sliced {
             kept: Function::clone(function),
             exprs: FxHashSet::default(),
@@ -83,20 +90,22 @@ pub(super) fn slice(
             copy.exprs.extend(&uses.exprs);
             copy.locals.extend(&uses.reads);
             for &expr in &uses.exprs {
-                if let Expr::Call { name, .. } = &function.exprs[expr] {
-                    let has_contract =
-                        |callee: &Function| callee.is_entry() && callee.result.is_some();
-                    wanted.extend(
-                        program
-                            .function_named(name)
-                            .filter(|&callee| !has_contract(program.function(callee))),
-                    );
+                if let Expr::Call { name, .. } = &function.exprs[expr]
+                    && let Some(callee) = program.function_named(name)
+                    && !has_contract(program.function(callee))
+                {
+                    wanted.insert(callee);
                 }
             }
         }
         sliced.insert(id, copy);
     }
     Ok(sliced)
+}
+
+/// A call of such a function is taken at its declared result, so its body is not needed.
+fn has_contract(function: &Function) -> bool {
+    function.is_entry() && function.result.is_some()
 }
 
 /// What a statement itself evaluates, reads and assigns, apart from its blocks.
@@ -108,8 +117,10 @@ struct Uses {
 
 impl Uses {
     fn new(function: &Function, stmt: &Stmt) -> Self {
-        let (mut exprs, mut reads, mut writes, mut patterns) =
-            (stmt.exprs().collect::<Vec<_>>(), Vec::new(), Vec::new(), Vec::new());
+        let mut exprs: Vec<_> = stmt.exprs().collect();
+        let mut reads = Vec::new();
+        let mut writes = Vec::new();
+        let mut patterns = Vec::new();
         match stmt {
             Stmt::Assign(local, _) => writes.push(*local),
             Stmt::Match { cases, .. } => patterns.extend(cases.iter().map(|case| case.pattern)),
@@ -134,6 +145,7 @@ impl Uses {
     }
 }
 
+/// The pending statements, and all that they depend on.
 fn close(
     function: &Function,
     uses: &ArenaMap<StmtId, Uses>,
@@ -143,16 +155,20 @@ fn close(
     // For each variable, the statements that assign it or assume something about it.
     let mut affecting: FxHashMap<Local, Vec<StmtId>> = FxHashMap::default();
     for (stmt, kind) in function.stmts.iter() {
-        kind.blocks().flatten().for_each(|&child| _ = parents.insert(child, stmt));
+        for &child in kind.blocks().flatten() {
+            parents.insert(child, stmt);
+        }
         let is_assumption = matches!(kind, Stmt::Assert(_) | Stmt::Assume(_));
-        for &local in if is_assumption { &uses[stmt].reads } else { &uses[stmt].writes } {
+        let affected = if is_assumption { &uses[stmt].reads } else { &uses[stmt].writes };
+        for &local in affected {
             affecting.entry(local).or_default().push(stmt);
         }
     }
     let mut jumps: FxHashMap<StmtId, Vec<StmtId>> = FxHashMap::default();
-    for (stmt, _) in
-        function.stmts.iter().filter(|(_, kind)| matches!(kind, Stmt::Break | Stmt::Continue))
-    {
+    for (stmt, kind) in function.stmts.iter() {
+        if !matches!(kind, Stmt::Break | Stmt::Continue) {
+            continue;
+        }
         let mut outer = std::iter::successors(Some(stmt), |&inner| parents.get(inner).copied());
         if let Some(repeated) =
             outer.find(|&outer| matches!(function.stmts[outer], Stmt::While { .. }))
@@ -163,11 +179,13 @@ fn close(
     let mut kept = FxHashSet::default();
     while let Some(stmt) = pending.pop() {
         if kept.insert(stmt) {
-            pending.extend(parents.get(stmt));
+            if let Some(&parent) = parents.get(stmt) {
+                pending.push(parent);
+            }
             pending.extend(jumps.remove(&stmt).unwrap_or_default());
-            pending.extend(
-                uses[stmt].reads.iter().filter_map(|local| affecting.remove(local)).flatten(),
-            );
+            for local in &uses[stmt].reads {
+                pending.extend(affecting.remove(local).unwrap_or_default());
+            }
         }
     }
     kept

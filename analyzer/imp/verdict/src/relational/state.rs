@@ -8,7 +8,7 @@ use pleach_lang::code::Register;
 
 use super::{
     affine::{Form, Space},
-    domain::{Domain, Value},
+    domain::{Bounds, Domain, Value},
 };
 
 #[derive(Clone, Debug)]
@@ -18,11 +18,25 @@ pub(super) struct State {
     pub(super) space: Option<Space>,
 }
 
+/// A function with argument classes: a position in the tabulation's calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct CallId(usize);
+
+impl CallId {
+    pub(super) fn new(index: usize) -> Self {
+        Self(index)
+    }
+
+    pub(super) fn index(self) -> usize {
+        self.0
+    }
+}
+
 /// States with the same key are joined.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     /// Which function and argument classes this state belongs to.
-    pub(super) call: usize,
+    pub(super) call: CallId,
     pub(super) address: usize,
     pub(super) registers: Box<[Value]>,
 }
@@ -49,7 +63,9 @@ impl State {
 
     pub(super) fn assign(&mut self, register: Register, value: Value, measure: Option<&Form>) {
         self.at.registers[register.index()] = value;
-        self.space.iter_mut().for_each(|space| space.assign(register.index(), measure));
+        if let Some(space) = &mut self.space {
+            space.assign(register.index(), measure);
+        }
     }
 
     /// Puts the arguments of the term in `subject` into registers, given as `(position, register)`.
@@ -60,19 +76,17 @@ impl State {
         fields: impl Iterator<Item = (usize, Register)>,
     ) {
         let fields: Vec<_> = fields.collect();
-        fields
-            .iter()
-            .for_each(|&(position, field)| self.at.registers[field.index()] = args[position]);
+        for &(position, field) in &fields {
+            self.at.registers[field.index()] = args[position];
+        }
         let Some(space) = &mut self.space else { return };
         let is_spine = |position: usize| {
             position + 1 == args.len() && !matches!(args[position], Value::Int(_))
         };
         // The subject may be one of the fields, so what is read from it goes first.
         for &(position, field) in fields.iter().rev() {
-            space.assign(
-                field.index(),
-                is_spine(position).then(|| measure(subject).shifted(-1)).as_ref(),
-            );
+            let depth = if is_spine(position) { Some(measure(subject).shifted(-1)) } else { None };
+            space.assign(field.index(), depth.as_ref());
         }
     }
 
@@ -81,36 +95,50 @@ impl State {
     }
 
     pub(super) fn require_zero(&mut self, form: &Form) {
-        self.space.iter_mut().for_each(|space| space.require_zero(form));
+        if let Some(space) = &mut self.space {
+            space.require_zero(form);
+        }
     }
 
     /// Lets the classes and the equalities inform each other. False if they contradict each other.
     pub(super) fn reconcile(&mut self, domain: &Domain<'_>) -> bool {
         let Some(space) = &mut self.space else { return true };
-        let bounds = self
-            .at
-            .registers
-            .iter()
-            .enumerate()
-            .filter_map(|(at, &value)| Some((at, domain.measures(value)?)));
-        let bounds: Vec<_> = bounds.collect();
-        for &(at, (low, high)) in &bounds {
-            if let Some(only) = low.filter(|_| low == high) {
-                space.require_zero(&Form::of(at).shifted(-only));
+        let mut bounded = Vec::new();
+        for (register, &value) in self.at.registers.iter().enumerate() {
+            let Some(bounds) = domain.measures(value) else { continue };
+            if let Some(only) = bounds.low
+                && bounds.low == bounds.high
+            {
+                space.require_zero(&Form::of(register).shifted(-only));
+            }
+            bounded.push((register, bounds));
+        }
+        if space.is_empty() {
+            return false;
+        }
+        let zero = Bounds { low: Some(0), high: Some(0) };
+        for (position, &(register, bounds)) in bounded.iter().enumerate() {
+            for &(other, other_bounds) in &bounded[..position] {
+                if let Some(gap) = space.value(&Form::of(register).plus(other, -1))
+                    && !can_differ_by(bounds, other_bounds, gap)
+                {
+                    return false;
+                }
+            }
+            if let Some(value) = space.value(&Form::of(register))
+                && !can_differ_by(bounds, zero, value)
+            {
+                return false;
             }
         }
-        let at_most = |low: Option<i128>, high: Option<i128>, gap: i128| {
-            low.zip(high).is_none_or(|(low, high)| low <= high.saturating_add(gap))
-        };
-        let zero = (usize::MAX, (Some(0), Some(0)));
-        let agree = |(position, &(a, (a_low, a_high))): (usize, &(usize, _))| {
-            bounds[..position].iter().chain([&zero]).all(|&(b, (b_low, b_high))| {
-                let form = if b == zero.0 { Form::of(a) } else { Form::of(a).plus(b, -1) };
-                space.value(&form).is_none_or(|gap| {
-                    at_most(a_low, b_high, gap) && at_most(b_low, a_high, gap.saturating_neg())
-                })
-            })
-        };
-        !space.is_empty() && bounds.iter().enumerate().all(agree)
+        true
     }
+}
+
+/// Whether `left − right = gap` has a solution within the bounds.
+fn can_differ_by(left: Bounds, right: Bounds, gap: i128) -> bool {
+    let at_most = |low: Option<i128>, high: Option<i128>, gap: i128| {
+        low.zip(high).is_none_or(|(low, high)| low <= high.saturating_add(gap))
+    };
+    at_most(left.low, right.high, gap) && at_most(right.low, left.high, gap.saturating_neg())
 }

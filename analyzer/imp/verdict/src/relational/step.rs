@@ -1,5 +1,7 @@
 //! What each instruction does to an abstract state.
 
+use std::cmp::Ordering;
+
 use pleach_automata::Exhausted;
 use pleach_lang::{
     code::{Instruction, Register},
@@ -8,7 +10,7 @@ use pleach_lang::{
 
 use super::{
     affine::Form,
-    domain::{Value, Values},
+    domain::{Orderings, Value, Values},
     state::{State, difference, measure},
     tabulation::{Body, Tabulation, Waiting},
 };
@@ -50,6 +52,7 @@ impl Tabulation<'_> {
                 let is_in = self.domain.is_in(state.get(operand), set);
                 self.truths(&state, target, [!is_in, is_in])
             }
+            // depth(f(…, last)) = depth(last) + 1, where an integer has depth 0.
             (Instruction::Construct { target, args, .. }, &Resolved::Symbol { symbol, .. }) => {
                 let value = self
                     .domain
@@ -68,6 +71,7 @@ impl Tabulation<'_> {
                     Some(args.last().map(depth).unwrap_or_default()),
                 )
             }
+            // `x = f.i(y)` fails unless `y` has the root `f`, and goes on with each shape of `y`.
             (
                 &Instruction::Project { target, index, operand, site, .. },
                 &Resolved::Symbol { rooted, .. },
@@ -98,14 +102,14 @@ impl Tabulation<'_> {
                 self.jump(state, address)
             }
             (&Instruction::Branch { condition, if_true, if_false, site }, _) => {
-                match self
-                    .domain
-                    .booleans
-                    .iter()
-                    .position(|&truth| truth == state.get(condition).plain())
-                {
-                    Some(truth) => self.jump(state, [if_false, if_true][truth]),
-                    None => self.fail(&state, site, Failure::NotABoolean),
+                let value = state.get(condition).plain();
+                let [no, yes] = self.domain.booleans;
+                if value == no {
+                    self.jump(state, if_false)
+                } else if value == yes {
+                    self.jump(state, if_true)
+                } else {
+                    self.fail(&state, site, Failure::NotABoolean)
                 }
             }
             (&Instruction::Negate { target, operand, site }, _) => {
@@ -123,13 +127,16 @@ impl Tabulation<'_> {
             (&Instruction::Compare { target, operator, left, right, site }, _) => {
                 self.compare(state, target, operator, [left, right], site)
             }
+            // Arguments must be as declared. A contract then stands for the body.
             (Instruction::Call { target, args, site, .. }, Resolved::Call(callee, declared)) => {
                 if args.iter().zip(&declared.params).any(|(&arg, set)| {
                     set.is_some_and(|set| !self.domain.is_in(state.get(arg), set))
                 }) {
                     return self.fail(&state, *site, Failure::ArgumentMismatch);
                 }
-                if let Some(result) = declared.result.filter(|_| declared.is_contract) {
+                if declared.is_contract
+                    && let Some(result) = declared.result
+                {
                     let results = self.domain.members(result)?;
                     return self.fork(&state, *target, &results, None);
                 }
@@ -156,11 +163,12 @@ impl Tabulation<'_> {
         values: &[Value],
         measure: Option<Form>,
     ) -> Done {
-        values.iter().try_for_each(|&value| {
+        for &value in values {
             let mut fork = state.clone();
             fork.assign(target, value, measure.as_ref());
-            self.jump(fork, state.at.address + 1)
-        })
+            self.jump(fork, state.at.address + 1)?;
+        }
+        Ok(())
     }
 
     fn jump(&mut self, mut state: State, address: usize) -> Done {
@@ -170,14 +178,12 @@ impl Tabulation<'_> {
 
     /// Goes on with `false`, `true` or both.
     fn truths(&mut self, state: &State, target: Register, possible: [bool; 2]) -> Done {
-        let truths: Values = self
-            .domain
-            .booleans
-            .into_iter()
-            .zip(possible)
-            .filter(|truth| truth.1)
-            .map(|truth| truth.0)
-            .collect();
+        let mut truths = Values::new();
+        for (truth, is_possible) in self.domain.booleans.into_iter().zip(possible) {
+            if is_possible {
+                truths.push(truth);
+            }
+        }
         self.fork(state, target, &truths, Some(Form::default()))
     }
 
@@ -219,36 +225,38 @@ impl Tabulation<'_> {
         [left, right]: [Register; 2],
         site: Site,
     ) -> Done {
-        let (gap, is_equality) = (
-            difference(left, right),
-            matches!(comparison, Comparison::Equal | Comparison::NotEqual),
-        );
-        // Whether the left can be less than the right, equal to it, and greater. Terms that differ
-        // count as both less and greater.
-        let [less, equal, greater] = match (state.get(left), state.get(right)) {
+        let gap = difference(left, right);
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let Orderings { less, equal, greater } = match (state.get(left), state.get(right)) {
             (Value::Int(_), Value::Int(_)) if let Some(gap) = state.value_of(&gap) => {
-                [gap < 0, gap == 0, gap > 0]
+                Orderings { less: gap < 0, equal: gap == 0, greater: gap > 0 }
             }
             (Value::Int(a), Value::Int(b)) => self.domain.ordering(a, b),
-            (a, b) if is_equality => {
-                let [differ, equal] = self.domain.equality(a, b);
-                [differ, equal, differ]
-            }
+            (a, b) if is_equality => self.domain.equality(a, b),
             _ => return self.fail(&state, site, Failure::NotAnInteger),
         };
-        let holds = match comparison {
-            Comparison::Equal => [false, true, false],
-            Comparison::NotEqual => [true, false, true],
-            Comparison::Less => [true, false, false],
-            Comparison::LessOrEqual => [true, true, false],
-            Comparison::Greater => [false, false, true],
-            Comparison::GreaterOrEqual => [false, true, true],
-        };
-        let unequal = [false, true].map(|truth| {
-            left != right && (less && holds[0] == truth || greater && holds[2] == truth)
-        });
-        self.truths(&state, target, unequal)?;
+        // The values differ, which a register cannot do from itself.
+        let mut if_unequal = [false; 2];
+        if left != right {
+            if_unequal[usize::from(holds(comparison, Ordering::Less))] |= less;
+            if_unequal[usize::from(holds(comparison, Ordering::Greater))] |= greater;
+        }
+        self.truths(&state, target, if_unequal)?;
+        // Or they are equal, and then so are their measures.
+        let mut if_equal = [false; 2];
+        if_equal[usize::from(holds(comparison, Ordering::Equal))] = equal;
         state.require_zero(&gap);
-        self.truths(&state, target, [false, true].map(|truth| equal && holds[1] == truth))
+        self.truths(&state, target, if_equal)
+    }
+}
+
+fn holds(comparison: Comparison, ordering: Ordering) -> bool {
+    match comparison {
+        Comparison::Equal => ordering.is_eq(),
+        Comparison::NotEqual => ordering.is_ne(),
+        Comparison::Less => ordering.is_lt(),
+        Comparison::LessOrEqual => ordering.is_le(),
+        Comparison::Greater => ordering.is_gt(),
+        Comparison::GreaterOrEqual => ordering.is_ge(),
     }
 }

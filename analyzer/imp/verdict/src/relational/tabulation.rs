@@ -2,6 +2,10 @@
 //!
 //! Two things can turn up after a state has needed them: another result of a call, and another
 //! shape of a class. So a state that needs either waits there, and is resumed with each.
+//!
+//! The tables are the functional approach of Sharir and Pnueli ("Two approaches to interprocedural
+//! data flow analysis", 1981), filled on demand as by Reps, Horwitz and Sagiv ("Precise
+//! interprocedural dataflow analysis via graph reachability", 1995).
 
 use std::rc::Rc;
 
@@ -17,14 +21,25 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{
     affine::{Form, Space},
-    domain::{Domain, Value, Values, product},
+    domain::{Domain, Value, Values, id_at, position_of, product},
     liveness::live_registers,
-    state::{Key, State, measure},
+    state::{CallId, Key, State, measure},
 };
 use crate::{
     execute::{Declared, Resolved, Runner},
     target::Target,
 };
+
+/// Copying and hashing so many registers takes about as long as the rest of a step.
+const REGISTERS_PER_STEP: usize = 16;
+/// Cancellation is looked for too seldom to slow the proof down.
+const STATES_BETWEEN_POLLS: u64 = 4096;
+
+/// A function at which runs start, with a set for each argument.
+pub(super) struct Start {
+    pub(super) function: FunctionId,
+    pub(super) sets: Vec<StateId>,
+}
 
 pub(super) struct Body {
     pub(super) code: Code,
@@ -42,8 +57,11 @@ impl Body {
         seeds: &mut Vec<StateId>,
         budget: &mut Budget,
     ) -> Result<Self, Exhausted> {
-        let (resolved, declared) = (runner.resolve(id, &code), runner.declared(id));
-        seeds.extend(declared.result);
+        let resolved = runner.resolve(id, &code);
+        let declared = runner.declared(id);
+        if let Some(result) = declared.result {
+            seeds.push(result);
+        }
         for resolved in &resolved {
             match resolved {
                 Resolved::Nothing => {}
@@ -94,17 +112,16 @@ impl<'a> Tabulation<'a> {
         targets: &[Target],
         poll: &'a dyn Fn(),
     ) -> Self {
-        let (failing, calls, seen, pending, inspecting) = Default::default();
         Self {
             domain,
             bodies,
             poll,
             open: targets.iter().copied().collect(),
-            failing,
-            calls,
-            seen,
-            pending,
-            inspecting,
+            failing: Vec::new(),
+            calls: IndexMap::default(),
+            seen: FxHashMap::default(),
+            pending: Vec::new(),
+            inspecting: FxHashMap::default(),
             announced: 0,
         }
     }
@@ -112,25 +129,27 @@ impl<'a> Tabulation<'a> {
     /// The targets that some abstract run fails.
     pub(super) fn run(
         mut self,
-        starts: &[(FunctionId, Vec<StateId>)],
+        starts: &[Start],
         measured: bool,
     ) -> Result<Vec<Target>, Exhausted> {
-        for (function, sets) in starts {
+        for Start { function, sets } in starts {
             let live = &self.bodies[function].live[0];
-            let members = sets.iter().enumerate().map(|(at, &set)| {
-                if live[at] { self.domain.members(set) } else { Ok(vec![Value::Unset]) }
-            });
-            let members: Vec<_> = members.collect::<Result<_, _>>()?;
+            let mut members = Vec::new();
+            for (param, &set) in sets.iter().enumerate() {
+                if live[param] {
+                    members.push(self.domain.members(set)?);
+                } else {
+                    members.push(vec![Value::Unset]);
+                }
+            }
+            // Nothing relates the arguments' measures at a start.
+            let measures = measured.then(|| Space::origin(0).map(sets.iter().map(|_| None)));
             for args in product(members.into_iter(), &mut self.domain.budget)? {
-                self.enter(
-                    *function,
-                    args,
-                    measured.then(|| Space::origin(0).map(sets.iter().map(|_| None))),
-                )?;
+                self.enter(*function, args, measures.clone())?;
             }
         }
         for step in 0_u64.. {
-            if step % 4096 == 0 {
+            if step % STATES_BETWEEN_POLLS == 0 {
                 (self.poll)();
             }
             self.announce_shapes()?;
@@ -145,27 +164,35 @@ impl<'a> Tabulation<'a> {
     /// Queues a state, unless it is impossible or adds nothing to those seen.
     pub(super) fn offer(&mut self, mut state: State) -> Result<(), Exhausted> {
         self.domain.budget.spend(
-            1 + state.at.registers.len() / 16 + state.space.as_ref().map_or(0, Space::cost),
+            1 + state.at.registers.len() / REGISTERS_PER_STEP
+                + state.space.as_ref().map_or(0, Space::cost),
         )?;
         if !state.reconcile(&self.domain) {
             return Ok(());
         }
         let zero = Form::default();
         for dead in self.body(&state.at).live[state.at.address].zeroes() {
-            if std::mem::replace(&mut state.at.registers[dead], Value::Unset) != Value::Unset {
-                state.space.iter_mut().for_each(|space| space.assign(dead, Some(&zero)));
+            let old = std::mem::replace(&mut state.at.registers[dead], Value::Unset);
+            if old != Value::Unset
+                && let Some(space) = &mut state.space
+            {
+                space.assign(dead, Some(&zero));
             }
         }
-        let grown = match self.seen.get_mut(&state.at) {
-            Some(known) => grow(known, state.space).then(|| known.clone()),
-            None => Some(
-                self.seen
-                    .entry(state.at.clone())
-                    .or_insert(state.space.map(|space| space.reduced()))
-                    .clone(),
-            ),
+        let space = match self.seen.get_mut(&state.at) {
+            Some(known) => {
+                if !grow(known, state.space) {
+                    return Ok(());
+                }
+                known.clone()
+            }
+            None => {
+                let space = state.space.map(|space| space.reduced());
+                self.seen.insert(state.at.clone(), space.clone());
+                space
+            }
         };
-        self.pending.extend(grown.map(|space| State { at: state.at, space }));
+        self.pending.push(State { at: state.at, space });
         Ok(())
     }
 
@@ -190,18 +217,15 @@ impl<'a> Tabulation<'a> {
     ) -> Result<Option<Values>, Exhausted> {
         match state.get(register) {
             Value::Shaped(_, shape) => {
-                return Ok(Some(self.domain.shapes[shape as usize].1.clone()));
+                return Ok(Some(self.domain.shapes[position_of(shape)].args.clone()));
             }
             Value::Term(class) => {
-                let known = self
-                    .domain
-                    .shapes_of(class)
-                    .iter()
-                    .filter(|&&shape| (shape as usize) < self.announced);
                 let before = self.pending.len();
-                self.pending.extend(
-                    known.map(|&shape| state.refined(register, Value::Shaped(class, shape))),
-                );
+                for &shape in self.domain.shapes_of(class) {
+                    if position_of(shape) < self.announced {
+                        self.pending.push(state.refined(register, Value::Shaped(class, shape)));
+                    }
+                }
                 self.domain.budget.spend(self.pending.len() - before)?;
                 self.inspecting.entry(class).or_default().push((state.clone(), register));
             }
@@ -210,23 +234,26 @@ impl<'a> Tabulation<'a> {
         Ok(None)
     }
 
+    /// `f(args)` is entered, and the caller goes on with each result in its table, now or later.
     pub(super) fn call(&mut self, callee: FunctionId, caller: Waiting) -> Result<(), Exhausted> {
         let Waiting { state, args, .. } = &caller;
         let measures =
             state.space.as_ref().map(|space| space.map(args.iter().map(|&arg| Some(measure(arg)))));
         let call =
             self.enter(callee, args.iter().map(|&arg| state.get(arg)).collect(), measures)?;
-        for (result, relation) in self.calls[call].results.clone() {
+        for (result, relation) in self.calls[call.index()].results.clone() {
             self.resume(&caller, result, relation.as_ref())?;
         }
-        self.calls[call].waiting.push(caller);
+        self.calls[call.index()].waiting.push(caller);
         Ok(())
     }
 
+    /// A return adds its value to the table of its call. If that grows, every caller goes on.
     pub(super) fn finish(&mut self, state: &State, result: Register) -> Result<(), Exhausted> {
-        let (value, registers) = (state.get(result).plain(), state.at.registers.len());
+        let value = state.get(result).plain();
+        let registers = state.at.registers.len();
         let ((_, args), table) =
-            self.calls.get_index_mut(state.at.call).expect("a state belongs to a call");
+            self.calls.get_index_mut(state.at.call.index()).expect("a state belongs to a call");
         let kept = [result.index()].into_iter().chain(registers..registers + args.len());
         let relation = state
             .space
@@ -236,11 +263,9 @@ impl<'a> Tabulation<'a> {
         let known = table.results.entry(value).or_insert_with(|| relation.clone());
         if grow(known, relation) || is_new {
             let relation = known.clone();
-            table
-                .waiting
-                .clone()
-                .iter()
-                .try_for_each(|caller| self.resume(caller, value, relation.as_ref()))?;
+            for caller in &table.waiting.clone() {
+                self.resume(caller, value, relation.as_ref())?;
+            }
         }
         Ok(())
     }
@@ -254,14 +279,15 @@ impl<'a> Tabulation<'a> {
         let mut state = caller.state.refined(caller.target, result);
         state.at.address += 1;
         if let Some((space, relation)) = state.space.as_mut().zip(relation) {
-            let (size, mut both) = (space.size(), space.product(relation));
-            (size + 1..)
-                .zip(&caller.args)
-                .for_each(|(param, &arg)| both.require_zero(&measure(arg).plus(param, -1)));
-            *space = both.map(
-                (0..size)
-                    .map(|at| Some(Form::of(if at == caller.target.index() { size } else { at }))),
-            );
+            // After the caller's coordinates come the result's and then the parameters'. Each
+            // parameter equals its argument, and the result moves to the target.
+            let size = space.size();
+            let mut both = space.product(relation);
+            for (position, &arg) in caller.args.iter().enumerate() {
+                both.require_zero(&measure(arg).plus(size + 1 + position, -1));
+            }
+            let source = |at: usize| if at == caller.target.index() { size } else { at };
+            *space = both.map((0..size).map(|at| Some(Form::of(source(at)))));
         }
         self.offer(state)
     }
@@ -272,8 +298,9 @@ impl<'a> Tabulation<'a> {
         function: FunctionId,
         mut args: Values,
         measures: Option<Space>,
-    ) -> Result<usize, Exhausted> {
-        let (body, count) = (&self.bodies[&function], args.len());
+    ) -> Result<CallId, Exhausted> {
+        let body = &self.bodies[&function];
+        let count = args.len();
         for (at, arg) in args.iter_mut().enumerate() {
             *arg = if body.live[0][at] { arg.plain() } else { Value::Unset };
         }
@@ -286,7 +313,7 @@ impl<'a> Tabulation<'a> {
         let space = measures
             .map(|measures| measures.map(initial.chain((0..count).map(Form::of)).map(Some)));
         let entry = self.calls.entry((function, args));
-        let call = entry.index();
+        let call = CallId::new(entry.index());
         entry.or_default();
         self.offer(State { at: Key { call, address: 0, registers: registers.into() }, space })?;
         Ok(call)
@@ -294,19 +321,23 @@ impl<'a> Tabulation<'a> {
 
     fn announce_shapes(&mut self) -> Result<(), Exhausted> {
         while self.announced < self.domain.shapes.len() {
-            let class = self.domain.class_of_shape(self.announced);
-            let shaped = Value::Shaped(class, pleach_automata::id(self.announced));
+            let shape = id_at(self.announced);
+            let class = self.domain.class_of_shape(shape);
+            let shaped = Value::Shaped(class, shape);
             let waiting = self.inspecting.get(&class).map_or(&[][..], Vec::as_slice);
             self.domain.budget.spend(waiting.len())?;
-            self.pending
-                .extend(waiting.iter().map(|(state, register)| state.refined(*register, shaped)));
+            for (state, register) in waiting {
+                self.pending.push(state.refined(*register, shaped));
+            }
             self.announced += 1;
         }
         Ok(())
     }
 
     fn function(&self, at: &Key) -> FunctionId {
-        self.calls.get_index(at.call).expect("a state belongs to a call").0.0
+        let ((function, _), _) =
+            self.calls.get_index(at.call.index()).expect("a state belongs to a call");
+        *function
     }
 
     fn body(&self, at: &Key) -> &'a Body {
@@ -314,6 +345,10 @@ impl<'a> Tabulation<'a> {
     }
 }
 
+/// Joins the new space into the known one, and says whether that grew.
 fn grow(known: &mut Option<Space>, new: Option<Space>) -> bool {
-    known.as_mut().zip(new).is_some_and(|(known, new)| known.join(&new))
+    match (known, new) {
+        (Some(known), Some(new)) => known.join(&new),
+        _ => false,
+    }
 }

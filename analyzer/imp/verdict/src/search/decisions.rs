@@ -19,9 +19,9 @@ const CERTAIN: u32 = 100;
 const FAIR: u32 = 50;
 const BIASED: u32 = 88;
 
-/// How a habit is made.
+/// How a policy is made.
 #[derive(Clone, Copy)]
-enum HabitKind {
+enum PolicyKind {
     FairCoin,
     BiasedCoin,
     Endless,
@@ -30,17 +30,17 @@ enum HabitKind {
 }
 
 /// Each kind as often as it should be drawn. Most are streaks, which reach what coins cannot.
-const HABIT_KINDS: [HabitKind; 10] = [
-    HabitKind::FairCoin,
-    HabitKind::FairCoin,
-    HabitKind::BiasedCoin,
-    HabitKind::Endless,
-    HabitKind::Endless,
-    HabitKind::Endless,
-    HabitKind::NearConstant,
-    HabitKind::NearConstant,
-    HabitKind::AnyLength,
-    HabitKind::AnyLength,
+const POLICY_KINDS: [PolicyKind; 10] = [
+    PolicyKind::FairCoin,
+    PolicyKind::FairCoin,
+    PolicyKind::BiasedCoin,
+    PolicyKind::Endless,
+    PolicyKind::Endless,
+    PolicyKind::Endless,
+    PolicyKind::NearConstant,
+    PolicyKind::NearConstant,
+    PolicyKind::AnyLength,
+    PolicyKind::AnyLength,
 ];
 
 /// An instruction, and which of its questions this is.
@@ -81,12 +81,12 @@ enum Strategy<'a> {
 struct Random<'a> {
     rng: &'a mut Xoshiro256PlusPlus,
     constants: &'a [i64],
-    habits: FxHashMap<Question, Habit>,
+    policies: FxHashMap<Question, Policy>,
     /// After this many decisions only defaults are taken, which lets the run end.
     patience: usize,
 }
 
-enum Habit {
+enum Policy {
     /// Yes, so many times in a hundred.
     Coin(u32),
     /// One answer `length` times, the other once, and again.
@@ -96,6 +96,7 @@ enum Habit {
 impl<'a> Decisions<'a> {
     /// `departures` are the positions at which the default is not taken, in rising order.
     pub(super) fn scripted(mut departures: Vec<usize>) -> Self {
+        debug_assert!(departures.is_sorted());
         departures.reverse();
         Self { made: 0, strategy: Strategy::Scripted(departures) }
     }
@@ -107,7 +108,7 @@ impl<'a> Decisions<'a> {
             strategy: Strategy::Random(Random {
                 rng,
                 constants,
-                habits: FxHashMap::default(),
+                policies: FxHashMap::default(),
                 patience,
             }),
         }
@@ -117,16 +118,22 @@ impl<'a> Decisions<'a> {
         self.made
     }
 
-    /// The default should lead to a small input. At a check, `wish` is the answer that a free
+    /// The default should lead to a small input. At a check, `preferred` is the answer that a free
     /// choice should take: towards a failure that is looked for, and away from any other.
-    pub(super) fn decide(&mut self, question: Question, default: bool, wish: Option<bool>) -> bool {
+    pub(super) fn decide(
+        &mut self,
+        question: Question,
+        default: bool,
+        preferred: Option<bool>,
+    ) -> bool {
         let position = self.made;
         self.made += 1;
         match &mut self.strategy {
             Strategy::Scripted(departures) => {
-                default != departures.pop_if(|next| *next == position).is_some()
+                let departs = departures.pop_if(|next| *next == position).is_some();
+                if departs { !default } else { default }
             }
-            Strategy::Random(_) if let Some(wish) = wish => wish,
+            Strategy::Random(_) if let Some(preferred) = preferred => preferred,
             Strategy::Random(random) if position < random.patience => random.answer(question),
             Strategy::Random(_) => default,
         }
@@ -150,28 +157,28 @@ impl<'a> Decisions<'a> {
 
 impl Random<'_> {
     fn answer(&mut self, question: Question) -> bool {
-        let Self { rng, constants, habits, .. } = self;
-        let habit = habits.entry(question).or_insert_with(|| {
-            let drawn = rng.random_range(0..HABIT_KINDS.len() as u32);
-            let length = match HABIT_KINDS[drawn as usize] {
-                HabitKind::FairCoin => return Habit::Coin(FAIR),
-                HabitKind::BiasedCoin => {
-                    return Habit::Coin(if rng.random() { BIASED } else { CERTAIN - BIASED });
+        let Self { rng, constants, policies, .. } = self;
+        let policy = policies.entry(question).or_insert_with(|| {
+            let drawn = rng.random_range(0..POLICY_KINDS.len() as u32);
+            let length = match POLICY_KINDS[drawn as usize] {
+                PolicyKind::FairCoin => return Policy::Coin(FAIR),
+                PolicyKind::BiasedCoin => {
+                    return Policy::Coin(if rng.random() { BIASED } else { CERTAIN - BIASED });
                 }
-                HabitKind::Endless => u64::MAX,
-                HabitKind::NearConstant => constants.choose(rng).map_or(1, |constant| {
+                PolicyKind::Endless => u64::MAX,
+                PolicyKind::NearConstant => constants.choose(rng).map_or(1, |constant| {
                     constant.unsigned_abs().saturating_add_signed(rng.random_range(-1..=1))
                 }),
-                HabitKind::AnyLength => {
+                PolicyKind::AnyLength => {
                     let longest = 1 << rng.random_range(STREAK_BITS);
                     rng.random_range(1..=longest)
                 }
             };
-            Habit::Streak { answer: rng.random(), length, done: 0 }
+            Policy::Streak { answer: rng.random(), length, done: 0 }
         });
-        match habit {
-            Habit::Coin(percent) => rng.random_ratio(*percent, CERTAIN),
-            Habit::Streak { answer, length, done } => {
+        match policy {
+            Policy::Coin(percent) => rng.random_ratio(*percent, CERTAIN),
+            Policy::Streak { answer, length, done } => {
                 let goes_on = done < length;
                 *done = if goes_on { *done + 1 } else { 0 };
                 *answer == goes_on

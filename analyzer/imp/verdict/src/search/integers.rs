@@ -86,9 +86,11 @@ impl World<'_, '_, '_> {
         let difference = self.sum(left)?.plus(-1, &self.sum(right)?)?;
         let Sum { constant, holes } = self.reduce(difference, 1)?;
         let Some(&(hole, factor)) = holes.first() else { return Ok(set.contains(constant.into())) };
-        let solutions =
-            set.intervals().iter().map(|&interval| solve(factor.into(), constant.into(), interval));
-        let solutions: IntSet = solutions.collect::<Step<Vec<_>>>()?.into_iter().collect();
+        let mut solutions = Vec::new();
+        for &interval in set.intervals() {
+            solutions.push(solve(factor.into(), constant.into(), interval)?);
+        }
+        let solutions = IntSet::from_iter(solutions);
         let own = self.ints(hole)?;
         self.spend(own.intervals().len() / INTERVALS_PER_STEP)?;
         let inside = own.intersection(&solutions);
@@ -115,7 +117,9 @@ impl World<'_, '_, '_> {
     fn reduce(&mut self, sum: Sum, most: usize) -> Step<Sum> {
         let mut open = 0;
         for &(hole, _) in &sum.holes {
-            open += usize::from(self.ints(hole)?.as_single().is_none());
+            if self.ints(hole)?.as_single().is_none() {
+                open += 1;
+            }
         }
         let mut reduced = Sum { constant: sum.constant, ..Sum::default() };
         for (hole, factor) in sum.holes {

@@ -5,7 +5,7 @@
 //! sequence of decisions, and covers all inputs that agree with them. Three strategies make them:
 //!
 //! - Every sequence, shortest first. If that ends, whatever never failed is proved.
-//! - Random sequences in which each place has a habit for the whole run, such as "yes 200 times,
+//! - Random sequences in which each place has a policy for the whole run, such as "yes 200 times,
 //!   then no". That reaches deep inputs and long loops which fair coins never would.
 //! - A few runs that the first strategy had to cut off, with far more steps.
 //!
