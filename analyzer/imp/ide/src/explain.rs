@@ -1,10 +1,13 @@
-//! A value's way through the program, in words.
+//! A value's path through the program, in words.
 
-use pleach_automata::Store;
-use pleach_flow::{NoSuchPoint, Passage, Place, Point, Report, Role, Step};
-use pleach_lang::ir::{Expr, Function, Local, Site, Stmt};
+use pleach_automata::{StateId, Store};
+use pleach_flow::{Item, NoSuchPoint, Place, Point, Report, Role, Step};
+use pleach_lang::ir::{Expr, Function, Local, Site, Stmt, StmtId};
 use pleach_notation::SetText;
 use pleach_verdict::{Runner, to_set};
+
+/// How much of the value an explanation repeats: the user has just typed it.
+const VALUE_WIDTH: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PathStep {
@@ -45,45 +48,45 @@ pub fn explain(
     let mut runner = Runner::new(analysis);
     let parsed =
         runner.read_value(value).map_err(|cause| ExplainError::Malformed(value.into(), cause))?;
-    let (single, name) =
-        (to_set(analysis.sets().store(), runner.heap(), parsed), pleach_lang::normalize(variable));
+    let singleton = to_set(analysis.sets().store(), runner.heap(), parsed);
+    let name = pleach_lang::normalize(variable);
     let mut explanations = Vec::new();
     for (item, stmt) in report.statements_at(at)? {
-        let Some((local, _)) = analysis.function(item).locals.iter().find(|local| *local.1 == name)
-        else {
-            continue;
-        };
-        let (point, template) = (report.point(item, stmt), analysis.template(item));
-        let held = template.points.get(stmt).and_then(|&Passage { before: flow, .. }| {
-            let set = template.bindings.at(flow.env).find(|binding| binding.0 == local)?.1;
-            let (visit, _) = report
-                .in_each_call(item, set, flow.reach)
-                .find(|&(_, state)| report.holds(state, single))?;
-            Some((visit, set))
-        });
-        let path = held.map(|(visit, set)| {
-            placed_steps(
-                report,
-                &report.trace_in_call(item, visit, set, single).unwrap_or_default(),
-            )
-        });
-        let set = point
-            .variables
-            .iter()
-            .find(|variable| variable.name == name)
-            .map_or(Store::EMPTY, |variable| variable.set);
+        let locals = &analysis.function(item).locals;
+        let Some((local, _)) = locals.iter().find(|(_, known)| **known == name) else { continue };
+        let point = report.point(item, stmt);
+        let path = path_into(report, item, stmt, local, singleton);
+        let held = point.variables.iter().find(|variable| variable.name == name);
+        let set = held.map_or(Store::EMPTY, |variable| variable.set);
         explanations.push(Explanation {
             point,
-            value: runner.heap().display(parsed, 200),
+            value: runner.heap().display(parsed, VALUE_WIDTH),
             set: report.text(set),
             path,
         });
     }
     if explanations.is_empty() {
-        Err(ExplainError::NoSuchVariable(variable.into()))
-    } else {
-        Ok(explanations)
+        return Err(ExplainError::NoSuchVariable(variable.into()));
     }
+    Ok(explanations)
+}
+
+/// How the one value of `singleton` gets into a variable before a statement, if it does in any call.
+fn path_into(
+    report: &Report<'_>,
+    item: Item,
+    stmt: StmtId,
+    local: Local,
+    singleton: StateId,
+) -> Option<Vec<PathStep>> {
+    let template = report.analysis().template(item);
+    let flow = template.points.get(stmt)?.before;
+    let (_, set) = template.bindings.at(flow.env).find(|&(bound, _)| bound == local)?;
+    let (visit, _) = report
+        .in_each_call(item, set, flow.reach)
+        .find(|&(_, state)| report.holds(state, singleton))?;
+    let steps = report.trace_in_call(item, visit, set, singleton).unwrap_or_default();
+    Some(placed_steps(report, &steps))
 }
 
 /// The steps that have a place in the source. The first is where the value comes from.
@@ -104,35 +107,22 @@ fn path_step(
     is_origin: bool,
 ) -> Option<PathStep> {
     let analysis = report.analysis();
-    let (function, map) = (analysis.function(item), analysis.source_map(item));
-    let into = |local: Local| {
-        format!("{}`{}`", if is_whole { "" } else { "a part of " }, function.locals[local])
-    };
+    let function = analysis.function(item);
+    let map = analysis.source_map(item);
+    let part = if is_whole { "" } else { "a part of " };
+    let into = |local: Local| format!("{part}`{}`", function.locals[local]);
     let (span, event) = match role {
-        Role::Value(expr) => (
-            map.expr(expr),
-            match &function.exprs[expr] {
-                Expr::Input(_) => "comes from this input".into(),
-                Expr::Call { name, .. } if is_origin => {
-                    format!("comes from the declared result of `{name}`")
-                }
-                Expr::Call { name, .. } => format!("comes back from `{name}`"),
-                _ if is_origin => "is made here".into(),
-                Expr::Project { .. } if is_whole => "is taken out here".into(),
-                Expr::Project { .. } => "is within the part taken here".into(),
-                _ => "is put into a larger value".into(),
-            },
-        ),
+        Role::Value(expr) => {
+            (map.expr(expr), expr_event(&function.exprs[expr], is_origin, is_whole))
+        }
         Role::Param(local) => {
-            let span = map.params[function.params.iter().position(|param| param.local == local)?];
-            (
-                span,
-                if is_origin {
-                    "comes from this parameter".into()
-                } else {
-                    format!("is passed as {}", into(local))
-                },
-            )
+            let position = function.params.iter().position(|param| param.local == local)?;
+            let event = if is_origin {
+                "comes from this parameter".into()
+            } else {
+                format!("is passed as {}", into(local))
+            };
+            (map.params[position], event)
         }
         Role::Assigned(local, stmt) => {
             (map.name_of(pleach_lang::Node::Stmt(stmt))?, format!("becomes {}", into(local)))
@@ -148,6 +138,21 @@ fn path_step(
         _ => return None,
     };
     Some(PathStep { place: analysis.place(item, span), event })
+}
+
+/// What happens to a value that is, or is a part of, the value of an expression.
+fn expr_event(expr: &Expr, is_origin: bool, is_whole: bool) -> String {
+    match expr {
+        Expr::Input(_) => "comes from this input".into(),
+        Expr::Call { name, .. } if is_origin => {
+            format!("comes from the declared result of `{name}`")
+        }
+        Expr::Call { name, .. } => format!("comes back from `{name}`"),
+        _ if is_origin => "is made here".into(),
+        Expr::Project { .. } if is_whole => "is taken out here".into(),
+        Expr::Project { .. } => "is within the part taken here".into(),
+        _ => "is put into a larger value".into(),
+    }
 }
 
 /// A branch, as opposed to a check.

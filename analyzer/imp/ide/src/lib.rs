@@ -11,6 +11,7 @@ mod diagnostics;
 mod editor;
 mod explain;
 mod export;
+mod set_names;
 mod survey;
 
 pub use diagnostics::{

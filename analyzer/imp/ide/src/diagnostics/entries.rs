@@ -48,7 +48,7 @@ fn would_be_programs(report: &Report<'_>, mut unused: Vec<Item>) -> Vec<Item> {
     unused.retain(|&item| {
         let is_main = analysis.function(item).name.as_deref() == Some("main");
         let is_called = callers_of(item).any(|caller| caller != item);
-        is_main || !is_called && leads_to_check.contains(&item)
+        is_main || (!is_called && leads_to_check.contains(&item))
     });
     unused
 }

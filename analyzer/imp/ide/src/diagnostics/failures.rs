@@ -6,14 +6,14 @@ use pleach_lang::{
     ir::{Expr, Failure, Site},
     run::{Heap, Value},
 };
-use pleach_notation::shorten;
 use pleach_verdict::{Counterexample, LONGEST_VALUE, Runner, to_set, to_value};
 
-use super::{Diagnostic, Replay, Severity, wording::Wording};
+use super::{
+    Diagnostic, Replay, Severity,
+    wording::{EXCERPT_WIDTH, Wording, excerpt, quote},
+};
 use crate::explain::placed_steps;
 
-/// How much of a value or set a message quotes.
-pub(super) const QUOTED: usize = 60;
 /// An offending value.
 struct Witness<'a> {
     set: StateId,
@@ -28,38 +28,28 @@ pub(super) fn describe<'a>(
     run: Option<(&Runner<'_>, &Counterexample)>,
 ) -> Diagnostic {
     let analysis = report.analysis();
-    let (item, map) = (alarm.item, analysis.source_map(alarm.item));
+    let map = analysis.source_map(alarm.item);
     let seen = run.and_then(|(runner, run)| Some((runner.heap(), run.fault.value?)));
     let witness = match seen {
         Some((heap, value)) => Some(witness_of(report, alarm, heap, value)),
         None if analysis.options().is_past_cut_off() => None,
         None => smallest_offender(report, alarm),
     };
-    let check = witness
-        .as_ref()
-        .and_then(|witness| witness.sighting)
-        .map_or(alarm.first_check(), |sighting| sighting.check);
-    let quoted = witness.as_ref().map(|witness| format!("`{}`", shorten(&witness.text, QUOTED)));
+    let sighting = witness.as_ref().and_then(|witness| witness.sighting);
+    let check = sighting.map_or(alarm.first_check(), |sighting| sighting.check);
+    let quoted = witness.as_ref().map(|witness| quote(&witness.text));
     let wording =
         Wording { value: quoted.as_deref(), operand: check.operand, is_certain: run.is_some() };
-    let (message, place) = (
-        wording.message(analysis, item, alarm.site, alarm.failure),
-        analysis.place(item, map.site(alarm.site)),
-    );
+    let message = wording.message(analysis, alarm.item, alarm.site, alarm.failure);
+    let place = analysis.place(alarm.item, map.site(alarm.site));
     let severity = if run.is_some() { Severity::Error } else { Severity::Warning };
     let mut diagnostic = Diagnostic::new(alarm.failure.code(), severity, place, message);
-    diagnostic.run = run.map(|(runner, run)| Replay {
-        entry: runner.program().function(run.entry).name.as_ref().map(ToString::to_string),
-        inputs: run
-            .inputs
-            .iter()
-            .map(|&input| runner.heap().display(input, LONGEST_VALUE))
-            .collect(),
-    });
+    diagnostic.run = run.map(|(runner, run)| replay(runner, run));
+
     if alarm.failure == Failure::UnassignedVariable {
-        diagnostic.related.extend(assignment(report, alarm));
-        if diagnostic.related.is_empty() {
-            diagnostic.help = meaning_of_unassigned(report, analysis.text(place));
+        match assignment(report, alarm) {
+            Some(assignment) => diagnostic.related.push(assignment),
+            None => diagnostic.help = meaning_of_unassigned(report, analysis.text(place)),
         }
         return diagnostic.with_label("a run can get here without assigning it");
     }
@@ -67,36 +57,68 @@ pub(super) fn describe<'a>(
     if alarm.failure == Failure::NotABoolean && matches!(&*witness.text, "bool" | "boolean") {
         diagnostic.help = Some("as a set, write `true | false`".into());
     }
-    let is_long = quoted.chars().count() > QUOTED / 2;
     if let Some(operand) = check.operand {
-        let subject = format!("`{}`", excerpt(report, analysis.place(item, map.expr(operand))));
-        let is_said = subject == quoted
-            || (is_long || subject.ends_with("…`")) && diagnostic.message.contains(&quoted);
-        diagnostic.label = (!is_said).then(|| {
-            format!("{subject} {} {quoted}", if seen.is_some() { "is" } else { "can be" })
-        });
+        let operand = excerpt(report, analysis.place(alarm.item, map.expr(operand)));
+        diagnostic.label = operand_label(&diagnostic.message, &operand, &quoted, seen.is_some());
     }
-    if let Some(sighting) = witness.sighting {
-        let steps = || report.trace_offender(sighting, witness.set).unwrap_or_default();
-        diagnostic.path = in_time(|| placed_steps(report, &steps())).unwrap_or_default();
-    }
-    let origin = diagnostic.path.first().filter(|origin| origin.place != place);
-    diagnostic.related.extend(origin.map(|origin| {
-        (origin.place, format!("{} {}", if is_long { "the value" } else { &quoted }, origin.event))
-    }));
+    add_path(report, &witness, &quoted, &mut diagnostic);
     Diagnostic { value: Some(witness.text), ..diagnostic }
+}
+
+fn replay(runner: &Runner<'_>, run: &Counterexample) -> Replay {
+    let entry = runner.program().function(run.entry).name.as_ref().map(ToString::to_string);
+    let inputs = run.inputs.iter().map(|&input| runner.heap().display(input, LONGEST_VALUE));
+    Replay { entry, inputs: inputs.collect() }
+}
+
+/// Says which value the operand has, unless that would only repeat the source or the message.
+fn operand_label(message: &str, operand: &str, quoted: &str, is_seen: bool) -> Option<String> {
+    let subject = format!("`{operand}`");
+    let is_unwieldy = is_long(quoted) || subject.ends_with("…`");
+    if subject == quoted || (is_unwieldy && message.contains(quoted)) {
+        return None;
+    }
+    let verb = if is_seen { "is" } else { "can be" };
+    Some(format!("{subject} {verb} {quoted}"))
+}
+
+/// Adds how the witness gets to the check, and points at where it comes from.
+fn add_path<'a>(
+    report: &Report<'a>,
+    witness: &Witness<'a>,
+    quoted: &str,
+    diagnostic: &mut Diagnostic,
+) {
+    let Some(sighting) = witness.sighting else { return };
+    let path = in_time(|| {
+        let steps = report.trace_offender(sighting, witness.set).unwrap_or_default();
+        placed_steps(report, &steps)
+    });
+    diagnostic.path = path.unwrap_or_default();
+    if let Some(origin) = diagnostic.path.first()
+        && origin.place != diagnostic.place
+    {
+        let subject = if is_long(quoted) { "the value" } else { quoted };
+        diagnostic.related.push((origin.place, format!("{subject} {}", origin.event)));
+    }
+}
+
+/// Whether a quoted value is too long to say twice.
+fn is_long(quoted: &str) -> bool {
+    quoted.chars().count() > EXCERPT_WIDTH
 }
 
 fn smallest_offender<'a>(report: &Report<'a>, alarm: &Alarm<'a>) -> Option<Witness<'a>> {
     let analysis = report.analysis();
-    let (spare, mut heap) = (analysis.spare_names(), Heap::new());
-
+    let spare = analysis.spare_names();
+    let mut heap = Heap::new();
     let value = {
         let mut sets = analysis.sets();
         let store = sets.store();
-        let (all, spare) =
-            (store.union(&alarm.offending()), spare.map(|name| store.symbol(&name, 0)));
-        to_value(store, &mut heap, &store.automaton().smallest(all, &spare)?)?
+        let all = store.union(&alarm.offending());
+        let spare = spare.map(|name| store.symbol(&name, 0));
+        let smallest = store.automaton().smallest(all, &spare)?;
+        to_value(store, &mut heap, &smallest)?
     };
     Some(witness_of(report, alarm, &heap, value))
 }
@@ -135,18 +157,11 @@ fn meaning_of_unassigned(report: &Report<'_>, name: &str) -> Option<String> {
         return Some(format!("a constant starts with a lower-case letter: write `{lower}`"));
     }
     let main = analysis.scope().functions[0];
-    let (locals, roles) = (&analysis.function(main).locals, &analysis.template(main).roles);
+    let locals = &analysis.function(main).locals;
+    let roles = &analysis.template(main).roles;
     let assigns = |role: &Role| matches!(*role, Role::Assigned(local, _) if locals[local] == name);
-    roles.iter().any(assigns).then(|| {
-        format!("a function sees only its own variables: pass `{name}` to it as an argument")
-    })
-}
-
-/// Source text on one short line.
-pub(crate) fn excerpt(report: &Report<'_>, place: Place) -> String {
-    let analysis = report.analysis();
-    shorten(
-        &analysis.text(place).split_whitespace().take(QUOTED).collect::<Vec<_>>().join(" "),
-        QUOTED / 2,
-    )
+    if !roles.iter().any(assigns) {
+        return None;
+    }
+    Some(format!("a function sees only its own variables: pass `{name}` to it as an argument"))
 }

@@ -22,11 +22,24 @@ pub(super) fn lint(report: &Report<'_>, failures: &[Place], out: &mut Vec<Diagno
         let function = analysis.function(item);
         let template = analysis.template(item);
         let map = analysis.source_map(item);
-        let calls = template.calls.iter().filter(|_| !failures.is_empty());
-        let mut calls: Vec<_> =
-            calls.map(|call| analysis.place(item, map.expr(call.expr))).collect();
+        let mut calls = Vec::new();
+        if !failures.is_empty() {
+            for call in &template.calls {
+                calls.push(analysis.place(item, map.expr(call.expr)));
+            }
+        }
         calls.sort_unstable();
-        Linter { analysis, item, function, map, reached, stops: [&failures, &calls], out }.lint();
+        let mut linter = Linter {
+            analysis,
+            item,
+            function,
+            map,
+            reached,
+            failures: &failures,
+            calls: &calls,
+            out,
+        };
+        linter.lint();
     }
     out.extend(unused_functions(report));
 }
@@ -37,9 +50,11 @@ struct Linter<'a> {
     function: &'a Function,
     map: &'a SourceMap,
     reached: FxHashSet<Probe>,
-    /// Where a run may fail, and the calls that may lead there, both sorted. Code after a failure
-    /// is unreachable too, but the failure is the thing to report.
-    stops: [&'a [Place]; 2],
+    /// Where a run may fail, sorted. Code after a failure is unreachable too, but the failure is
+    /// the thing to report.
+    failures: &'a [Place],
+    /// The calls that may lead to a failure, sorted.
+    calls: &'a [Place],
     out: &'a mut Vec<Diagnostic>,
 }
 
@@ -47,8 +62,8 @@ impl Linter<'_> {
     fn lint(&mut self) {
         let mut blocks = vec![&self.function.body];
         while let Some(block) = blocks.pop() {
-            let (live, dead) = block
-                .split_at(block.partition_point(|&stmt| self.reached.contains(&Probe::Stmt(stmt))));
+            let live_count = block.partition_point(|&stmt| self.is_reached(stmt));
+            let (live, dead) = block.split_at(live_count);
             for &stmt in live {
                 if !self.is_decided(stmt) {
                     continue;
@@ -58,14 +73,7 @@ impl Linter<'_> {
                         if self.reached.contains(&Probe::Case(stmt, position)) {
                             blocks.push(&case.body);
                         } else if !self.is_defensive(&case.body) {
-                            let message = "this case can never be taken";
-                            let label = "no value that the earlier cases leave gets past this";
-                            self.warn(
-                                "unreachable-case",
-                                self.map.branch_header(stmt, position as usize),
-                                message,
-                                label,
-                            );
+                            self.unreachable_case(stmt, position as usize);
                         }
                     }
                 } else {
@@ -80,55 +88,53 @@ impl Linter<'_> {
         }
     }
 
+    fn is_reached(&self, stmt: StmtId) -> bool {
+        self.reached.contains(&Probe::Stmt(stmt))
+    }
+
+    fn unreachable_case(&mut self, stmt: StmtId, position: usize) {
+        let header = self.map.branch_header(stmt, position);
+        let label = "no value that the earlier cases leave gets past this";
+        self.warn("unreachable-case", header, "this case can never be taken", label);
+    }
+
     fn dead_code(&mut self, previous: Option<StmtId>, dead: &[StmtId]) {
-        let is_code =
-            |stmt: &&StmtId| !matches!(self.function.stmts[**stmt], Stmt::Label(_) | Stmt::Skip);
-        let (Some(&first), Some(&last)) = (dead.iter().find(is_code), dead.last()) else { return };
-        let label = match previous.map(|stmt| (stmt, &self.function.stmts[stmt])) {
-            _ if self.is_defensive(dead) => return,
+        let stmts = &self.function.stmts;
+        let is_code = |stmt: StmtId| !matches!(stmts[stmt], Stmt::Label(_) | Stmt::Skip);
+        let Some(&first) = dead.iter().find(|&&stmt| is_code(stmt)) else { return };
+        let Some(&last) = dead.last() else { return };
+        if self.is_defensive(dead) {
+            return;
+        }
+        let label = match previous {
             None => "no run takes this branch",
-            Some((_, Stmt::Return(_) | Stmt::Break | Stmt::Continue)) => {
+            Some(stmt) if matches!(stmts[stmt], Stmt::Return(_) | Stmt::Break | Stmt::Continue) => {
                 "control has already left the block"
             }
-            Some((stmt, _)) if self.may_fail(self.map.stmt(stmt)) || self.is_endless(stmt) => {
-                return;
-            }
+            Some(stmt) if self.may_fail(self.map.stmt(stmt)) || self.is_endless(stmt) => return,
             Some(_) => "no run gets past the statement before",
         };
-        self.warn(
-            "unreachable-code",
-            self.map.stmt(first).to(self.map.stmt(last)),
-            "this code is never reached",
-            label,
-        );
+        let span = self.map.stmt(first).to(self.map.stmt(last));
+        self.warn("unreachable-code", span, "this code is never reached", label);
     }
 
     /// False if the statement's own condition or subject stops every run, so that no branch at all
     /// is taken.
     fn is_decided(&self, stmt: StmtId) -> bool {
         let mut firsts = self.function.stmts[stmt].blocks().filter_map(|block| block.first());
-        !self.may_fail(self.map.header(stmt))
-            || firsts.any(|&first| self.reached.contains(&Probe::Stmt(first)))
+        !self.may_fail(self.map.header(stmt)) || firsts.any(|&first| self.is_reached(first))
     }
 
     fn may_fail(&self, span: Span) -> bool {
         let place = self.analysis.place(self.item, span);
-        let first_from = |stops: &[Place]| {
-            stops.partition_point(|stop| (stop.file, stop.start) < (place.file, place.start))
-        };
-        self.stops.iter().any(|stops| {
-            stops
-                .get(first_from(stops))
-                .is_some_and(|stop| stop.file == place.file && stop.start < place.end)
-        })
+        any_starts_within(self.failures, place) || any_starts_within(self.calls, place)
     }
 
     /// `assert false` says that the author knows.
     fn is_defensive(&self, block: &[StmtId]) -> bool {
-        block.first().is_some_and(|&stmt| match self.function.stmts[stmt] {
-            Stmt::Assert(expr) => matches!(&self.function.exprs[expr], Expr::Construct { name, .. } if name == "false"),
-            _ => false,
-        })
+        let Some(&first) = block.first() else { return false };
+        let Stmt::Assert(expr) = self.function.stmts[first] else { return false };
+        matches!(&self.function.exprs[expr], Expr::Construct { name, .. } if name == "false")
     }
 
     fn is_endless(&self, stmt: StmtId) -> bool {
@@ -138,9 +144,7 @@ impl Linter<'_> {
         }
         let mut inside = vec![stmt];
         while let Some(stmt) = inside.pop() {
-            if matches!(self.function.stmts[stmt], Stmt::Return(_))
-                && self.reached.contains(&Probe::Stmt(stmt))
-            {
+            if matches!(self.function.stmts[stmt], Stmt::Return(_)) && self.is_reached(stmt) {
                 return false;
             }
             inside.extend(self.function.stmts[stmt].blocks().flatten());
@@ -152,4 +156,10 @@ impl Linter<'_> {
         let place = self.analysis.place(self.item, span);
         self.out.push(Diagnostic::new(code, Severity::Warning, place, message).with_label(label));
     }
+}
+
+fn any_starts_within(sorted: &[Place], outer: Place) -> bool {
+    let first =
+        sorted.partition_point(|place| (place.file, place.start) < (outer.file, outer.start));
+    sorted.get(first).is_some_and(|place| place.file == outer.file && place.start < outer.end)
 }

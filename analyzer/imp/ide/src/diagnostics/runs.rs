@@ -4,10 +4,17 @@ use pleach_flow::{Analysis, FileId};
 use pleach_notation::shorten;
 use pleach_verdict::FailedRun;
 
-use super::{Diagnostic, Severity, failures::QUOTED, wording::Wording};
+use super::{
+    Diagnostic, Severity,
+    wording::{Wording, quote},
+};
 
 /// More calls than this would bury the failure itself.
 const MOST_CALLERS: usize = 3;
+/// In bytes. Some shells refuse a command much longer than this.
+const LONGEST_COMMAND: usize = 8000;
+/// Enough of a longer command to recognise it by.
+const CUT_COMMAND_WIDTH: usize = 200;
 
 /// What `pleach run` needs to repeat a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,27 +26,27 @@ pub struct Replay {
 impl Replay {
     /// The command line for a POSIX shell, visibly cut if it is too long to be of use.
     pub fn command(&self, analysis: &Analysis) -> String {
-        const LONGEST: usize = 8000;
         let path = analysis.file(FileId::ROOT).path.display().to_string();
-        let entry = self.entry.iter().flat_map(|entry| ["--entry", entry]);
-        let words = ["pleach", "run", &path]
-            .into_iter()
-            .chain(entry)
-            .chain(self.inputs.iter().flat_map(|input| ["--input", input]));
-        let command = words
-            .map(|word| shlex::try_quote(word).unwrap_or(word.into()))
-            .collect::<Vec<_>>()
-            .join(" ");
-        if command.len() <= LONGEST {
+        let mut words = vec!["pleach", "run", &path];
+        if let Some(entry) = &self.entry {
+            words.extend(["--entry", entry]);
+        }
+        for input in &self.inputs {
+            words.extend(["--input", input]);
+        }
+        let quoted: Vec<_> =
+            words.into_iter().map(|word| shlex::try_quote(word).unwrap_or(word.into())).collect();
+        let command = quoted.join(" ");
+        if command.len() <= LONGEST_COMMAND {
             command
         } else {
-            format!("{} (`--format json` has all the inputs)", shorten(&command, 200))
+            format!("{} (`--format json` has all the inputs)", shorten(&command, CUT_COMMAND_WIDTH))
         }
     }
 }
 
 pub fn describe_failed_run(analysis: &Analysis, run: &FailedRun) -> Diagnostic {
-    let quoted = run.value.as_ref().map(|value| format!("`{}`", shorten(value, QUOTED)));
+    let quoted = run.value.as_deref().map(quote);
     let wording = Wording { value: quoted.as_deref(), operand: None, is_certain: true };
     let message = wording.message(analysis, run.item, run.site, run.failure);
     let mut diagnostic = Diagnostic::new(run.failure.code(), Severity::Error, run.place, message);

@@ -5,21 +5,19 @@ use pleach_lang::ItemKind;
 
 use super::{Diagnostic, Severity};
 
-pub(super) fn misspellings(report: &Report<'_>) -> impl Iterator<Item = Diagnostic> {
+pub(super) fn misspellings(report: &Report<'_>) -> Vec<Diagnostic> {
     let analysis = report.analysis();
-    let diagnostics =
-        analysis.misspellings().iter().map(|Misspelling { at, written, meant, kind }| {
-            let kind = if *kind == ItemKind::Type { "type" } else { "function" };
-            let message = format!(
-                "`{written}` is a constructor, but is spelt almost like the {kind} `{meant}`"
-            );
-            Diagnostic::new(
-                "similar-name",
-                Severity::Warning,
-                analysis.constructor_use(*at),
-                message,
-            )
-            .with_help(format!("did you mean `{meant}`?"))
-        });
-    diagnostics.filter(|diagnostic| diagnostic.place.file == FileId::ROOT)
+    let mut warnings = Vec::new();
+    for Misspelling { at, written, meant, kind } in analysis.misspellings() {
+        let place = analysis.constructor_use(*at);
+        if place.file != FileId::ROOT {
+            continue;
+        }
+        let kind = if *kind == ItemKind::Type { "type" } else { "function" };
+        let message =
+            format!("`{written}` is a constructor, but is spelt almost like the {kind} `{meant}`");
+        let warning = Diagnostic::new("similar-name", Severity::Warning, place, message);
+        warnings.push(warning.with_help(format!("did you mean `{meant}`?")));
+    }
+    warnings
 }

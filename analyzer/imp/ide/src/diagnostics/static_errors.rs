@@ -7,10 +7,15 @@ use super::{Diagnostic, Severity};
 
 /// The solved program, or the errors that make its results meaningless.
 pub fn checked_report(analysis: &Analysis) -> Result<Report<'_>, Vec<Diagnostic>> {
-    let unless_any = |errors: Vec<Diagnostic>| if errors.is_empty() { Ok(()) } else { Err(errors) };
-    unless_any(static_errors(analysis))?;
+    let errors = static_errors(analysis);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
     let report = in_time(|| analysis.report()).map_err(|cause| vec![out_of_time(cause)])?;
-    unless_any(limit_errors(&report))?;
+    let errors = limit_errors(&report);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
     Ok(report)
 }
 
@@ -35,19 +40,19 @@ pub fn static_errors(analysis: &Analysis) -> Vec<Diagnostic> {
 /// report can be relied on.
 pub fn limit_errors(report: &Report<'_>) -> Vec<Diagnostic> {
     let analysis = report.analysis();
-    let flagged = report.notable().filter(|it| it.1.is_too_complex());
-    let too_complex = flagged.filter_map(|(item, _)| {
-        let span = analysis.source_map(item).set(analysis.template(item).too_complex?);
-        let error = error(
-            StaticError::LIMIT_EXCEEDED,
-            analysis.place(item, span),
-            "this set is too complex to work out",
-        );
-        Some(error.with_help(
-            "use fewer `~`, `&` and nested types in it, or allow more work with `--budget 10`",
-        ))
-    });
-    too_complex.collect()
+    let mut errors = Vec::new();
+    for (item, flags) in report.notable() {
+        if !flags.is_too_complex() {
+            continue;
+        }
+        let Some(set) = analysis.template(item).too_complex else { continue };
+        let place = analysis.place(item, analysis.source_map(item).set(set));
+        let message = "this set is too complex to work out";
+        let help =
+            "use fewer `~`, `&` and nested types in it, or allow more work with `--budget 10`";
+        errors.push(error(StaticError::LIMIT_EXCEEDED, place, message).with_help(help));
+    }
+    errors
 }
 
 fn error(code: &'static str, place: Place, message: impl Into<String>) -> Diagnostic {

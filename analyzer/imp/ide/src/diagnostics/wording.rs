@@ -1,7 +1,26 @@
-//! The sentence for each kind of failure.
+//! The sentence for each kind of failure, and how it quotes values and source text.
 
-use pleach_flow::{Analysis, Item};
+use pleach_flow::{Analysis, Item, Place, Report};
 use pleach_lang::ir::{Arithmetic, Comparison, Expr, ExprId, Failure, Function, Site};
+use pleach_notation::shorten;
+
+/// How many characters of a value a message quotes, so that it stays near one line.
+const VALUE_WIDTH: usize = 60;
+/// The same for text that shares its line with a value.
+pub(super) const EXCERPT_WIDTH: usize = VALUE_WIDTH / 2;
+
+/// A value in backquotes, cut if it is long.
+pub(super) fn quote(value: &str) -> String {
+    format!("`{}`", shorten(value, VALUE_WIDTH))
+}
+
+/// Source text on one short line.
+pub(crate) fn excerpt(report: &Report<'_>, place: Place) -> String {
+    // A word has at least one character, so later words would be cut anyway.
+    let words: Vec<_> =
+        report.analysis().text(place).split_whitespace().take(VALUE_WIDTH).collect();
+    shorten(&words.join(" "), EXCERPT_WIDTH)
+}
 
 pub(crate) struct Wording<'a> {
     /// The offending value, in backquotes.
@@ -21,14 +40,14 @@ impl Wording<'_> {
     ) -> String {
         let function = analysis.function(item);
         let expr = if let Site::Expr(expr) = site { Some(&function.exprs[expr]) } else { None };
-        let name = expr.map(|expr| spelling(function, expr));
-        let name = name.or(function.name.as_ref().map(|name| name.to_string())).unwrap_or_default();
-        let value = self.value.unwrap_or("a value");
-        let (is, fails, returns) = if self.is_certain {
-            ("is", "fails", "returns")
-        } else {
-            ("may be", "may fail", "may return")
+        let name = match expr {
+            Some(expr) => spelling(function, expr),
+            None => function.name.as_deref().unwrap_or_default().to_owned(),
         };
+        let value = self.value.unwrap_or("a value");
+        let is = if self.is_certain { "is" } else { "may be" };
+        let fails = if self.is_certain { "fails" } else { "may fail" };
+        let returns = if self.is_certain { "returns" } else { "may return" };
         match failure {
             Failure::BadProjection => format!("`{name}` {is} applied to {value}"),
             Failure::NoMatch => format!("there {is} no case for {value}"),

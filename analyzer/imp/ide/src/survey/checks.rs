@@ -23,24 +23,23 @@ pub enum CheckVerdict {
 }
 
 pub(super) fn verdicts(report: &Report<'_>, findings: &Findings) -> Vec<SurveyedCheck> {
+    let analysis = report.analysis();
     let key = |item: Item, site: Site, failure: Failure| {
-        (
-            report.analysis().place(item, report.analysis().source_map(item).site(site)),
-            failure.code(),
-        )
+        let place = analysis.place(item, analysis.source_map(item).site(site));
+        (place, failure.code())
     };
     let mut verdicts = BTreeMap::new();
     // Nothing is proved about a function that no entry reaches.
-    for &item in &report.analysis().scope().functions {
+    for &item in &analysis.scope().functions {
         if !report.reached(item).is_speculative {
-            for &(site, failure) in &report.analysis().template(item).check_sites {
+            for &(site, failure) in &analysis.template(item).check_sites {
                 verdicts.insert(key(item, site, failure), CheckVerdict::Proved);
             }
         }
     }
     for alarm in report.alarms() {
         let (place, code) = key(alarm.item, alarm.site, alarm.failure);
-        let is_silenced = is_silenced(report.analysis(), place, code);
+        let is_silenced = is_silenced(analysis, place, code);
         let verdict = if is_silenced { CheckVerdict::Silenced } else { CheckVerdict::Proved };
         verdicts.insert((place, code), verdict);
     }

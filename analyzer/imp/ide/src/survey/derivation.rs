@@ -7,7 +7,7 @@ use pleach_solver::{Clauses, Constraints, Expr, Inclusion, SetId};
 use rustc_hash::FxHashMap;
 
 use super::stops::Stop;
-use crate::export::{set_names, unique};
+use crate::set_names::{UniqueNames, function_suffix, set_names};
 
 #[derive(Clone, Debug, Default)]
 pub struct Derivation {
@@ -56,14 +56,15 @@ impl System {
     fn new(report: &Report<'_>, item: Item, stops: &[Stop]) -> Self {
         let analysis = report.analysis();
         let template = analysis.template(item);
-        let suffix = |item| {
-            analysis.function(item).name.as_ref().map(|it| format!("_{it}")).unwrap_or_default()
-        };
-        let mut taken = FxHashMap::default();
-        let names = set_names(report, item, &suffix(item)).into_iter();
+        let own_suffix = function_suffix(analysis.function(item));
+        let mut unique_names = UniqueNames::default();
+        let mut names = Vec::new();
+        for name in set_names(report, item, &own_suffix) {
+            names.push(name.map(|name| unique_names.fresh(name)));
+        }
         let mut system = Self {
             constraints: Constraints::default(),
-            names: names.map(|name| Some(unique(&mut taken, name?))).collect(),
+            names,
             owners: owners(report, item, stops),
         };
         for set in template.constraints.sets() {
@@ -71,15 +72,16 @@ impl System {
         }
         for &Inclusion { mut variable, subset, guard } in template.constraints.inclusions() {
             if variable == template.result {
-                let name = format!("Result{}", suffix(item));
+                let name = format!("Result{own_suffix}");
                 variable = system.mention(name, system.owners[subset.index()]);
             }
             system.constraints.include(variable, subset, guard);
         }
         for call in &template.calls {
-            let (owner, suffix) = (system.owners[call.result.index()], suffix(call.callee));
+            let owner = system.owners[call.result.index()];
             let callee = analysis.function(call.callee);
-            let guard = (!report.analysis().options().classic).then_some(call.reach);
+            let suffix = function_suffix(callee);
+            let guard = if analysis.options().classic { None } else { Some(call.reach) };
             let entry = system.mention(format!("Reach{suffix}"), owner);
             system.constraints.include(entry, call.reach, None);
             for (param, &arg) in callee.params.iter().zip(&call.args) {
@@ -101,8 +103,10 @@ impl System {
     }
 }
 
+/// For each set of a template, the position of the stop that it comes from.
 fn owners(report: &Report<'_>, item: Item, stops: &[Stop]) -> Vec<Option<usize>> {
-    let (template, map) = (report.analysis().template(item), report.analysis().source_map(item));
+    let template = report.analysis().template(item);
+    let map = report.analysis().source_map(item);
     let stop_at = |span: Span| {
         let start = report.analysis().place(item, span).start;
         stops.partition_point(|stop| stop.header.start <= start).checked_sub(1)
@@ -126,25 +130,40 @@ fn owners(report: &Report<'_>, item: Item, stops: &[Stop]) -> Vec<Option<usize>>
     }
     // Where it has a user, that settles which: the oldest user is the one that it was made for.
     let constraints = &template.constraints;
-    let mut users: Vec<Option<SetId>> = vec![None; owners.len()];
-    let operands = constraints
-        .sets()
-        .flat_map(|set| constraints[set].operands().into_iter().map(move |operand| (operand, set)));
-    let bounds = constraints.inclusions().iter().flat_map(|inclusion| {
-        inclusion.guard.into_iter().chain([inclusion.subset]).map(|set| (set, inclusion.variable))
-    });
-    for (set, user) in operands.chain(bounds).filter(|(set, user)| set < user) {
-        let oldest = &mut users[set.index()];
-        *oldest = Some(oldest.map_or(user, |other| other.min(user)));
-    }
+    let users = oldest_users(constraints);
     let sets: Vec<_> = constraints.sets().collect();
     for set in sets.into_iter().rev() {
+        let is_plain = matches!(template.roles[set.index()], Role::Plain);
         let is_term = constraints[set] != Expr::Variable;
-        if let (Role::Plain, true, Some(user)) =
-            (template.roles[set.index()], is_term, users[set.index()])
+        if is_plain
+            && is_term
+            && let Some(user) = users[set.index()]
         {
             owners[set.index()] = owners[user.index()];
         }
     }
     owners
+}
+
+/// For each set, the first later set that has it as an operand, a subset or a guard.
+fn oldest_users(constraints: &Constraints) -> Vec<Option<SetId>> {
+    let mut users: Vec<Option<SetId>> = vec![None; constraints.sets().count()];
+    let mut record_use = |set: SetId, user: SetId| {
+        let oldest = &mut users[set.index()];
+        if set < user && oldest.is_none_or(|other| user < other) {
+            *oldest = Some(user);
+        }
+    };
+    for user in constraints.sets() {
+        for operand in constraints[user].operands() {
+            record_use(operand, user);
+        }
+    }
+    for inclusion in constraints.inclusions() {
+        if let Some(guard) = inclusion.guard {
+            record_use(guard, inclusion.variable);
+        }
+        record_use(inclusion.subset, inclusion.variable);
+    }
+    users
 }

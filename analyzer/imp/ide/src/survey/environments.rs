@@ -18,6 +18,14 @@ pub struct Environment {
     pub changes: Vec<(Name, Option<usize>)>,
 }
 
+#[derive(Default)]
+struct Binding {
+    /// The variable's set in the template, at the current flow.
+    set: Option<SetId>,
+    /// What the last recorded environment says that it holds.
+    shown: Option<StateId>,
+}
+
 /// The position of the environment of each flow that some run gets to.
 pub(super) struct Environments(BTreeMap<Flow, usize>);
 
@@ -36,11 +44,12 @@ impl Environments {
     ) -> Self {
         flows.sort_unstable();
         flows.dedup();
-        let (locals, bindings) =
-            (&report.analysis().function(item).locals, &report.analysis().template(item).bindings);
+        let locals = &report.analysis().function(item).locals;
+        let bindings = &report.analysis().template(item).bindings;
         let mut positions = BTreeMap::new();
-        let mut bound: FxHashMap<Local, (Option<SetId>, Option<StateId>)> = FxHashMap::default();
-        let (mut env, mut calls) = (Default::default(), Vec::new());
+        let mut bound: FxHashMap<Local, Binding> = FxHashMap::default();
+        let mut env = Default::default();
+        let mut calls = Vec::new();
         for flow in flows {
             let reaching: Vec<_> =
                 report.in_each_call(item, flow.reach, flow.reach).map(|(call, _)| call).collect();
@@ -49,20 +58,22 @@ impl Environments {
             }
             let mut stale = Vec::new();
             for (local, (_, set)) in bindings.changed(env, flow.env) {
-                bound.entry(local).or_default().0 = set;
+                bound.entry(local).or_default().set = set;
                 stale.push(local);
             }
             // A set is joined over the calls that get here, so other calls can change any of them.
             if reaching != calls {
                 stale = bound.keys().copied().collect();
             }
-            (env, calls) = (flow.env, reaching);
+            env = flow.env;
+            calls = reaching;
             stale.sort_unstable();
             let mut changes = Vec::new();
             for local in stale {
-                let (set, shown) = bound.entry(local).or_default();
-                let state = set.map(|set| report.joined(item, set, flow.reach));
-                if std::mem::replace(shown, state) != state {
+                let binding = bound.entry(local).or_default();
+                let state = binding.set.map(|set| report.joined(item, set, flow.reach));
+                if binding.shown != state {
+                    binding.shown = state;
                     let position = state.and_then(|state| numbering.if_inhabited(state));
                     changes.push((locals[local].clone(), position));
                 }

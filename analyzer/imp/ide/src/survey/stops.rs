@@ -31,16 +31,17 @@ pub(super) struct Stop {
 /// In source order.
 pub(super) fn of(report: &Report<'_>, item: Item) -> Vec<Stop> {
     let analysis = report.analysis();
-    let (function, template, map) =
-        (analysis.function(item), analysis.template(item), analysis.source_map(item));
-    let place = |span: Span| report.analysis().place(item, span);
+    let function = analysis.function(item);
+    let template = analysis.template(item);
+    let map = analysis.source_map(item);
+    let place = |span: Span| analysis.place(item, span);
     let start = |stmt: &StmtId| template.points.get(*stmt).map(|point| point.before);
-    let returned: FxHashMap<Site, SetId> = (template.roles.iter().zip(template.constraints.sets()))
-        .filter_map(|(role, set)| match *role {
-            Role::Returned(site) => Some((site, set)),
-            _ => None,
-        })
-        .collect();
+    let mut returned: FxHashMap<Site, SetId> = FxHashMap::default();
+    for (set, role) in template.constraints.sets().zip(&template.roles) {
+        if let Role::Returned(site) = *role {
+            returned.insert(site, set);
+        }
+    }
 
     let mut stops = Vec::new();
     if let Some(name) = map.name {
@@ -72,7 +73,10 @@ pub(super) fn of(report: &Report<'_>, item: Item) -> Vec<Stop> {
             result: returned.get(&Site::Stmt(id)).copied(),
         });
         for (branch, block) in stmt.blocks().enumerate() {
-            let Some(&last) = block.last().filter(|_| branches.contains(&branch)) else { continue };
+            if !branches.contains(&branch) {
+                continue;
+            }
+            let Some(&last) = block.last() else { continue };
             let header = map.branch_header(id, branch);
             stops.push(Stop {
                 kind: StopKind::Branch,

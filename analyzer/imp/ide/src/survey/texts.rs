@@ -10,8 +10,9 @@ use pleach_notation::{Listing, SetPrinter, SetText};
 
 /// A set with no more rules than this is always written tidily.
 const SMALL: u64 = 100;
-/// Both count the rules of all large sets together.
+/// Tidying compares sets, so it ends once all large sets together have this many rules.
 const TIDIED_RULES: u64 = 10_000;
+/// Past this many, the text would be more than a page can load.
 const WRITTEN_RULES: u64 = 1_000_000;
 
 pub(super) fn write(
@@ -19,31 +20,40 @@ pub(super) fn write(
     sets: &[StateId],
     listing: &Listing,
 ) -> Vec<Option<SetText>> {
-    let [tidied, written] =
-        [TIDIED_RULES, WRITTEN_RULES].map(|rules| report.analysis().options().scaled(rules));
+    let analysis = report.analysis();
+    let most_tidied = analysis.options().scaled(TIDIED_RULES);
+    let most_written = analysis.options().scaled(WRITTEN_RULES);
     let mut spent = 0;
-    let text = |(&set, &root): (&StateId, &usize)| {
-        let rules = rule_count(listing, root, if spent < written { u64::MAX } else { SMALL });
-        spent += if rules > SMALL { rules } else { 0 };
+    let mut texts = Vec::with_capacity(sets.len());
+    for (&set, &root) in sets.iter().zip(&listing.roots) {
+        let most = if spent < most_written { u64::MAX } else { SMALL };
+        let rules = rule_count(listing, root, most);
+        if rules > SMALL {
+            spent += rules;
+        }
         // A shared printer would compare each set with all that came before.
-        let mut printer = match () {
-            () if rules <= SMALL || spent <= tidied => SetPrinter::default(),
-            () if spent <= written => SetPrinter::plain(),
-            () => return None,
+        let printer = if rules <= SMALL || spent <= most_tidied {
+            Some(SetPrinter::default())
+        } else if spent <= most_written {
+            Some(SetPrinter::plain())
+        } else {
+            None
         };
-        Some(printer.text(&mut report.analysis().sets(), set))
-    };
-    sets.iter().zip(&listing.roots).map(text).collect()
+        texts.push(printer.map(|mut printer| printer.text(&mut analysis.sets(), set)));
+    }
+    texts
 }
 
 /// Stops counting once it is past `most`.
 fn rule_count(listing: &Listing, root: usize, most: u64) -> u64 {
     let mut found = IndexSet::from([root]);
-    let (mut next, mut count) = (0, 0);
-    while let Some(&state) = found.get_index(next).filter(|_| count <= most) {
-        let rules = &listing.states[state].rules;
+    let mut next = 0;
+    let mut count = 0;
+    while next < found.len() && count <= most {
+        let rules = &listing.states[found[next]].rules;
         found.extend(rules.iter().flat_map(|(_, args)| args));
-        (next, count) = (next + 1, count + rules.len() as u64);
+        count += rules.len() as u64;
+        next += 1;
     }
     count
 }
