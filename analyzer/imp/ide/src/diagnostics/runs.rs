@@ -11,7 +11,7 @@ use super::{
 
 /// More calls than this would bury the failure itself.
 const MOST_CALLERS: usize = 3;
-/// In bytes. Some shells refuse a command much longer than this.
+/// In bytes. A longer command is of no use to copy from a terminal.
 const LONGEST_COMMAND: usize = 8000;
 /// Enough of a longer command to recognise it by.
 const CUT_COMMAND_WIDTH: usize = 200;

@@ -1,9 +1,17 @@
 //! Edits that write down what the analysis knows.
 
+use pleach_automata::StateId;
 use pleach_flow::{FileId, Place, Report};
-use pleach_lang::ir::{Failure, Site};
+use pleach_lang::{
+    Span,
+    ir::{Failure, Site},
+};
 
-use super::{Completion, completion::roots, declaration::declaration};
+use super::{
+    Completion,
+    completion::{Roots, roots},
+    declaration::declaration,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
@@ -22,45 +30,38 @@ pub fn fixes(report: &Report<'_>, range: std::ops::Range<usize>) -> Vec<Fix> {
     };
     let mut fixes = Vec::new();
     for alarm in report.alarms().iter().filter(|alarm| alarm.failure == Failure::NoMatch) {
-        let (map, Site::Stmt(stmt)) = (analysis.source_map(alarm.item), alarm.site) else {
+        let Site::Stmt(stmt) = alarm.site else { continue };
+        let map = analysis.source_map(alarm.item);
+        if !touches(analysis.place(alarm.item, map.header(stmt))) {
             continue;
-        };
-        if touches(analysis.place(alarm.item, map.header(stmt))) {
-            let offending = analysis.sets().store().union(&alarm.offending());
-            fixes.extend(missing_cases(
-                report,
-                analysis.place(alarm.item, map.stmt(stmt)),
-                offending,
-            ));
+        }
+        let statement = analysis.place(alarm.item, map.stmt(stmt));
+        let offending = analysis.sets().store().union(&alarm.offending());
+        if let Some(fix) = missing_cases(report, statement, offending) {
+            fixes.push(fix);
         }
     }
     for item in analysis.items_in(range.clone()) {
-        let heading = analysis
-            .source_map(item)
-            .params_close
-            .map(|close| analysis.place(item, pleach_lang::Span { start: 0, ..close }));
-        fixes.extend(
-            heading.filter(|&heading| touches(heading)).and_then(|_| declaration(report, item)),
-        );
+        let Some(close) = analysis.source_map(item).params_close else { continue };
+        let heading = analysis.place(item, Span { start: 0, ..close });
+        if touches(heading)
+            && let Some(fix) = declaration(report, item)
+        {
+            fixes.push(fix);
+        }
     }
     fixes
 }
 
-fn missing_cases(
-    report: &Report<'_>,
-    statement: Place,
-    offending: pleach_automata::StateId,
-) -> Option<Fix> {
+fn missing_cases(report: &Report<'_>, statement: Place, offending: StateId) -> Option<Fix> {
     let analysis = report.analysis();
-    let (file, (roots, has_others)) = (analysis.file(FileId::ROOT), roots(report, offending));
-    let pattern = |Completion { name, arity, .. }: Completion| match (name.as_str(), arity) {
-        ("nil", 0) => "[]".into(),
-        ("cons", 2) => "_ :: _".into(),
-        (_, 0) => name,
-        _ => format!("{name}({})", vec!["_"; arity].join(", ")),
+    let file = analysis.file(FileId::ROOT);
+    let Roots { constructors, has_others } = roots(report, offending);
+    let patterns: Vec<String> = if has_others {
+        vec!["_".into()]
+    } else {
+        constructors.into_iter().map(pattern_for).collect()
     };
-    let patterns: Vec<String> =
-        if has_others { vec!["_".into()] } else { roots.into_iter().map(pattern).collect() };
     let end = statement.start + analysis.text(statement).strip_suffix("end")?.len();
     let before = &file.text[file.line_range(file.line_of(end))?.start..end];
     let separator = if before.trim().is_empty() {
@@ -76,4 +77,14 @@ fn missing_cases(
         mends: Some(Failure::NoMatch.code()),
         insertions: vec![(end, cases)],
     })
+}
+
+/// The pattern that matches every value with a constructor at its root.
+fn pattern_for(Completion { name, arity, .. }: Completion) -> String {
+    match (name.as_str(), arity) {
+        ("nil", 0) => "[]".into(),
+        ("cons", 2) => "_ :: _".into(),
+        (_, 0) => name,
+        _ => format!("{name}({})", vec!["_"; arity].join(", ")),
+    }
 }

@@ -1,4 +1,4 @@
-//! The set of whatever is under the cursor, and of each assignment in view.
+//! The set of whatever is under the cursor.
 
 use indexmap::IndexMap;
 use pleach_automata::{StateId, Store};
@@ -7,9 +7,10 @@ use pleach_lang::{Node, ir::ExprId};
 use pleach_notation::{SetPrinter, SetText};
 use pleach_solver::SetId;
 
-use super::{NameKind, Occurrence, names::name_at, touching};
+use super::{NameKind, Occurrence, names::name_at, signature::SignatureText, touching};
 use crate::diagnostics::excerpt;
 
+/// More would push the set itself out of an editor's pop-up.
 const MOST_CALLERS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,112 +24,56 @@ pub struct Hover {
     pub other_callers: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Hint {
-    /// The variable that is assigned.
-    pub place: Place,
-    pub set: SetText,
+impl Hover {
+    fn without_callers(place: Place, text: Option<SetText>) -> Self {
+        Self { place, text, by_caller: Vec::new(), other_callers: 0 }
+    }
 }
 
-/// Sets of one template, each with what says whether runs get there.
-type Sources = Vec<(SetId, SetId)>;
+/// A set of a template that gives values to what is under the cursor.
+struct Source {
+    set: SetId,
+    /// Inhabited if a run gets there.
+    reach: SetId,
+}
 
 pub fn hover(report: &Report<'_>, offset: usize) -> Option<Hover> {
     let analysis = report.analysis();
-    let plain = |place: Place, text: SetText| Hover {
-        place,
-        text: Some(text),
-        by_caller: Vec::new(),
-        other_callers: 0,
+    let Some(Occurrence { place, meaning, defines }) = name_at(analysis, offset) else {
+        return hover_over_expr(report, offset);
     };
-    let scope = analysis.scope();
-    match name_at(analysis, offset) {
-        Some(Occurrence { place, meaning, .. }) if meaning.kind == NameKind::Function => {
-            Some(plain(place, function_heading(report, scope.function(&meaning.name)?)))
+    match meaning.kind {
+        NameKind::Function => {
+            let item = analysis.scope().function(&meaning.name)?;
+            Some(Hover::without_callers(place, Some(function_heading(report, item))))
         }
-        Some(Occurrence { place, meaning, .. }) if meaning.kind == NameKind::Type => {
-            Some(plain(place, type_definition(report, scope.type_named(&meaning.name)?)?))
+        NameKind::Type => {
+            let item = analysis.scope().type_named(&meaning.name)?;
+            Some(Hover::without_callers(place, Some(type_definition(report, item)?)))
         }
-        Some(Occurrence { place, meaning, defines: true })
-            if matches!(meaning.kind, NameKind::Variable | NameKind::Parameter) =>
-        {
+        NameKind::Variable | NameKind::Parameter if defines => {
             let item = meaning.owner?;
-            Some(hover_over(report, item, place, &bound_at(report, item, place).collect()))
+            Some(hover_over(report, item, place, &bound_at(report, item, place)))
         }
         _ => hover_over_expr(report, offset),
     }
 }
 
-/// The assignments in a range of the root file that some run makes.
-pub fn hints(report: &Report<'_>, range: std::ops::Range<usize>) -> Vec<Hint> {
-    let analysis = report.analysis();
-    let mut hints = Vec::new();
-    for item in analysis.items_in(range.clone()) {
-        let (template, map) = (analysis.template(item), analysis.source_map(item));
-        for (set, role) in template.constraints.sets().zip(&template.roles) {
-            let Role::Assigned(_, stmt) = *role else { continue };
-            let place = map.name_of(Node::Stmt(stmt)).map(|span| analysis.place(item, span));
-            let Some((place, after)) =
-                place.filter(|place| range.contains(&place.start)).zip(template.points[stmt].after)
-            else {
-                continue;
-            };
-            let set = report.joined(item, set, after.reach);
-            hints.extend(
-                (set != Store::EMPTY).then(|| Hint { place, set: fresh_text(report, set) }),
-            );
-        }
-    }
-    hints.sort_by_key(|hint| hint.place);
-    hints
-}
-
 /// `fn f(X: set) -> set`, with the sets of all calls together.
-pub(super) fn function_heading(report: &Report<'_>, item: Item) -> SetText {
-    let analysis = report.analysis();
-    let (function, (params, result, definitions)) =
-        (analysis.function(item), inferred(report, item));
-    let params = function
-        .params
-        .iter()
-        .zip(params)
-        .map(|(param, set)| format!("{}: {set}", function.locals[param.local]));
-    let name = function.name.as_deref().unwrap_or_default();
-    SetText {
-        expression: format!("fn {name}({}) -> {result}", params.collect::<Vec<_>>().join(", ")),
-        definitions,
+fn function_heading(report: &Report<'_>, item: Item) -> SetText {
+    let function = report.analysis().function(item);
+    let SignatureText { params, result, definitions } = SignatureText::new(report, item);
+    let mut declared = Vec::new();
+    for (param, set) in function.params.iter().zip(params) {
+        declared.push(format!("{}: {set}", function.locals[param.local]));
     }
-}
-
-/// The sets of a function's parameters and result, and the types that they need.
-pub(super) fn inferred(report: &Report<'_>, item: Item) -> (Vec<String>, String, Vec<String>) {
-    let (mut params, definitions) = set_texts(report, &signature_sets(report, item));
-    let result = params.pop().unwrap_or_default();
-    (params, result, definitions)
-}
-
-/// One for each parameter, and then the result.
-pub(super) fn signature_sets(report: &Report<'_>, item: Item) -> Vec<StateId> {
-    let analysis = report.analysis();
-    let template = analysis.template(item);
-    let sets = template.params.iter().chain([&template.result]);
-    sets.map(|&set| report.joined(item, set, template.entry)).collect()
-}
-
-/// Each set's expression, and the types that they need.
-pub(super) fn set_texts(report: &Report<'_>, sets: &[StateId]) -> (Vec<String>, Vec<String>) {
-    let analysis = report.analysis();
-    let (mut printer, mut definitions) = (SetPrinter::default(), indexmap::IndexSet::new());
-    let texts = Vec::from_iter(sets.iter().map(|&set| {
-        let text = printer.text(&mut analysis.sets(), set);
-        definitions.extend(text.definitions);
-        text.expression
-    }));
-    (texts, definitions.into_iter().collect())
+    let name = function.name.as_deref().unwrap_or_default();
+    let expression = format!("fn {name}({}) -> {result}", declared.join(", "));
+    SetText { expression, definitions }
 }
 
 /// Numbers its new types from 1, whatever was printed before.
-fn fresh_text(report: &Report<'_>, set: StateId) -> SetText {
+pub(super) fn fresh_text(report: &Report<'_>, set: StateId) -> SetText {
     let analysis = report.analysis();
     SetPrinter::default().text(&mut analysis.sets(), set)
 }
@@ -136,103 +81,125 @@ fn fresh_text(report: &Report<'_>, set: StateId) -> SetText {
 fn type_definition(report: &Report<'_>, item: Item) -> Option<SetText> {
     let analysis = report.analysis();
     let written = analysis.item_text(item);
-    let is_empty = analysis.type_set(item, vec![Store::ANY; analysis.type_def(item)?.params.len()])
-        == Ok(Store::EMPTY);
-    Some(SetText {
-        expression: format!("{written}{}", if is_empty { " // has no member" } else { "" }),
-        definitions: Vec::new(),
-    })
+    let args = vec![Store::ANY; analysis.type_def(item)?.params.len()];
+    let is_empty = analysis.type_set(item, args) == Ok(Store::EMPTY);
+    let remark = if is_empty { " // has no member" } else { "" };
+    Some(SetText { expression: format!("{written}{remark}"), definitions: Vec::new() })
 }
 
 /// The sets that the parameter, assignment or pattern variable written at a place is given.
-fn bound_at(report: &Report<'_>, item: Item, place: Place) -> impl Iterator<Item = (SetId, SetId)> {
+fn bound_at(report: &Report<'_>, item: Item, place: Place) -> Vec<Source> {
     let analysis = report.analysis();
-    let (function, template, map) =
-        (analysis.function(item), analysis.template(item), analysis.source_map(item));
-    template.constraints.sets().zip(&template.roles).filter_map(move |(set, role)| {
-        let (span, reach) = match *role {
-            Role::Param(local) => (
-                map.params[function.params.iter().position(|param| param.local == local)?],
-                template.entry,
-            ),
-            Role::Assigned(_, stmt) => {
-                (map.name_of(Node::Stmt(stmt))?, template.points[stmt].after?.reach)
-            }
-            Role::Bound(_, pattern) => (
-                map.pattern(pattern),
-                template.matched.iter().find(|matched| matched.set == set)?.reach,
-            ),
-            _ => return None,
-        };
-        (analysis.place(item, span) == place).then_some((set, reach))
-    })
+    let function = analysis.function(item);
+    let template = analysis.template(item);
+    let map = analysis.source_map(item);
+    // Where a set's variable is written, and the set that says whether runs get there.
+    let binder = |set: SetId, role: Role| match role {
+        Role::Param(local) => {
+            let position = function.params.iter().position(|param| param.local == local)?;
+            Some((map.params[position], template.entry))
+        }
+        Role::Assigned(_, stmt) => {
+            let name = map.name_of(Node::Stmt(stmt))?;
+            Some((name, template.points[stmt].after?.reach))
+        }
+        Role::Bound(_, pattern) => {
+            let matched = template.matched.iter().find(|matched| matched.set == set)?;
+            Some((map.pattern(pattern), matched.reach))
+        }
+        _ => None,
+    };
+    let mut sources = Vec::new();
+    for (set, &role) in template.constraints.sets().zip(&template.roles) {
+        let Some((span, reach)) = binder(set, role) else { continue };
+        if analysis.place(item, span) == place {
+            sources.push(Source { set, reach });
+        }
+    }
+    sources
 }
 
 fn hover_over_expr(report: &Report<'_>, offset: usize) -> Option<Hover> {
     let analysis = report.analysis();
     let mut around: Vec<(Place, Item, ExprId)> = Vec::new();
     for item in analysis.items_in(offset..offset) {
-        let (exprs, map) = (analysis.function(item).exprs.iter(), analysis.source_map(item));
-        around.extend(exprs.filter_map(|(expr, _)| {
-            Some((touching(analysis, item, map.expr(expr), offset)?, item, expr))
-        }));
+        let map = analysis.source_map(item);
+        for (expr, _) in analysis.function(item).exprs.iter() {
+            if let Some(place) = touching(analysis, item, map.expr(expr), offset) {
+                around.push((place, item, expr));
+            }
+        }
     }
     around.sort_by_key(|(place, ..)| (place.end == offset, place.range().len()));
-    // The parts of a literal have no sets of their own.
-    let evaluated = around.iter().find_map(|&(place, item, expr)| {
+    // The parts of a literal have no sets of their own, so an enclosing expression may answer.
+    for &(place, item, expr) in &around {
         let template = analysis.template(item);
-        let sources: Sources = template
-            .values
-            .iter()
-            .filter(|value| value.expr == expr)
-            .map(|value| (value.set, value.reach))
-            .collect();
-        let mut outcomes =
-            template.outcomes.iter().filter(|outcome| outcome.expr == expr).peekable();
+        let mut sources = Vec::new();
+        for value in template.values.iter().filter(|value| value.expr == expr) {
+            sources.push(Source { set: value.set, reach: value.reach });
+        }
         if !sources.is_empty() {
             return Some(hover_over(report, item, place, &sources));
         }
-        outcomes.peek()?;
-        let mut possible: Vec<bool> = outcomes
-            .filter(|it| report.joined(item, it.reach, it.reach) != Store::EMPTY)
-            .map(|it| it.truth)
-            .collect();
-        possible.sort_unstable();
-        possible.dedup();
-        let truths = possible.iter().map(bool::to_string).collect::<Vec<_>>().join(" | ");
-        let text = (!possible.is_empty()).then(|| {
-            titled(report, place, SetText { expression: truths, definitions: Vec::new() })
-        });
-        Some(Hover { place, text, by_caller: Vec::new(), other_callers: 0 })
-    });
-    evaluated.or_else(|| {
-        around.first().map(|&(place, item, _)| hover_over(report, item, place, &Sources::new()))
-    })
+        if template.outcomes.iter().any(|outcome| outcome.expr == expr) {
+            let text = truth_values(report, item, expr).map(|text| titled(report, place, text));
+            return Some(Hover::without_callers(place, text));
+        }
+    }
+    let &(place, item, _) = around.first()?;
+    Some(hover_over(report, item, place, &[]))
 }
 
-fn hover_over(report: &Report<'_>, item: Item, place: Place, sources: &Sources) -> Hover {
+/// The outcomes that a condition can have. `None` if no run gets to it.
+fn truth_values(report: &Report<'_>, item: Item, condition: ExprId) -> Option<SetText> {
+    let mut truths = Vec::new();
+    for outcome in &report.analysis().template(item).outcomes {
+        if outcome.expr == condition
+            && report.joined(item, outcome.reach, outcome.reach) != Store::EMPTY
+        {
+            truths.push(outcome.truth);
+        }
+    }
+    let expression = match (truths.contains(&false), truths.contains(&true)) {
+        (true, true) => "false | true",
+        (true, false) => "false",
+        (false, true) => "true",
+        (false, false) => return None,
+    };
+    Some(SetText { expression: expression.into(), definitions: Vec::new() })
+}
+
+fn hover_over(report: &Report<'_>, item: Item, place: Place, sources: &[Source]) -> Hover {
     let analysis = report.analysis();
     let mut by_call: IndexMap<Option<Place>, Vec<StateId>> = IndexMap::new();
-    for (visit, state) in
-        sources.iter().flat_map(|&(set, reach)| report.in_each_call(item, set, reach))
-    {
-        by_call.entry(report.caller(item, visit)).or_default().push(state);
+    for source in sources {
+        for (visit, state) in report.in_each_call(item, source.set, source.reach) {
+            by_call.entry(report.caller(item, visit)).or_default().push(state);
+        }
     }
     by_call.sort_keys();
     let union = |states: &[StateId]| analysis.sets().store().union(states);
-    let all = union(&by_call.values().flatten().copied().collect::<Vec<_>>());
-    let text = (all != Store::EMPTY).then(|| titled(report, place, fresh_text(report, all)));
-    let mut callers = by_call.iter().filter_map(|(call, states)| Some(((*call)?, union(states))));
-    let mut by_caller: Vec<(Place, SetText)> = Vec::new();
-    while let Some((call, set)) = (by_caller.len() < MOST_CALLERS).then(|| callers.next()).flatten()
-    {
-        by_caller.push((call, fresh_text(report, set)));
+    let all_states: Vec<_> = by_call.values().flatten().copied().collect();
+    let all = union(&all_states);
+    let mut hover = Hover::without_callers(place, None);
+    if all != Store::EMPTY {
+        hover.text = Some(titled(report, place, fresh_text(report, all)));
     }
-    let other_callers = callers.count();
-    if other_callers == 0 && by_caller.iter().all(|caller| caller.1 == by_caller[0].1) {
-        by_caller.clear();
+    for (call, states) in &by_call {
+        let Some(call) = *call else { continue };
+        let set = union(states);
+        if hover.by_caller.len() < MOST_CALLERS {
+            hover.by_caller.push((call, fresh_text(report, set)));
+        } else {
+            hover.other_callers += 1;
+        }
     }
-    Hover { place, text, by_caller, other_callers }
+    let first_text = hover.by_caller.first().map(|(_, text)| text);
+    let all_agree = hover.by_caller.iter().all(|(_, text)| Some(text) == first_text);
+    if hover.other_callers == 0 && all_agree {
+        hover.by_caller.clear();
+    }
+    hover
 }
 
 fn titled(report: &Report<'_>, place: Place, text: SetText) -> SetText {

@@ -3,8 +3,8 @@
 use la_arena::Arena;
 use pleach_flow::{Analysis, FileId, Item, Place};
 use pleach_lang::{
-    BUILT_IN_TYPES, Node, Span, TokenKind,
-    ir::{Expr, Function, Name, Pattern, Set, Stmt},
+    Node, Span,
+    ir::{Expr, Function, Local, Name, Pattern, Set, Stmt},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,11 +57,10 @@ pub struct Definition {
 
 /// The names in a range of the root file, in order.
 pub fn names_in(analysis: &Analysis, range: std::ops::Range<usize>) -> Vec<Occurrence> {
-    let mut names: Vec<_> = analysis
-        .items_in(range.clone())
-        .into_iter()
-        .flat_map(|item| names_of(analysis, item))
-        .collect();
+    let mut names = Vec::new();
+    for item in analysis.items_in(range.clone()) {
+        names.extend(names_of(analysis, item));
+    }
     names.retain(|name| name.place.start <= range.end && range.start <= name.place.end);
     names.sort_by_key(|name| name.place);
     names.dedup_by_key(|name| name.place.start);
@@ -75,86 +74,51 @@ pub fn name_at(analysis: &Analysis, offset: usize) -> Option<Occurrence> {
 /// In all files, in order.
 pub fn occurrences(analysis: &Analysis, meaning: &Meaning) -> Vec<Occurrence> {
     let scope = analysis.scope();
-    let items = meaning
-        .owner
-        .map_or_else(|| [&scope.functions[..], &scope.types].concat(), |owner| vec![owner]);
-    let mut found: Vec<_> = items
-        .into_iter()
-        .flat_map(|item| names_of(analysis, item))
-        .filter(|it| it.meaning == *meaning)
-        .collect();
+    let items = match meaning.owner {
+        Some(owner) => vec![owner],
+        None => [&scope.functions[..], &scope.types].concat(),
+    };
+    let mut found = Vec::new();
+    for item in items {
+        found.extend(names_of(analysis, item).into_iter().filter(|name| name.meaning == *meaning));
+    }
     found.sort_by_key(|name| name.place);
     found.dedup_by_key(|name| name.place);
     found
 }
 
 pub fn definitions(analysis: &Analysis) -> Vec<Definition> {
-    let definition = |item: Item| {
-        let (map, def) = (analysis.source_map(item), analysis.type_def(item));
-        let (kind, name) = match def {
-            Some(def) => (NameKind::Type, def.name.clone()),
-            None => (NameKind::Function, analysis.function(item).name.clone()?),
-        };
-        let end = def.map_or(map.end, |def| map.set(def.body)).end.max(map.name?.end);
-        let name = Occurrence {
-            place: analysis.place(item, map.name?),
-            meaning: Meaning { kind, name, owner: None },
-            defines: true,
-        };
-        Some(Definition { name, whole: analysis.place(item, Span { end, ..Span::default() }) })
-    };
-    analysis
-        .items_in(0..analysis.file(FileId::ROOT).text.len())
-        .into_iter()
-        .filter_map(definition)
-        .collect()
+    let items = analysis.items_in(0..analysis.file(FileId::ROOT).text.len());
+    items.into_iter().filter_map(|item| definition(analysis, item)).collect()
 }
 
-/// Why something cannot be given a new name, if it cannot.
-pub fn rename_obstacle(analysis: &Analysis, meaning: &Meaning, new: &str) -> Option<String> {
-    let tokens: Vec<_> = pleach_lang::tokens(new).collect();
-    let is = |kind: TokenKind| tokens == [(kind, 0..new.len())] && new != "_";
-    let (is_spelt_right, spelling) = match meaning.kind {
-        NameKind::Label => (is(TokenKind::Var) || is(TokenKind::Name), "a label is one word"),
-        _ if meaning.is_global() => {
-            (is(TokenKind::Name), "it must be one word that starts with a lower-case letter")
-        }
-        _ => {
-            (is(TokenKind::Var), "it must be one word that starts with an upper-case letter or `_`")
-        }
-    };
-    let new = pleach_lang::normalize(new);
-    let is_built_in = |name: &str| ["nil", "cons", "true", "false", "unit"].contains(&name);
-    let is_used = match meaning.owner {
-        Some(owner) => names_of(analysis, owner).iter().any(|it| {
-            it.meaning.name == new
-                && (it.meaning.kind == NameKind::Label) == (meaning.kind == NameKind::Label)
-        }),
+/// `None` for the main program, which has no name.
+fn definition(analysis: &Analysis, item: Item) -> Option<Definition> {
+    let map = analysis.source_map(item);
+    let type_def = analysis.type_def(item);
+    let meaning = match type_def {
+        Some(def) => Meaning { kind: NameKind::Type, name: def.name.clone(), owner: None },
         None => {
-            analysis.is_taken(&new)
-                || BUILT_IN_TYPES.contains(&&*new)
-                || ["head", "tail"].contains(&&*new)
+            let name = analysis.function(item).name.clone()?;
+            Meaning { kind: NameKind::Function, name, owner: None }
         }
     };
-    match () {
-        () if meaning.kind == NameKind::Constructor && is_built_in(&meaning.name) => {
-            Some(format!("`{}` is built in", meaning.name))
-        }
-        () if !is_spelt_right => Some(format!("`{new}` will not do: {spelling}, and no keyword")),
-        () if is_used && new != meaning.name => Some(format!("`{new}` is already in use")),
-        () => None,
-    }
+    let name_span = map.name?;
+    let last_span = type_def.map_or(map.end, |def| map.set(def.body));
+    let whole = Span { end: last_span.end.max(name_span.end), ..Span::default() };
+    let name = Occurrence { place: analysis.place(item, name_span), meaning, defines: true };
+    Some(Definition { name, whole: analysis.place(item, whole) })
 }
 
-fn names_of(analysis: &Analysis, item: Item) -> Vec<Occurrence> {
+pub(super) fn names_of(analysis: &Analysis, item: Item) -> Vec<Occurrence> {
     let mut names = Names { analysis, item, found: Vec::new() };
     let map = analysis.source_map(item);
     match analysis.type_def(item) {
         Some(def) => {
             names.add(map.name, NameKind::Type, &def.name, true);
-            def.params.iter().zip(&map.params).for_each(|(name, &span)| {
-                names.add(Some(span), NameKind::TypeParameter, name, true)
-            });
+            for (name, &span) in def.params.iter().zip(&map.params) {
+                names.add(Some(span), NameKind::TypeParameter, name, true);
+            }
             names.sets(&def.sets, Some(&def.params));
         }
         None => names.function(analysis.function(item)),
@@ -171,24 +135,17 @@ struct Names<'a> {
 impl Names<'_> {
     fn function(&mut self, function: &Function) {
         let map = self.analysis.source_map(self.item);
-        let local = |names: &mut Self, span: Option<Span>, local, defines| {
-            let is_param = function.params.iter().any(|param| param.local == local);
-            names.add(
-                span,
-                if is_param { NameKind::Parameter } else { NameKind::Variable },
-                &function.locals[local],
-                defines,
-            );
-        };
-        function.name.iter().for_each(|name| self.add(map.name, NameKind::Function, name, true));
-        function
-            .params
-            .iter()
-            .zip(&map.params)
-            .for_each(|(param, &span)| local(self, Some(span), param.local, true));
+        if let Some(name) = &function.name {
+            self.add(map.name, NameKind::Function, name, true);
+        }
+        for (param, &span) in function.params.iter().zip(&map.params) {
+            self.local(function, Some(span), param.local, true);
+        }
         for (id, stmt) in function.stmts.iter() {
             match stmt {
-                Stmt::Assign(target, _) => local(self, map.name_of(Node::Stmt(id)), *target, true),
+                Stmt::Assign(target, _) => {
+                    self.local(function, map.name_of(Node::Stmt(id)), *target, true)
+                }
                 Stmt::Label(name) => {
                     self.add(map.name_of(Node::Stmt(id)), NameKind::Label, name, true)
                 }
@@ -198,7 +155,7 @@ impl Names<'_> {
         for (id, expr) in function.exprs.iter() {
             let span = map.name_of(Node::Expr(id));
             match expr {
-                Expr::Local(read) => local(self, Some(map.expr(id)), *read, false),
+                Expr::Local(read) => self.local(function, Some(map.expr(id)), *read, false),
                 Expr::Call { name, .. } => self.add(span, NameKind::Function, name, false),
                 Expr::Construct { name, .. } | Expr::Project { name, .. } => {
                     self.add(span, NameKind::Constructor, name, false)
@@ -208,7 +165,7 @@ impl Names<'_> {
         }
         for (id, pattern) in function.patterns.iter() {
             match pattern {
-                Pattern::Bind(bound) => local(self, Some(map.pattern(id)), *bound, true),
+                Pattern::Bind(bound) => self.local(function, Some(map.pattern(id)), *bound, true),
                 Pattern::Construct { name, .. } => {
                     self.add(map.name_of(Node::Pattern(id)), NameKind::Constructor, name, false)
                 }
@@ -216,6 +173,12 @@ impl Names<'_> {
             }
         }
         self.sets(&function.sets, None);
+    }
+
+    fn local(&mut self, function: &Function, span: Option<Span>, local: Local, defines: bool) {
+        let is_param = function.params.iter().any(|param| param.local == local);
+        let kind = if is_param { NameKind::Parameter } else { NameKind::Variable };
+        self.add(span, kind, &function.locals[local], defines);
     }
 
     /// `params` are present in a type's definition.
@@ -238,17 +201,18 @@ impl Names<'_> {
 
     /// Leaves out what is not spelt as its name, such as `head` and `[]`, and string literals.
     fn add(&mut self, span: Option<Span>, kind: NameKind, name: &Name, defines: bool) {
-        let Some(place) = span.map(|span| self.analysis.place(self.item, span)) else { return };
+        let Some(span) = span else { return };
+        let place = self.analysis.place(self.item, span);
         let text = self.analysis.text(place);
-        if !name.starts_with('"') && (text == name || pleach_lang::normalize(text) == *name) {
-            let owner =
-                (!matches!(kind, NameKind::Function | NameKind::Type | NameKind::Constructor))
-                    .then_some(self.item);
-            self.found.push(Occurrence {
-                place,
-                meaning: Meaning { kind, name: name.clone(), owner },
-                defines,
-            });
+        let is_spelt_out = text == name || pleach_lang::normalize(text) == *name;
+        if name.starts_with('"') || !is_spelt_out {
+            return;
         }
+        let owner = match kind {
+            NameKind::Function | NameKind::Type | NameKind::Constructor => None,
+            _ => Some(self.item),
+        };
+        let meaning = Meaning { kind, name: name.clone(), owner };
+        self.found.push(Occurrence { place, meaning, defines });
     }
 }

@@ -4,7 +4,6 @@ use pleach_automata::StateId;
 use pleach_flow::{Item, Report, Role};
 use pleach_lang::{Span, ir::Site};
 use pleach_solver::{Clauses, Constraints, Expr, Inclusion, SetId};
-use rustc_hash::FxHashMap;
 
 use super::stops::Stop;
 use crate::set_names::{UniqueNames, function_suffix, set_names};
@@ -17,12 +16,14 @@ pub struct Derivation {
     pub clauses: Vec<String>,
 }
 
-/// One for each stop, and the finished sets that the clauses mention.
-pub(super) fn of(
-    report: &Report<'_>,
-    item: Item,
-    stops: &[Stop],
-) -> (Vec<Derivation>, Vec<StateId>) {
+pub(super) struct Derivations {
+    /// One for each stop.
+    pub(super) by_stop: Vec<Derivation>,
+    /// The finished sets that the clauses mention.
+    pub(super) known: Vec<StateId>,
+}
+
+pub(super) fn of(report: &Report<'_>, item: Item, stops: &[Stop]) -> Derivations {
     let System { constraints, names, owners } = System::new(report, item, stops);
     let mut derivations = vec![Derivation::default(); stops.len()];
     let mut sets = report.analysis().sets();
@@ -41,7 +42,7 @@ pub(super) fn of(
             derivations[owner].clauses.push(line);
         }
     }
-    (derivations, written.known)
+    Derivations { by_stop: derivations, known: written.known }
 }
 
 /// A function's template, with its calls linked by name. Each set has a name, if any, and the

@@ -104,9 +104,14 @@ fn survey_function(
     let flows = stops.iter().flat_map(|stop| [stop.before, stop.after]).flatten();
     let environments =
         Environments::record(report, item, flows.collect(), numbering, &mut survey.environments);
-    let (derivations, known) = derivation::of(report, item, &stops);
-    for (stop, derivation) in stops.into_iter().zip(derivations) {
-        let result = stop.result.zip(stop.before);
+    let derivations = derivation::of(report, item, &stops);
+    for (stop, derivation) in stops.into_iter().zip(derivations.by_stop) {
+        let mut result = None;
+        if let Some(set) = stop.result
+            && let Some(flow) = stop.before
+        {
+            result = numbering.if_inhabited(report.joined(item, set, flow.reach));
+        }
         survey.points.push(SurveyedPoint {
             kind: stop.kind,
             function: survey.functions.len(),
@@ -114,15 +119,13 @@ fn survey_function(
             extent: stop.extent,
             before: stop.before.and_then(|flow| environments.at(flow)),
             after: stop.after.and_then(|flow| environments.at(flow)),
-            result: result.and_then(|(set, flow)| {
-                numbering.if_inhabited(report.joined(item, set, flow.reach))
-            }),
+            result,
             derivation,
         });
     }
     survey.functions.push(SurveyedFunction {
         name: analysis.function(item).name.as_ref().map(ToString::to_string),
         is_speculative: report.reached(item).is_speculative,
-        known: known.into_iter().map(|set| numbering.of(set)).collect(),
+        known: derivations.known.into_iter().map(|set| numbering.of(set)).collect(),
     });
 }
