@@ -71,7 +71,8 @@ pub fn explain(
     Ok(explanations)
 }
 
-/// How the one value of `singleton` gets into a variable before a statement, if it does in any call.
+/// How the one value of `singleton` gets into a variable before a statement, if it does in any
+/// call.
 fn path_into(
     report: &Report<'_>,
     item: Item,

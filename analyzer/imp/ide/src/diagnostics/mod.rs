@@ -88,7 +88,8 @@ impl Diagnostic {
         Failure::ALL.iter().any(|failure| failure.code() == self.code)
     }
 
-    /// The message with all that goes with it, a line for each, for where there is room only for text.
+    /// The message with all that goes with it, a line for each, for where there is room only for
+    /// text.
     pub fn full_message(&self, analysis: &Analysis) -> String {
         let mut lines = vec![self.message.clone()];
         lines.extend_from_slice(&self.notes);

@@ -1,8 +1,8 @@
 //! The fix that declares a function's sets.
 //!
-//! Declaring changes the question: the function becomes an entry, checked for every combination of its
-//! arguments, and its recursive calls rely on the result. So the sets that were seen are tried out in a
-//! copy of the function and all that it uses, and grow until they hold there.
+//! Declaring changes the question: the function becomes an entry, checked for every combination of
+//! its arguments, and its recursive calls rely on the result. So the sets that were seen are tried
+//! out in a copy of the function and all that it uses, and grow until they hold there.
 
 use std::path::Path;
 

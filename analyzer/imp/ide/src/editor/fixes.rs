@@ -8,19 +8,10 @@ use pleach_lang::{
 };
 
 use super::{
-    Completion,
+    Completion, Fix,
     completion::{Roots, roots},
     declaration::declaration,
 };
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fix {
-    pub title: String,
-    /// The code of the diagnostic that it mends, if any.
-    pub mends: Option<&'static str>,
-    /// Texts to insert in the root file, each at its offset.
-    pub insertions: Vec<(usize, String)>,
-}
 
 /// The fixes for a `match` header or a function heading that touches a range of the root file.
 pub fn fixes(report: &Report<'_>, range: std::ops::Range<usize>) -> Vec<Fix> {

@@ -19,7 +19,7 @@ use pleach_lang::{Span, TokenKind, ir::StmtId};
 pub use self::{
     call_help::{CallHelp, call_help},
     completion::{Completion, completions},
-    fixes::{Fix, fixes},
+    fixes::fixes,
     hints::{Hint, hints},
     hover::{Hover, hover},
     names::{
@@ -27,6 +27,16 @@ pub use self::{
     },
     rename::rename_obstacle,
 };
+
+/// An edit to the root file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// The code of the diagnostic that it mends, if any.
+    pub mends: Option<&'static str>,
+    /// Texts to insert in the root file, each at its offset.
+    pub insertions: Vec<(usize, String)>,
+}
 
 /// The place of a span, if it includes an offset of the root file or ends there.
 fn touching(analysis: &Analysis, item: Item, span: Span, offset: usize) -> Option<Place> {

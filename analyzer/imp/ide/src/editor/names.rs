@@ -32,8 +32,8 @@ impl Meaning {
         self.owner.is_none()
     }
 
-    /// All that a global name can mean. What is a constructor in a file by itself is a function or a
-    /// type in a program that defines one by that name.
+    /// All that a global name can mean. What is a constructor in a file by itself is a function or
+    /// a type in a program that defines one by that name.
     pub fn namesakes(&self) -> [Self; 3] {
         let kinds = [NameKind::Function, NameKind::Type, NameKind::Constructor];
         kinds.map(|kind| Self { kind, name: self.name.clone(), owner: None })

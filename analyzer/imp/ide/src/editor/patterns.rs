@@ -77,7 +77,8 @@ fn case_keyword(tokens: &[Token]) -> Option<usize> {
     (tokens[position].kind == Case).then_some(position)
 }
 
-/// Those that the start of a pattern leaves open, the outermost first. The whole pattern is a group.
+/// Those that the start of a pattern leaves open, the outermost first. The whole pattern is a
+/// group.
 fn open_brackets(text: &str, pattern: &[Token]) -> Option<Vec<Bracket>> {
     let mut open = vec![Bracket::new(Holder::Group)];
     let mut previous_name = None;
@@ -147,7 +148,8 @@ fn left_in_match(report: &Report<'_>, item: Item, stmt: StmtId, offset: usize) -
     Some(left)
 }
 
-/// One that is open at the cursor, with the `,` before the cursor in it, and the `::` since the last.
+/// One that is open at the cursor, with the `,` before the cursor in it, and the `::` since the
+/// last.
 struct Bracket {
     holder: Holder,
     commas: usize,
@@ -166,7 +168,8 @@ impl Bracket {
     }
 }
 
-/// For each open bracket, the outermost first: whether what holds the cursor in it is followed by `::`.
+/// For each open bracket, the outermost first: whether what holds the cursor in it is followed by
+/// `::`.
 fn heads_of_conses(after: &str, open: usize) -> Vec<bool> {
     use TokenKind::*;
     let mut heads = vec![false; open];

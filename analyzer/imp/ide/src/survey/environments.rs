@@ -27,14 +27,17 @@ struct Binding {
 }
 
 /// The position of the environment of each flow that some run gets to.
-pub(super) struct Environments(BTreeMap<Flow, usize>);
+pub(super) struct Environments {
+    positions: BTreeMap<Flow, usize>,
+}
 
 impl Environments {
     pub(super) fn at(&self, flow: Flow) -> Option<usize> {
-        self.0.get(&flow).copied()
+        self.positions.get(&flow).copied()
     }
 
-    /// Goes through the flows in the order in which they were made, so that neighbours differ little.
+    /// Goes through the flows in the order in which they were made, so that neighbours differ
+    /// little.
     pub(super) fn record(
         report: &Report<'_>,
         item: Item,
@@ -83,6 +86,6 @@ impl Environments {
             }
             positions.insert(flow, out.len() - 1);
         }
-        Self(positions)
+        Self { positions }
     }
 }

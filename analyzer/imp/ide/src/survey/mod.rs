@@ -66,11 +66,14 @@ pub struct SurveyedPoint {
 
 /// Gives each set its position.
 #[derive(Default)]
-struct Numbering(IndexSet<StateId, FxBuildHasher>);
+struct Numbering {
+    sets: IndexSet<StateId, FxBuildHasher>,
+}
 
 impl Numbering {
     fn of(&mut self, set: StateId) -> usize {
-        self.0.insert_full(set).0
+        let (position, _) = self.sets.insert_full(set);
+        position
     }
 
     fn if_inhabited(&mut self, set: StateId) -> Option<usize> {
@@ -87,7 +90,7 @@ pub fn survey(report: &Report<'_>) -> Survey {
     }
     survey.points.sort_by_key(|point| point.header);
     survey.checks = checks::verdicts(report, &survey.findings);
-    let sets: Vec<_> = numbering.0.into_iter().collect();
+    let sets: Vec<_> = numbering.sets.into_iter().collect();
     survey.automaton = report.listing(&sets);
     survey.texts = texts::write(report, &sets, &survey.automaton);
     survey
