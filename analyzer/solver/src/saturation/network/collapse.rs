@@ -8,9 +8,9 @@
 //! work than a sweep takes. So no cycle is missed, and a network without any loses next to nothing.
 
 use ena::unify::{InPlaceUnificationTable, UnifyKey};
-use pleach_automata::{Exhausted, IntSet, graph::Graph, id};
+use pleach_automata::{Exhausted, IntSet, Store, graph::Graph, id};
 
-use super::{Kind, Listener, Network, NodeId, RuleId, Set};
+use super::{Kind, Listener, Network, NodeId, Nodes, RuleId, Set};
 use crate::Host;
 
 /// Less work than this is over before a sweep could pay for its allocations.
@@ -41,6 +41,16 @@ impl Collapse {
     pub(super) fn is_due(&self, spent: u64) -> bool {
         spent > self.due
     }
+
+    /// The node that now stands for this one.
+    pub(super) fn find<K>(&mut self, nodes: &Nodes<K>, node: NodeId) -> NodeId {
+        if nodes[node].is_merged { self.root(node) } else { node }
+    }
+
+    #[cold]
+    fn root(&mut self, node: NodeId) -> NodeId {
+        self.classes.find(node)
+    }
 }
 
 impl<H: Host, K: Copy> Network<H, K> {
@@ -60,15 +70,14 @@ impl<H: Host, K: Copy> Network<H, K> {
         self.collapse.cycles
     }
 
-    /// The node that now stands for this one.
     pub(super) fn find(&mut self, node: NodeId) -> NodeId {
-        if self.nodes[node].is_merged { self.collapse.classes.find(node) } else { node }
+        self.collapse.find(&self.nodes, node)
     }
 
     pub(super) fn canonical(&mut self, set: Set) -> Set {
         match set.kind() {
-            Kind::Node(node) => self.find(node).into(),
-            Kind::Finished(_) => set,
+            Kind::Node(node) if self.nodes[node].is_merged => self.collapse.root(node).into(),
+            _ => set,
         }
     }
 
@@ -81,7 +90,8 @@ impl<H: Host, K: Copy> Network<H, K> {
         }
         let has_equalities = self.unite_equalities();
         let has_cycles = self.unite_cycles();
-        if has_equalities || has_cycles {
+        let has_intersections = self.unite_intersections();
+        if has_equalities || has_cycles || has_intersections {
             self.rebuild();
         }
         // Merging sends rules again. Doubling the steps keeps that to a logarithmic number of times.
@@ -130,6 +140,26 @@ impl<H: Host, K: Copy> Network<H, K> {
         self.collapse.cycles > before
     }
 
+    /// `A = B` gives `A ∩ B = A`. The intersection becomes a plain node of that class.
+    fn unite_intersections(&mut self) -> bool {
+        let classes = &mut self.collapse.classes;
+        let mut has_united = false;
+        for id in self.nodes.ids() {
+            let node = &mut self.nodes[id];
+            let Some(conjunction) = &node.conjunction else { continue };
+            let first = conjunction.nodes[0];
+            if node.is_inhabited
+                && conjunction.finished == Store::ANY
+                && conjunction.nodes.iter().all(|&operand| classes.unioned(first, operand))
+            {
+                node.conjunction = None;
+                classes.union(first, id);
+                has_united = true;
+            }
+        }
+        has_united
+    }
+
     /// Restores the invariants after unions: only the root of a class has members and listeners,
     /// and copies and intersections mention only roots. A rule or a waiter may mention any node.
     fn rebuild(&mut self) {
@@ -140,8 +170,9 @@ impl<H: Host, K: Copy> Network<H, K> {
                 merged.push(node);
             }
         }
+        let mut receivers = vec![None; self.rules.len()];
         for node in merged {
-            self.hand_over(node);
+            self.hand_over(node, &mut receivers);
         }
         self.copies.retain(|(from, _)| from.as_node().is_none());
         self.meets.clear();
@@ -155,7 +186,10 @@ impl<H: Host, K: Copy> Network<H, K> {
     }
 
     /// The root takes all that a merged node has. The listeners that move count as new there.
-    fn hand_over(&mut self, merged: NodeId) {
+    ///
+    /// The nodes of a class have mostly the same rules. `receivers` has the root that each rule was
+    /// last handed to, which saves looking it up there again.
+    fn hand_over(&mut self, merged: NodeId, receivers: &mut [Option<NodeId>]) {
         let root = self.find(merged);
         let node = &mut self.nodes[merged];
         let state = std::mem::take(&mut node.state);
@@ -170,8 +204,11 @@ impl<H: Host, K: Copy> Network<H, K> {
             self.add_open(except, root);
         }
         for rule in rules {
-            let rule = self.canonical_rule(rule);
-            self.add_rule(rule, root);
+            if receivers[rule.index()] != Some(root) {
+                receivers[rule.index()] = Some(root);
+                let rule = self.canonical_rule(rule);
+                self.add_rule(rule, root);
+            }
         }
         for listener in listeners {
             self.listen(root, listener);
@@ -190,7 +227,7 @@ impl<H: Host, K: Copy> Network<H, K> {
         self.rules.intern(rule)
     }
 
-    /// Drops the copies that have become loops or duplicates.
+    /// Drops the copies that have become loops or duplicates, and what fed a former intersection.
     fn redirect_listeners(&mut self, from: NodeId) {
         let synced = self.nodes[from].synced as usize;
         let listeners = std::mem::take(&mut self.nodes[from].listeners);
@@ -203,6 +240,7 @@ impl<H: Host, K: Copy> Network<H, K> {
                         continue;
                     }
                 }
+                Listener::Meet { to, .. } if self.nodes[*to].conjunction.is_none() => continue,
                 Listener::Meet { other, .. } => *other = self.canonical(*other),
                 Listener::Push { .. } | Listener::Ints { .. } | Listener::Rules { .. } => {}
             }

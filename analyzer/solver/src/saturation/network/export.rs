@@ -2,11 +2,13 @@
 
 use pleach_automata::{Rule, State, StateId, Store};
 
-use super::{Kind, Network, NodeId, RuleId, Set};
+use super::{Collapse, Kind, Network, NodeId, Nodes, RuleId, Set};
 use crate::Host;
 
 /// The draft for each node that the roots reach.
-struct Numbering {
+struct Numbering<'a, K> {
+    nodes: &'a Nodes<K>,
+    collapse: &'a mut Collapse,
     drafts: Vec<Option<StateId>>,
     /// The node of each draft.
     order: Vec<NodeId>,
@@ -19,23 +21,28 @@ impl<H: Host, K: Copy> Network<H, K> {
     pub(crate) fn export(&mut self, roots: &[Set]) -> Vec<StateId> {
         debug_assert!(self.is_quiet());
         let mut numbering = Numbering {
+            nodes: &self.nodes,
+            collapse: &mut self.collapse,
             drafts: vec![None; self.nodes.len()],
             order: Vec::new(),
             holders: vec![None; self.rules.len()],
         };
-        let mut states: Vec<StateId> =
-            roots.iter().map(|&root| self.draft(root, &mut numbering)).collect();
+        let mut states: Vec<StateId> = roots.iter().map(|&root| numbering.draft(root)).collect();
         let mut drafts = Vec::with_capacity(numbering.order.len());
         while let Some(&node) = numbering.order.get(drafts.len()) {
-            self.check_node(node);
-            let count = self.nodes[node].rules.len();
-            let mut rules = Vec::with_capacity(count);
-            for position in 0..count {
-                let rule = self.rules[self.nodes[node].rules[position]].clone();
-                let args = rule.args.iter().map(|&arg| self.draft(arg, &mut numbering));
-                rules.push(Rule::new(rule.symbol, args));
+            let node = &self.nodes[node];
+            let mut rules = Vec::with_capacity(node.rules.len());
+            for &rule in &node.rules {
+                let rule = &self.rules[rule];
+                rules.push(Rule::new(
+                    rule.symbol,
+                    rule.args.iter().map(|&arg| numbering.draft(arg)),
+                ));
             }
-            drafts.push(State { rules, ..self.nodes[node].state.clone() });
+            drafts.push(State { rules, ..node.state.clone() });
+        }
+        for node in numbering.order {
+            self.check_node(node);
         }
         let imported = self.store().import(drafts);
         for state in &mut states {
@@ -45,24 +52,26 @@ impl<H: Host, K: Copy> Network<H, K> {
         }
         states
     }
+}
 
+impl<K> Numbering<'_, K> {
     /// What [`Store::import`] is to know a set by.
-    fn draft(&mut self, set: Set, numbering: &mut Numbering) -> StateId {
-        let mut node = match self.canonical(set).kind() {
+    fn draft(&mut self, set: Set) -> StateId {
+        let mut node = match set.kind() {
             Kind::Finished(state) => return state,
             Kind::Node(node) if !self.nodes[node].is_inhabited => return Store::EMPTY,
-            Kind::Node(node) => node,
+            Kind::Node(node) => self.collapse.find(self.nodes, node),
         };
         // Most nodes only say that some place is reached, all with the same one rule.
         if let Some(rule) = self.only_rule(node) {
-            node = *numbering.holders[rule.index()].get_or_insert(node);
+            node = *self.holders[rule.index()].get_or_insert(node);
         }
-        if let Some(draft) = numbering.drafts[node.index()] {
+        if let Some(draft) = self.drafts[node.index()] {
             return draft;
         }
-        let draft = StateId::draft(numbering.order.len());
-        numbering.order.push(node);
-        numbering.drafts[node.index()] = Some(draft);
+        let draft = StateId::draft(self.order.len());
+        self.order.push(node);
+        self.drafts[node.index()] = Some(draft);
         draft
     }
 

@@ -27,7 +27,7 @@ pub(crate) enum Intersections {
 pub(super) struct Conjunction {
     /// Sorted, and none of them merged or an intersection.
     pub(super) nodes: SmallVec<[NodeId; 2]>,
-    finished: StateId,
+    pub(super) finished: StateId,
 }
 
 impl<H: Host, K: Copy> Network<H, K> {
