@@ -1,6 +1,9 @@
-//! Interval arithmetic on sets of integers.
+//! Interval arithmetic on sets of integers (Moore, "Interval analysis", 1966).
+
+use std::borrow::Cow;
 
 use pleach_automata::{IntSet, Interval};
+use smallvec::SmallVec;
 
 /// An operation on integers. Division and remainder round towards minus infinity, and have no
 /// result for a zero divisor.
@@ -24,54 +27,77 @@ const MOST_PAIRS: usize = 64;
 impl Operator {
     /// A superset of all results on members of the two sets.
     pub fn apply(self, left: &IntSet, right: &IntSet) -> IntSet {
-        let coarse = left.intervals().len() * right.intervals().len() > MOST_PAIRS;
-        let hulls: [IntSet; 2];
-        let (left, right) = if coarse {
-            hulls = [left, right].map(|set| set.hull().into_iter().collect());
-            (&hulls[0], &hulls[1])
-        } else {
-            (left, right)
-        };
-        let nonzero;
-        let right = if matches!(self, Self::Divide | Self::Remainder) {
-            nonzero = right.difference(&IntSet::single(0));
-            &nonzero
-        } else {
-            right
-        };
-        let pairs =
-            left.intervals().iter().flat_map(|&a| right.intervals().iter().map(move |&b| (a, b)));
-        pairs.map(|(a, b)| self.on_intervals(extended(a), extended(b))).collect()
+        let mut left = Cow::Borrowed(left);
+        let mut right = Cow::Borrowed(right);
+        if left.intervals().len() * right.intervals().len() > MOST_PAIRS {
+            left = Cow::Owned(left.hull().into_iter().collect());
+            right = Cow::Owned(right.hull().into_iter().collect());
+        }
+        if matches!(self, Self::Divide | Self::Remainder) {
+            right = Cow::Owned(right.difference(&IntSet::single(0)));
+        }
+        let mut results = SmallVec::<[Interval; 4]>::new();
+        for &a in left.intervals() {
+            for &b in right.intervals() {
+                let Bounds { low, high } = self.on_bounds(Bounds::of(a), Bounds::of(b));
+                results.push(Interval::new(low, high));
+            }
+        }
+        results.into_iter().collect()
     }
 
-    fn on_intervals(self, (a, b): (i128, i128), (c, d): (i128, i128)) -> Interval {
-        let corners = |operation: fn(i128, i128) -> i128| {
-            let results = [operation(a, c), operation(a, d), operation(b, c), operation(b, d)];
-            (
-                results.into_iter().fold(i128::MAX, i128::min),
-                results.into_iter().fold(i128::MIN, i128::max),
-            )
-        };
-        let (low, high) = match self {
-            Self::Add => (a.saturating_add(c), b.saturating_add(d)),
-            Self::Subtract => (a.saturating_sub(d), b.saturating_sub(c)),
-            Self::Multiply => corners(i128::saturating_mul),
-            Self::Divide => corners(floor_divide),
-            Self::Remainder if c > 0 => remainder((a, b), (c, d)),
-            Self::Remainder => {
-                let (low, high) = remainder((-b, -a), (-d, -c));
-                (-high, -low)
-            }
-        };
-        Interval::new(low, high)
+    /// A divisor lies on one side of zero.
+    fn on_bounds(self, left: Bounds, right: Bounds) -> Bounds {
+        match self {
+            // [a, b] + [c, d] = [a + c, b + d]
+            Self::Add => Bounds {
+                low: left.low.saturating_add(right.low),
+                high: left.high.saturating_add(right.high),
+            },
+            // [a, b] - [c, d] = [a - d, b - c]
+            Self::Subtract => Bounds {
+                low: left.low.saturating_sub(right.high),
+                high: left.high.saturating_sub(right.low),
+            },
+            Self::Multiply => corners(left, right, i128::saturating_mul),
+            Self::Divide => corners(left, right, floor_divide),
+            Self::Remainder if right.low > 0 => remainder(left, right),
+            // x % y = -(-x % -y)
+            Self::Remainder => remainder(left.negated(), right.negated()).negated(),
+        }
     }
 }
 
-/// Turns open ends into bounds so large that no operation brings them back into range.
-fn extended(interval: Interval) -> (i128, i128) {
-    let low = if interval.low == Interval::BELOW { -i128::MAX } else { interval.low };
-    let high = if interval.high == Interval::ABOVE { i128::MAX } else { interval.high };
-    (low, high)
+/// An interval whose open ends are so large that no operation brings them back into range.
+#[derive(Clone, Copy)]
+struct Bounds {
+    low: i128,
+    high: i128,
+}
+
+impl Bounds {
+    fn of(interval: Interval) -> Self {
+        let low = if interval.low == Interval::BELOW { -i128::MAX } else { interval.low };
+        let high = if interval.high == Interval::ABOVE { i128::MAX } else { interval.high };
+        Self { low, high }
+    }
+
+    fn negated(self) -> Self {
+        Self { low: -self.high, high: -self.low }
+    }
+}
+
+/// An operation that is monotone in each operand has its extremes where both are at a bound.
+fn corners(left: Bounds, right: Bounds, operation: fn(i128, i128) -> i128) -> Bounds {
+    let mut bounds = Bounds { low: i128::MAX, high: i128::MIN };
+    for a in [left.low, left.high] {
+        for b in [right.low, right.high] {
+            let result = operation(a, b);
+            bounds.low = bounds.low.min(result);
+            bounds.high = bounds.high.max(result);
+        }
+    }
+    bounds
 }
 
 fn floor_divide(a: i128, b: i128) -> i128 {
@@ -79,15 +105,18 @@ fn floor_divide(a: i128, b: i128) -> i128 {
 }
 
 /// For a positive divisor.
-fn remainder((a, b): (i128, i128), (c, d): (i128, i128)) -> (i128, i128) {
-    if a >= 0 && b < c {
-        (a, b)
-    } else if c == d && a.div_euclid(c) == b.div_euclid(c) {
-        (a.rem_euclid(c), b.rem_euclid(c))
-    } else if a >= 0 {
-        (0, b.min(d - 1))
+fn remainder(dividend: Bounds, divisor: Bounds) -> Bounds {
+    let Bounds { low, high } = dividend;
+    let least = divisor.low;
+    if low >= 0 && high < least {
+        dividend
+    } else if least == divisor.high && low.div_euclid(least) == high.div_euclid(least) {
+        // The quotient is the same throughout, so the remainder does not wrap round.
+        Bounds { low: low.rem_euclid(least), high: high.rem_euclid(least) }
+    } else if low >= 0 {
+        Bounds { low: 0, high: high.min(divisor.high - 1) }
     } else {
-        (0, d - 1)
+        Bounds { low: 0, high: divisor.high - 1 }
     }
 }
 

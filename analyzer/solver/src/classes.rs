@@ -9,8 +9,10 @@ pub(crate) fn representatives(
 ) -> Vec<usize> {
     let mut table = InPlaceUnificationTable::<Member>::new();
     let members: Vec<Member> = (0..count).map(|_| table.new_key(())).collect();
-    links.into_iter().for_each(|(a, b)| table.union(members[a], members[b]));
-    members.into_iter().map(|member| table.find(member).0 as usize).collect()
+    for (a, b) in links {
+        table.union(members[a], members[b]);
+    }
+    members.into_iter().map(|member| table.find(member).index() as usize).collect()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

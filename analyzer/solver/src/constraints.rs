@@ -7,6 +7,9 @@ use smallvec::SmallVec;
 
 use crate::Operator;
 
+/// In the constraints of a program, about every other expression is the subject of an inclusion.
+const SETS_PER_INCLUSION: usize = 2;
+
 /// A set variable or set expression of some [`Constraints`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SetId(pub(crate) u32);
@@ -67,7 +70,10 @@ pub struct Constraints {
 impl Constraints {
     /// An empty system with room for about this many expressions.
     pub fn with_capacity(sets: usize) -> Self {
-        Self { exprs: Vec::with_capacity(sets), inclusions: Vec::with_capacity(sets / 2) }
+        Self {
+            exprs: Vec::with_capacity(sets),
+            inclusions: Vec::with_capacity(sets / SETS_PER_INCLUSION),
+        }
     }
 
     /// Frees unused room.
@@ -109,10 +115,15 @@ impl Constraints {
             let relocate = |set: &mut SetId| *set = moved[set.index()];
             match &mut expr {
                 Expr::Variable | Expr::Known(_) => {}
-                Expr::Construct(_, args) => args.iter_mut().for_each(relocate),
+                Expr::Construct(_, args) => {
+                    for arg in args {
+                        relocate(arg);
+                    }
+                }
                 Expr::Project { of, .. } | Expr::Without(of, _) | Expr::Differs(of) => relocate(of),
                 Expr::Intersect(a, b) | Expr::Arithmetic(_, a, b) => {
-                    [a, b].into_iter().for_each(relocate)
+                    relocate(a);
+                    relocate(b);
                 }
             }
             moved.push(self.add(expr));

@@ -9,7 +9,8 @@
 //!
 //! // X ⊇ a, X ⊇ f(f(X)), Y = f.1(X)
 //! let mut store = Store::new();
-//! let (a, f) = (store.symbol("a", 0), store.symbol("f", 1));
+//! let a = store.symbol("a", 0);
+//! let f = store.symbol("f", 1);
 //! let mut constraints = Constraints::default();
 //! let x = constraints.variable();
 //! let base = constraints.construct(a, &[]);
@@ -22,9 +23,16 @@
 //! let mut clauses = Clauses::default();
 //! let predicates = clauses.translate(&constraints);
 //! let solution = Normaliser::new(clauses).solve(&mut store);
-//! let (even, odd) = (solution[predicates.of(x)], solution[predicates.of(y)]);
+//! let even = solution[predicates.of(x)];
+//! let odd = solution[predicates.of(y)];
 //! assert_eq!(store.construct(f, &[even]), odd);
 //! ```
+//!
+//! `examples/empty_lists.rs` builds a small program analysis in this way.
+//!
+//! For Horn clauses over relations of any arity, write a [`Problem`] with a [`ProblemBuilder`], and
+//! [`decide`] it. All work is limited by a [`Budget`](pleach_automata::Budget) of steps or time,
+//! which a [`Normaliser`] takes from [`Host::budget`].
 
 #![warn(missing_docs)]
 

@@ -17,6 +17,9 @@ use crate::{Body, Clause, Clauses, Memory, Predicate, saturation};
 /// Most components are a single remembered operation, which costs less than reading the clock.
 const COMPONENTS_BETWEEN_POLLS: usize = 16;
 
+/// The component of a predicate that no wanted one depends on.
+const UNNEEDED: u32 = u32::MAX;
+
 /// What the normaliser needs from its caller. A [`Store`] is enough for ordinary clauses.
 pub trait Host {
     /// Where the sets live.
@@ -28,6 +31,8 @@ pub trait Host {
     }
 
     /// How many steps one operation or cycle may take before its sets are over-approximated.
+    ///
+    /// Superseded by [`Host::budget`], whose default is the only reader of this.
     fn steps(&self) -> u64 {
         u64::MAX
     }
@@ -39,6 +44,9 @@ pub trait Host {
     }
 
     /// Called now and then during long work, at a moment when it is safe to unwind.
+    ///
+    /// Superseded by [`Host::budget`]: [`Budget::until`] and [`Budget::cancelled_by`] stop the work
+    /// without unwinding, and leave a sound result.
     fn poll(&self) {}
 }
 
@@ -101,7 +109,8 @@ impl Solution {
         self.exhausted
     }
 
-    /// How many cycles of epsilon clauses became one predicate each.
+    /// How many cycles of epsilon clauses became one predicate each. That is every cycle of
+    /// unguarded ones, and those that closed later in a saturation long enough to look for them.
     pub fn collapsed_cycles(&self) -> usize {
         self.collapsed
     }
@@ -141,17 +150,22 @@ impl Normaliser {
                 clause.guard.iter().chain(clause.body.operands()).map(|predicate| predicate.index())
             })
         });
-        let mut places =
-            vec![Place { component: u32::MAX, position: 0, exported: false }; clauses.predicates];
-        let roots =
-            wanted.into_iter().map(Predicate::index).inspect(|&root| places[root].exported = true);
+        let unplaced = Place { component: UNNEEDED, position: 0, exported: false };
+        let mut places = vec![unplaced; clauses.predicates];
+        let roots: Vec<usize> = wanted.into_iter().map(Predicate::index).collect();
+        for &root in &roots {
+            places[root].exported = true;
+        }
         let components = dependencies.components(roots);
         for (number, component) in components.iter().enumerate() {
             for (position, member) in component.members().enumerate() {
-                (places[member].component, places[member].position) = (id(number), id(position));
+                places[member].component = id(number);
+                places[member].position = id(position);
             }
             for operand in component.members().flat_map(|member| dependencies.successors(member)) {
-                places[operand].exported |= places[operand].component != id(number);
+                if places[operand].component != id(number) {
+                    places[operand].exported = true;
+                }
             }
         }
         Self { clauses, by_head, components, places }
@@ -175,7 +189,7 @@ impl Normaliser {
                 let component = self.places[clause.head.index()].component;
                 let is_cyclic =
                     args.iter().any(|arg| self.places[arg.index()].component == component);
-                (is_cyclic && component != u32::MAX).then_some(*key)
+                if is_cyclic && component != UNNEEDED { Some(*key) } else { None }
             }
             _ => None,
         })
@@ -201,20 +215,25 @@ impl Normaliser {
             }
             if component.cyclic {
                 saturation::solve(self, component, host, &mut solution, memory);
-                continue;
+            } else {
+                self.solve_acyclic(Predicate::new(component.first()), host, &mut solution);
             }
-            let mut parts: SmallVec<[StateId; 4]> = SmallVec::new();
-            for clause in self.defining(Predicate::new(component.first())) {
-                if clause.guard.is_none_or(|guard| solution[guard] != Store::EMPTY) {
-                    parts.push(evaluate(&clause.body, host, &mut solution));
-                }
-            }
-            solution.states[component.first()] = match parts[..] {
-                [only] => only,
-                _ => host.store().union(&parts),
-            };
         }
         solution
+    }
+
+    /// `P` is the union of the bodies of its clauses whose guards hold.
+    fn solve_acyclic(&self, head: Predicate, host: &mut dyn Host, solution: &mut Solution) {
+        let mut parts: SmallVec<[StateId; 4]> = SmallVec::new();
+        for clause in self.defining(head) {
+            if clause.guard.is_none_or(|guard| solution[guard] != Store::EMPTY) {
+                parts.push(evaluate(&clause.body, host, solution));
+            }
+        }
+        solution.states[head.index()] = match parts[..] {
+            [only] => only,
+            _ => host.store().union(&parts),
+        };
     }
 
     /// Lets the components from `first` on hold every value.
@@ -233,37 +252,59 @@ pub(crate) fn evaluate(body: &Body, host: &mut dyn Host, solution: &mut Solution
     let states = |predicates: &[Predicate]| -> SmallVec<[StateId; 4]> {
         predicates.iter().map(|&predicate| solution[predicate]).collect()
     };
-    let (result, superset) = match *body {
-        Body::Known(state) => return state,
-        Body::Epsilon(from) => return solution[from],
+    match *body {
+        Body::Known(state) => state,
+        // P = Q
+        Body::Epsilon(from) => solution[from],
+        // Every other form is strict.
         _ if body.operands().iter().any(|&operand| solution[operand] == Store::EMPTY) => {
-            return Store::EMPTY;
+            Store::EMPTY
         }
-        Body::Pop(symbol, ref args) => return host.store().construct(symbol, &states(args)),
+        // P = f(Q1, …, Qn)
+        Body::Pop(symbol, ref args) => host.store().construct(symbol, &states(args)),
+        // P = f.i(Q)
         Body::Push { symbol, index, from } => {
-            return host.store().project(solution[from], symbol, index as usize);
+            host.store().project(solution[from], symbol, index as usize)
         }
-        Body::External(key, ref args) => return host.external(key, &states(args)),
+        Body::External(key, ref args) => host.external(key, &states(args)),
+        // P ⊇ { x ∘ y | x ∈ Q, y ∈ R }
         Body::Arithmetic(operator, [a, b]) => {
             let store = host.store();
-            return store.ints(operator.apply(&store[solution[a]].ints, &store[solution[b]].ints));
+            store.ints(operator.apply(&store[solution[a]].ints, &store[solution[b]].ints))
         }
+        // P = Q ∩ R
         Body::Alternation([a, b]) => {
             let budget = &mut host.budget();
-            (host.store().intersection(solution[a], solution[b], budget), solution[a])
+            let both = host.store().intersection(solution[a], solution[b], budget);
+            or_superset(both, solution[a], solution)
         }
-        Body::Except(a, state) => {
+        // P = Q \ S
+        Body::Except(from, state) => {
             let budget = &mut host.budget();
-            (host.store().difference(solution[a], state, budget), solution[a])
+            let rest = host.store().difference(solution[from], state, budget);
+            or_superset(rest, solution[from], solution)
         }
-        Body::Differs(a) if !host.store().is_single(solution[a]) => return Store::ANY,
-        Body::Differs(a) => {
+        // Every value differs from one of two.
+        Body::Differs(from) if !host.store().is_single(solution[from]) => Store::ANY,
+        Body::Differs(from) => {
             let budget = &mut host.budget();
-            (host.store().complement(solution[a], budget), Store::ANY)
+            let others = host.store().complement(solution[from], budget);
+            or_superset(others, Store::ANY, solution)
         }
-    };
-    result.unwrap_or_else(|exhausted| {
-        solution.exhausted = Some(exhausted);
-        superset
-    })
+    }
+}
+
+/// Where the budget ran out, a larger set stands in, and the solution says so.
+fn or_superset(
+    result: Result<StateId, Exhausted>,
+    superset: StateId,
+    solution: &mut Solution,
+) -> StateId {
+    match result {
+        Ok(state) => state,
+        Err(exhausted) => {
+            solution.exhausted = Some(exhausted);
+            superset
+        }
+    }
 }
