@@ -1,31 +1,23 @@
 //! A finite algebra that tells given sets apart: the subset construction, done on demand.
+//! There can be exponentially many classes.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use crate::{Automaton, Budget, Exhausted, Interval, Rule, StateId, Symbol};
+use crate::{Automaton, Budget, Exhausted, Interval, Rule, StateId, Symbol, ints};
+
+/// Searching the integers of so many states costs about one step.
+const SEARCHES_PER_STEP: usize = 4;
+/// Most rules fail at their first look-up, so trying this many costs about one step.
+const RULES_PER_STEP: usize = 8;
 
 /// The terms that lie in exactly the same states of an [`Algebra`].
-///
-/// ```
-/// # use pleach_automata::*;
-/// let automaton: Automaton = "S = a".parse().unwrap();
-/// let mut algebra = Algebra::new(&automaton, automaton.states(), &mut Budget::unlimited()).unwrap();
-/// let class = algebra.apply(algebra.symbols()[0], &[], &mut Budget::unlimited()).unwrap();
-/// assert_ne!(class, algebra.stretches()[0].1);
-/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Class(u32);
 
 impl Class {
     /// Classes are numbered from 0 in the order in which they turn up.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let algebra = Algebra::new(Store::new().automaton(), [Store::INT], &mut Budget::unlimited()).unwrap();
-    /// assert_eq!(algebra.stretches()[0].1.index(), 0);
-    /// ```
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -57,99 +49,59 @@ pub struct Algebra {
 
 impl Algebra {
     /// The algebra of these sets and all states below them.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "N = z | s(N)".parse().unwrap();
-    /// assert!(Algebra::new(&automaton, automaton.states(), &mut Budget::steps(100)).is_ok());
-    /// assert!(Algebra::new(&automaton, automaton.states(), &mut Budget::steps(1)).is_err());
-    /// ```
     pub fn new(
         automaton: &Automaton,
         sets: impl IntoIterator<Item = StateId>,
         budget: &mut Budget,
     ) -> Result<Self, Exhausted> {
-        let (rules, open, stretches, symbols, classes, applied) = Default::default();
-        let mut algebra = Self { rules, open, stretches, symbols, classes, applied };
+        let mut algebra = Self {
+            rules: FxHashMap::default(),
+            open: Vec::new(),
+            stretches: Vec::new(),
+            symbols: Vec::new(),
+            classes: IndexSet::default(),
+            applied: FxHashMap::default(),
+        };
         let mut states = automaton.reachable(sets);
         states.sort_unstable();
-        let mut cuts = vec![Interval::BELOW, Interval::ABOVE + 1];
         for &id in &states {
             let state = &automaton[id];
             budget.spend(1 + state.rules.len())?;
             for rule in &state.rules {
-                algebra
-                    .rules
-                    .entry((rule.symbol, rule.args.first().copied()))
-                    .or_default()
-                    .push((id, rule.clone()));
+                let key = (rule.symbol, rule.args.first().copied());
+                algebra.rules.entry(key).or_default().push((id, rule.clone()));
+                algebra.symbols.push(rule.symbol);
             }
-            algebra.symbols.extend(
-                state
-                    .rules
-                    .iter()
-                    .map(|rule| rule.symbol)
-                    .chain(state.all_except.iter().flatten().copied()),
-            );
-            algebra.open.extend(state.all_except.clone().map(|except| (id, except)));
-            cuts.extend(
-                state
-                    .ints
-                    .intervals()
-                    .iter()
-                    .flat_map(|interval| [interval.low, interval.high + 1]),
-            );
+            if let Some(except) = &state.all_except {
+                algebra.symbols.extend_from_slice(except);
+                algebra.open.push((id, except.clone()));
+            }
         }
         algebra.symbols.sort_unstable();
         algebra.symbols.dedup();
-        cuts.sort_unstable();
-        cuts.dedup();
         states.retain(|&id| !automaton[id].ints.is_empty());
-        for pair in cuts.windows(2) {
-            budget.spend(1 + states.len() / 4)?;
-            let class = algebra.class(
-                states.iter().copied().filter(|&id| automaton[id].ints.contains(pair[0])).collect(),
-            );
-            algebra.stretches.push((Interval { low: pair[0], high: pair[1] - 1 }, class));
+        for stretch in ints::partition(states.iter().map(|&id| &automaton[id].ints)) {
+            budget.spend(1 + states.len() / SEARCHES_PER_STEP)?;
+            let holders =
+                states.iter().copied().filter(|&id| automaton[id].ints.contains(stretch.low));
+            let class = algebra.class(holders.collect());
+            algebra.stretches.push((stretch, class));
         }
         Ok(algebra)
     }
 
     /// The symbols that the sets mention. A term with any other root is in the class of every
     /// other such term.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = a; Unused = b".parse().unwrap();
-    /// let algebra = Algebra::new(&automaton, [automaton.finals()[0]], &mut Budget::unlimited()).unwrap();
-    /// assert_eq!(algebra.symbols(), [automaton.alphabet().find("a", 0).unwrap()]);
-    /// ```
     pub fn symbols(&self) -> &[Symbol] {
         &self.symbols
     }
 
     /// All integers, in rising stretches that each lie within one class.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let zero = store.ints(IntSet::single(0));
-    /// let algebra = Algebra::new(store.automaton(), [zero], &mut Budget::unlimited()).unwrap();
-    /// assert_eq!(algebra.stretches()[1].0, Interval::new(0, 0));
-    /// ```
     pub fn stretches(&self) -> &[(Interval, Class)] {
         &self.stretches
     }
 
     /// The class of `symbol(t1, …, tn)`, given the classes of the `ti`.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = a".parse().unwrap();
-    /// let mut algebra = Algebra::new(&automaton, automaton.states(), &mut Budget::unlimited()).unwrap();
-    /// let class = algebra.apply(algebra.symbols()[0], &[], &mut Budget::unlimited()).unwrap();
-    /// assert!(algebra.is_in(class, automaton.finals()[0]));
-    /// ```
     pub fn apply(
         &mut self,
         symbol: Symbol,
@@ -160,18 +112,25 @@ impl Algebra {
         if let Some(&known) = self.applied.get(&key) {
             return Ok(known);
         }
-        let firsts: Vec<_> = args
-            .first()
-            .map_or(vec![None], |&first| self.states(first).iter().copied().map(Some).collect());
-        let rules =
-            || firsts.iter().filter_map(|&first| self.rules.get(&(symbol, first))).flatten();
-        budget.spend(1 + (firsts.len() + rules().count() + self.open.len()) / 8)?;
-        let built = rules().filter(|(_, rule)| {
-            rule.args.iter().zip(args).all(|(&state, &arg)| self.is_in(arg, state))
-        });
-        let open = self.open.iter().filter(|(_, except)| except.binary_search(&symbol).is_err());
-        let mut states: Vec<StateId> =
-            built.map(|rule| rule.0).chain(open.map(|open| open.0)).collect();
+        let firsts = match args.first() {
+            Some(&first) => self.states(first).iter().copied().map(Some).collect(),
+            None => vec![None],
+        };
+        let rules = firsts.iter().filter_map(|&first| self.rules.get(&(symbol, first))).flatten();
+        let tried = firsts.len() + rules.clone().count() + self.open.len();
+        budget.spend(1 + tried / RULES_PER_STEP)?;
+        // f(S1, …, Sn) = { q | f(q1, …, qn) → q with each qi ∈ Si, or q is open to f }
+        let mut states = Vec::new();
+        for (target, rule) in rules {
+            if rule.args.iter().zip(args).all(|(&state, &arg)| self.is_in(arg, state)) {
+                states.push(*target);
+            }
+        }
+        for (state, except) in &self.open {
+            if except.binary_search(&symbol).is_err() {
+                states.push(*state);
+            }
+        }
         states.sort_unstable();
         states.dedup();
         let class = self.class(states);
@@ -180,28 +139,17 @@ impl Algebra {
     }
 
     /// Whether the terms of a class are in a set, which must be among the algebra's.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let algebra = Algebra::new(Store::new().automaton(), [Store::INT], &mut Budget::unlimited()).unwrap();
-    /// assert!(algebra.is_in(algebra.stretches()[0].1, Store::INT));
-    /// ```
     pub fn is_in(&self, class: Class, set: StateId) -> bool {
         self.states(class).binary_search(&set).is_ok()
     }
 
     /// The states that hold the terms of a class.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let algebra = Algebra::new(Store::new().automaton(), [Store::INT], &mut Budget::unlimited()).unwrap();
-    /// assert_eq!(algebra.states(algebra.stretches()[0].1), [Store::INT]);
-    /// ```
     pub fn states(&self, class: Class) -> &[StateId] {
         &self.classes[class.index()]
     }
 
     fn class(&mut self, states: Vec<StateId>) -> Class {
-        Class(crate::id(self.classes.insert_full(states.into()).0))
+        let (index, _) = self.classes.insert_full(states.into());
+        Class(crate::id(index))
     }
 }

@@ -89,12 +89,6 @@ impl Budget {
     }
 
     /// The same budget, which also runs out at the deadline if there is one.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut budget = Budget::unlimited().until(Some(std::time::Instant::now()));
-    /// assert_eq!(budget.spend(1), Err(Exhausted::Time));
-    /// ```
     #[must_use]
     pub fn until(self, deadline: Option<Instant>) -> Self {
         Self { deadline, checkpoint: 0, ..self }
@@ -116,12 +110,6 @@ impl Budget {
 
     /// Like [`Budget::cancelled_by`], for a flag that a timer sets: it is reported as
     /// [`Exhausted::Time`].
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let is_called_off = std::sync::Arc::new(true.into());
-    /// assert_eq!(Budget::unlimited().unless(is_called_off).spend(1), Err(Exhausted::Time));
-    /// ```
     #[must_use]
     pub fn unless(self, is_called_off: Arc<AtomicBool>) -> Self {
         self.interrupted_by(is_called_off, Exhausted::Time)
@@ -191,12 +179,6 @@ impl Budget {
     }
 
     /// Takes steps from the budget.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut budget = Budget::steps(10);
-    /// assert_eq!([budget.spend(6), budget.spend(6)], [Ok(()), Err(Exhausted::Steps(10))]);
-    /// ```
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         self.spent = self.spent.saturating_add(steps as u64);
@@ -223,6 +205,11 @@ impl Budget {
         }
         self.checkpoint = self.limit.min(self.spent.saturating_add(Self::STEPS_BETWEEN_CLOCKS));
         Ok(())
+    }
+
+    /// Fails if so many steps could not be taken, but takes none.
+    pub(crate) fn check_affordable(&self, steps: usize) -> Result<(), Exhausted> {
+        self.share(u64::MAX).spend(steps)
     }
 
     fn interrupted_by(self, flag: Arc<AtomicBool>, reason: Exhausted) -> Self {

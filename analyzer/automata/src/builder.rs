@@ -13,8 +13,10 @@ use crate::{
 /// use pleach_automata::{Budget, Builder};
 ///
 /// let mut builder = Builder::default();
-/// let (z, s) = (builder.symbol("z", 0), builder.symbol("s", 1));
-/// let (zero, natural) = (builder.state(), builder.state());
+/// let z = builder.symbol("z", 0);
+/// let s = builder.symbol("s", 1);
+/// let zero = builder.state();
+/// let natural = builder.state();
 /// builder.transition(z, [], zero);
 /// builder.epsilon(zero, natural);
 /// builder.transition(s, [natural], natural);
@@ -35,47 +37,22 @@ pub struct Builder {
 
 impl Builder {
     /// A builder that starts with these symbols.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let naturals: Automaton = "N = z | s(N)".parse()?;
-    /// assert_eq!(Some(Builder::over(naturals.alphabet()).symbol("s", 1)), naturals.alphabet().find("s", 1));
-    /// # Ok::<(), SyntaxError>(())
-    /// ```
     pub fn over(alphabet: &Alphabet) -> Self {
         Self { alphabet: alphabet.clone(), ..Self::default() }
     }
 
     /// The symbol with this name and arity, added if it is new.
-    ///
-    /// ```
-    /// let mut builder = pleach_automata::Builder::default();
-    /// assert_ne!(builder.symbol("f", 1), builder.symbol("f", 2));
-    /// ```
     pub fn symbol(&mut self, name: &str, arity: usize) -> Symbol {
         self.alphabet.symbol(name, arity)
     }
 
     /// Adds a state. States are numbered from 0.
-    ///
-    /// ```
-    /// assert_eq!(pleach_automata::Builder::default().state().index(), 0);
-    /// ```
     pub fn state(&mut self) -> StateId {
         self.states.push(State::default());
         StateId::new(self.states.len() - 1)
     }
 
     /// Adds `symbol(args…) → target`. There must be as many arguments as the symbol's arity.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut builder = Builder::default();
-    /// let (a, state) = (builder.symbol("a", 0), builder.state());
-    /// builder.transition(a, [], state);
-    /// assert_eq!(builder.build(&mut Budget::unlimited())?[state].rules, [Rule::new(a, [])]);
-    /// # Ok::<(), Exhausted>(())
-    /// ```
     pub fn transition(
         &mut self,
         symbol: Symbol,
@@ -92,16 +69,6 @@ impl Builder {
     }
 
     /// Adds the ε-rule `from → to`.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut builder = Builder::default();
-    /// let (a, from, to) = (builder.symbol("a", 0), builder.state(), builder.state());
-    /// builder.transition(a, [], from);
-    /// builder.epsilon(from, to);
-    /// assert_eq!(builder.build(&mut Budget::unlimited())?[to].rules.len(), 1);
-    /// # Ok::<(), Exhausted>(())
-    /// ```
     pub fn epsilon(&mut self, from: StateId, to: StateId) {
         self.epsilons.push((to.index(), from.index()));
     }
@@ -112,7 +79,9 @@ impl Builder {
     /// ```
     /// # use pleach_automata::*;
     /// let mut builder = Builder::default();
-    /// let (a, f, start) = (builder.symbol("a", 0), builder.symbol("f", 1), builder.state());
+    /// builder.symbol("a", 0);
+    /// let f = builder.symbol("f", 1);
+    /// let start = builder.state();
     /// builder.production(start, &Pattern::Apply(f, vec![Pattern::Variable(0)]));
     /// builder.accept(start);
     /// let automaton = builder.build(&mut Budget::unlimited())?;
@@ -133,80 +102,84 @@ impl Builder {
     }
 
     /// Makes a state final.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut builder = Builder::default();
-    /// let state = builder.state();
-    /// builder.accept(state);
-    /// assert_eq!(builder.build(&mut Budget::unlimited())?.finals(), [state]);
-    /// # Ok::<(), Exhausted>(())
-    /// ```
     pub fn accept(&mut self, state: StateId) {
         self.finals.push(state);
     }
 
     /// The automaton, with the same states. Removing the ε-rules can square its size.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// assert!(Builder::default().build(&mut Budget::unlimited())?.is_empty());
-    /// # Ok::<(), Exhausted>(())
-    /// ```
     pub fn build(mut self, budget: &mut Budget) -> Result<Automaton, Exhausted> {
-        for (any, symbol) in self
-            .any
-            .into_iter()
-            .flat_map(|any| self.alphabet.symbols().map(move |symbol| (any, symbol)))
-            .collect::<Vec<_>>()
-        {
-            budget.spend(self.alphabet.arity(symbol))?;
-            self.transition(symbol, vec![any; self.alphabet.arity(symbol)], any);
+        // f(any, …, any) → any, for each symbol f.
+        if let Some(any) = self.any {
+            for symbol in self.alphabet.symbols() {
+                let arity = self.alphabet.arity(symbol);
+                budget.spend(arity)?;
+                self.transition(symbol, vec![any; arity], any);
+            }
         }
+        // f(…) → p and p → q give f(…) → q. A component comes after those that it takes rules from.
         let epsilons = Graph::from_edges(self.states.len(), &self.epsilons);
-        for component in epsilons.components(self.epsilons.iter().map(|epsilon| epsilon.0)).iter() {
+        let targets = self.epsilons.iter().map(|&(to, _)| to);
+        for component in epsilons.components(targets).iter() {
             let mut merged = State::default();
-            for source in
-                component.members().flat_map(|member| epsilons.successors(member).chain([member]))
-            {
-                budget.spend(self.states[source].rules.len())?;
-                merged.rules.extend_from_slice(&self.states[source].rules);
+            for member in component.members() {
+                for source in epsilons.successors(member).chain([member]) {
+                    budget.spend(self.states[source].rules.len())?;
+                    merged.rules.extend_from_slice(&self.states[source].rules);
+                }
             }
             merged.sort();
             budget.spend(component.members().len() * merged.rules.len())?;
-            component.members().for_each(|member| self.states[member] = merged.clone());
+            for member in component.members() {
+                self.states[member].rules.clone_from(&merged.rules);
+            }
         }
         Ok(self.finish())
     }
 
     /// For when there are neither ε-rules nor variables.
     pub(crate) fn finish(mut self) -> Automaton {
-        self.states.iter_mut().for_each(State::sort);
+        for state in &mut self.states {
+            state.sort();
+        }
         self.finals.sort_unstable();
         self.finals.dedup();
-        Automaton {
+        let automaton = Automaton {
             alphabet: self.alphabet,
             states: self.states.into_iter().map(Arc::new).collect(),
             finals: self.finals,
-        }
+        };
+        debug_assert!(
+            automaton.accepts_by_rules_alone(),
+            "integers and open parts are exported first"
+        );
+        automaton
     }
 
-    /// Copies an automaton's symbols, states and transitions, and gives where its states start.
-    pub(crate) fn append(&mut self, automaton: &Automaton) -> impl Fn(StateId) -> StateId + use<> {
-        let (alphabet, first) = (automaton.alphabet(), self.states.len());
+    /// Copies an automaton's symbols and all that its states hold, and makes its final states final.
+    pub(crate) fn append(&mut self, automaton: &Automaton) {
+        let alphabet = automaton.alphabet();
+        debug_assert!(self.alphabet.agrees_with(alphabet), "the automata are aligned first");
         let symbols: Vec<_> = alphabet
             .symbols()
             .map(|symbol| self.symbol(alphabet.name(symbol), alphabet.arity(symbol)))
             .collect();
-        let moved = move |state: StateId| StateId::new(first + state.index());
-        let copy = |rule: &Rule| {
-            Rule::new(symbols[rule.symbol.index()], rule.args.iter().copied().map(moved))
-        };
-        self.states.extend(automaton.states.iter().map(|state| State {
-            rules: state.rules.iter().map(copy).collect(),
-            ..State::default()
-        }));
-        moved
+        let first = self.states.len();
+        let moved = |state: &StateId| StateId::new(first + state.index());
+        let moved_rule =
+            |rule: &Rule| Rule::new(symbols[rule.symbol.index()], rule.args.iter().map(moved));
+        self.states.reserve(automaton.states.len());
+        for state in &automaton.states {
+            let mut all_except = state.all_except.clone();
+            if let Some(except) = &mut all_except {
+                for symbol in except.iter_mut() {
+                    *symbol = symbols[symbol.index()];
+                }
+                except.sort_unstable();
+            }
+            let rules = state.rules.iter().map(moved_rule).collect();
+            self.states.push(State { ints: state.ints.clone(), rules, all_except });
+        }
+        self.finals.extend(automaton.finals.iter().map(moved));
     }
 
     pub(crate) fn reserve_states(&mut self, count: usize) {

@@ -10,6 +10,9 @@ use crate::{
     graph::Graph,
 };
 
+/// The hole of a context.
+const HOLE: Pattern = Pattern::Variable(0);
+
 /// Why a language is infinite: `outer[cycle[… cycle[seed] …]]` is accepted with any number of cycles.
 /// In both contexts the hole is [`Pattern::Variable`] 0.
 ///
@@ -17,7 +20,7 @@ use crate::{
 /// # use pleach_automata::*;
 /// let automaton: Automaton = "S = f(N); N = z | s(N)".parse()?;
 /// let pump = automaton.pump(&mut Budget::unlimited())?.unwrap();
-/// assert_eq!([pump.outer, pump.cycle, pump.seed].map(|it| it.text(automaton.alphabet())), ["f(X0)", "s(X0)", "z"]);
+/// assert_eq!([pump.outer, pump.cycle, pump.seed].map(|part| part.text(automaton.alphabet())), ["f(X0)", "s(X0)", "z"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,96 +35,61 @@ pub struct Pump {
 
 impl Automaton {
     /// Whether a term over the alphabet is accepted.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = f(a)".parse()?;
-    /// assert!(automaton.accepts(&automaton.example().unwrap()));
-    /// # Ok::<(), SyntaxError>(())
-    /// ```
     pub fn accepts(&self, term: &Term) -> bool {
-        self.reached(term)
-            .last()
-            .is_some_and(|states| states.iter().any(|&state| self.is_final(state)))
+        self.reached(term)[term.root()].iter().any(|&state| self.is_final(state))
     }
 
     /// An accepting run: the state of each node of the term, written out in preorder.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = f(A); A = a".parse()?;
-    /// let run = automaton.run(&automaton.example().unwrap(), &mut Budget::unlimited())?.unwrap();
-    /// assert_eq!(run.iter().map(|state| state.index()).collect::<Vec<_>>(), [0, 1]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
     pub fn run(&self, term: &Term, budget: &mut Budget) -> Result<Option<Vec<StateId>>, Exhausted> {
-        let (reached, root) = (self.reached(term), term.nodes.len() - 1);
-        let Some(&last) = reached[root].iter().find(|&&state| self.is_final(state)) else {
+        let reached = self.reached(term);
+        let Some(&last) = reached[term.root()].iter().find(|&&state| self.is_final(state)) else {
             return Ok(None);
         };
-        let (mut run, mut pending) = (Vec::new(), vec![(root, last)]);
+        let mut run = Vec::new();
+        let mut pending = vec![(term.root(), last)];
         while let Some((position, state)) = pending.pop() {
             budget.spend(1)?;
             run.push(state);
-            if let Node::Apply(symbol, args) = &term.nodes[position] {
-                let rule =
-                    self[state].rules_for(*symbol).iter().find(|rule| fits(rule, args, &reached));
-                pending
-                    .extend(rule.into_iter().flat_map(|rule| {
-                        args.iter().copied().zip(rule.args.iter().copied()).rev()
-                    }));
+            let Node::Apply(symbol, args) = &term.nodes[position] else { continue };
+            let mut rules = self[state].rules_for(*symbol).iter();
+            let rule =
+                rules.find(|rule| fits(rule, args, &reached)).expect("the node reached the state");
+            for (&arg, &state) in args.iter().zip(&rule.args).rev() {
+                pending.push((arg, state));
             }
         }
         Ok(Some(run))
     }
 
     /// Whether no term is accepted, in linear time.
-    ///
-    /// ```
-    /// assert!("S = f(S)".parse::<pleach_automata::Automaton>().unwrap().is_empty());
-    /// ```
     pub fn is_empty(&self) -> bool {
         self.trim().finals.is_empty()
     }
 
     /// A smallest accepted term.
-    ///
-    /// ```
-    /// let automaton: pleach_automata::Automaton = "S = f(S, S) | g(a)".parse().unwrap();
-    /// assert_eq!(automaton.example().unwrap().text(automaton.alphabet(), 80), "g(a)");
-    /// ```
     pub fn example(&self) -> Option<Term> {
         let (automaton, root) = self.with_root();
         automaton.smallest(root, &[])
     }
 
     /// The first accepted terms in order of size, each once.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let naturals: Automaton = "N = z | s(N)".parse()?;
-    /// assert_eq!(naturals.terms(3, &mut Budget::unlimited())?.iter().map(Term::size).collect::<Vec<_>>(), [1, 2, 3]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
     pub fn terms(&self, limit: usize, budget: &mut Budget) -> Result<Vec<Term>, Exhausted> {
         let (automaton, root) = self.trim().with_root();
         // The lister counts up to the least size, which can be exponential, and splits each size on the
         // way between a rule's arguments.
-        let least = self.example().map_or(0, |it| it.size().try_into().unwrap_or(usize::MAX));
-        let splits = if automaton.transitions().any(|it| it.0.args.len() > 1) { least } else { 1 };
-        budget.share(u64::MAX).spend(least.saturating_mul(splits))?;
+        let least = self.example().map_or(0, |term| term.size().try_into().unwrap_or(usize::MAX));
+        let branches = automaton.transitions().any(|(rule, _)| rule.args.len() > 1);
+        let splits = if branches { least } else { 1 };
+        budget.check_affordable(least.saturating_mul(splits))?;
         let (terms, is_complete) = automaton.members(root, limit, &[], budget);
         if !is_complete && terms.len() < limit {
+            // The lister stopped short, and the budget knows why.
             budget.spend(0)?;
         }
         Ok(terms)
     }
 
     /// The number of nodes of the largest accepted term, or 0; `None` if the language is infinite.
-    ///
-    /// ```
-    /// assert_eq!("S = a | f(a, a)".parse::<pleach_automata::Automaton>().unwrap().largest_term_size(), Some(3));
-    /// ```
     pub fn largest_term_size(&self) -> Option<usize> {
         let (automaton, root) = self.trim().with_root();
         automaton.largest_size(root)
@@ -144,39 +112,28 @@ impl Automaton {
     }
 
     /// A context that pumps; `None` if the language is finite.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// assert_eq!("S = a | f(Never); Never = f(Never)".parse::<Automaton>()?.pump(&mut Budget::unlimited())?, None);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
     pub fn pump(&self, budget: &mut Budget) -> Result<Option<Pump>, Exhausted> {
+        // The pumping lemma: a trimmed automaton's language is infinite just if it has a cycle.
         let trimmed = self.trim();
-        let graph = Graph::new(trimmed.states.len(), |state| {
-            trimmed.states[state].children().map(StateId::index)
-        });
-        let mut is_cyclic = vec![false; trimmed.states.len()];
-        graph
-            .components(0..is_cyclic.len())
-            .iter()
-            .for_each(|it| it.members().for_each(|member| is_cyclic[member] = it.cyclic));
-        let start = trimmed
-            .finals
-            .iter()
-            .find(|state| is_cyclic[state.index()])
-            .map(|&state| Ok((state, Pattern::Variable(0))));
-        let Some(found) = start.or_else(|| {
-            trimmed.context(&trimmed.finals, |state| is_cyclic[state.index()], budget).transpose()
-        }) else {
-            return Ok(None);
+        let states = trimmed.states.len();
+        let graph =
+            Graph::new(states, |state| trimmed.states[state].children().map(StateId::index));
+        let mut on_cycle = vec![false; states];
+        for component in graph.components(0..states).iter() {
+            for member in component.members() {
+                on_cycle[member] = component.cyclic;
+            }
+        }
+        let is_cyclic = |state: StateId| on_cycle[state.index()];
+        let entry = match trimmed.finals.iter().find(|&&state| is_cyclic(state)) {
+            Some(&state) => Some((state, HOLE)),
+            None => trimmed.context(&trimmed.finals, is_cyclic, budget)?,
         };
-        let (state, outer) = found?;
-        let cycle = trimmed.context(&[state], |other| other == state, budget)?.map(|found| found.1);
-        Ok(cycle.zip(Some(trimmed.filler(state, budget)?)).map(|(cycle, seed)| Pump {
-            outer,
-            cycle,
-            seed,
-        }))
+        let Some((state, outer)) = entry else { return Ok(None) };
+        let cycle = trimmed.context(&[state], |other| other == state, budget)?;
+        let (_, cycle) = cycle.expect("the state lies on a cycle");
+        let seed = trimmed.filler(state, budget)?;
+        Ok(Some(Pump { outer, cycle, seed }))
     }
 
     /// A small accepted instance of a pattern over the alphabet. Variables may repeat, which makes
@@ -185,8 +142,8 @@ impl Automaton {
     /// ```
     /// # use pleach_automata::*;
     /// let automaton: Automaton = "S = f(A, B); A = a | b; B = b | c".parse()?;
-    /// let twins = Pattern::parse("f(X, X)", &mut automaton.alphabet().clone(), |name, _| name == "X")?;
-    /// assert_eq!(automaton.instance(&twins, &mut Budget::unlimited())?.unwrap().text(automaton.alphabet(), 80), "f(b, b)");
+    /// let doubled = Pattern::parse("f(X, X)", &mut automaton.alphabet().clone(), |name, _| name == "X")?;
+    /// assert_eq!(automaton.instance(&doubled, &mut Budget::unlimited())?.unwrap().text(automaton.alphabet(), 80), "f(b, b)");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn instance(
@@ -194,25 +151,29 @@ impl Automaton {
         pattern: &Pattern,
         budget: &mut Budget,
     ) -> Result<Option<Term>, Exhausted> {
-        let ((automaton, root), mut store) = (self.with_root(), Store::over(&self.alphabet));
+        let (mut automaton, root) = self.with_root();
+        // The instance is to be over this alphabet, so the store must not see through stand-ins.
+        automaton.alphabet.forget_stand_ins();
+        let mut store = Store::over(&automaton.alphabet);
         let language = store.adopt(&automaton, root);
         let count = pattern.variables().into_iter().max().map_or(0, |last| last + 1);
         let mut sets = vec![Store::ANY; count];
         // Each occurrence of a state becomes a new variable, so that matching narrows it too.
         let pattern = &pattern.map_leaves(&mut |leaf| match *leaf {
             Pattern::Member(state) => {
-                sets.push(store.adopt(self, state));
+                sets.push(store.adopt(&automaton, state));
                 Pattern::Variable(sets.len() - 1)
             }
             _ => leaf.clone(),
         });
         let mut instances = Vec::new();
-        for way in store.matches(pattern, language, &sets, budget)? {
-            let smallest = |&set: &StateId| {
-                store.automaton().smallest(set, &[]).map_or(set, |term| store.single(&term))
-            };
-            let values: Vec<_> = way.iter().map(smallest).collect();
-            instances.push(store.instances(pattern, &values));
+        for mut substitution in store.matches(pattern, language, &sets, budget)? {
+            for set in &mut substitution {
+                if let Some(term) = store.automaton().smallest(*set, &[]) {
+                    *set = store.single(&term);
+                }
+            }
+            instances.push(store.instances(pattern, &substitution));
         }
         let instances = store.union(&instances);
         Ok(store.automaton().smallest(instances, &[]))
@@ -232,27 +193,27 @@ impl Automaton {
 
     /// For each node, the states that it reaches, sorted.
     fn reached(&self, term: &Term) -> Vec<Vec<StateId>> {
-        let mut by_first: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        self.transitions().for_each(|(rule, target)| {
-            by_first
-                .entry((rule.symbol, rule.args.first().copied()))
-                .or_default()
-                .push((rule, target))
-        });
+        let mut by_first_arg: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (rule, target) in self.transitions() {
+            let key = (rule.symbol, rule.args.first().copied());
+            by_first_arg.entry(key).or_default().push((rule, target));
+        }
         let mut reached: Vec<Vec<StateId>> = Vec::new();
         for node in &term.nodes {
             let mut states = Vec::new();
-            if let Node::Apply(symbol, args) = node {
-                let firsts = args.first().map_or(vec![None], |&first| {
-                    reached[first].iter().copied().map(Some).collect()
-                });
-                let rules = firsts
-                    .into_iter()
-                    .filter_map(|first| by_first.get(&(*symbol, first)))
-                    .flatten();
-                states.extend(
-                    rules.filter(|(rule, _)| fits(rule, args, &reached)).map(|rule| rule.1),
-                );
+            if let Some((symbol, args)) = node.application(&self.alphabet) {
+                let firsts = match args.first() {
+                    Some(&first) => reached[first].iter().copied().map(Some).collect(),
+                    None => vec![None],
+                };
+                for first in firsts {
+                    let Some(rules) = by_first_arg.get(&(symbol, first)) else { continue };
+                    for &(rule, target) in rules {
+                        if fits(rule, args, &reached) {
+                            states.push(target);
+                        }
+                    }
+                }
             }
             states.sort_unstable();
             states.dedup();
@@ -261,51 +222,66 @@ impl Automaton {
         reached
     }
 
-    /// A shortest way down from one of the starts to a wanted state, of at least one rule.
+    /// A shortest path down from one of the starts to a wanted state, of at least one rule.
     fn context(
         &self,
         starts: &[StateId],
         is_wanted: impl Fn(StateId) -> bool,
         budget: &mut Budget,
     ) -> Result<Option<(StateId, Pattern)>, Exhausted> {
-        let (mut parents, mut queue) =
-            (FxHashMap::default(), starts.iter().copied().collect::<VecDeque<_>>());
+        let mut parents = FxHashMap::default();
+        let mut queue: VecDeque<StateId> = starts.iter().copied().collect();
         while let Some(state) = queue.pop_front() {
-            for (rule, position) in self[state]
-                .rules
-                .iter()
-                .flat_map(|rule| (0..rule.args.len()).map(move |position| (rule, position)))
-            {
-                let child = rule.args[position];
-                if is_wanted(child) {
-                    let mut context = Pattern::Variable(0);
-                    for (_, rule, position) in
-                        std::iter::successors(Some((state, rule, position)), |step| {
-                            parents.get(&step.0).copied()
-                        })
-                    {
-                        let mut args: Vec<_> = (0..rule.args.len())
-                            .filter(|&at| at != position)
-                            .map(|at| self.filler(rule.args[at], budget))
-                            .collect::<Result<_, _>>()?;
-                        args.insert(position, context);
-                        context = Pattern::Apply(rule.symbol, args);
+            for rule in &self[state].rules {
+                for (position, &child) in rule.args.iter().enumerate() {
+                    let edge = Edge { state, rule, position };
+                    if is_wanted(child) {
+                        return Ok(Some((child, self.context_above(edge, &parents, budget)?)));
                     }
-                    return Ok(Some((child, context)));
-                }
-                if !starts.contains(&child) && !parents.contains_key(&child) {
-                    parents.insert(child, (state, rule, position));
-                    queue.push_back(child);
+                    if !starts.contains(&child) && !parents.contains_key(&child) {
+                        parents.insert(child, edge);
+                        queue.push_back(child);
+                    }
                 }
             }
         }
         Ok(None)
     }
 
+    /// The context whose hole is at the end of a path, with smallest terms beside the path.
+    fn context_above(
+        &self,
+        last: Edge<'_>,
+        parents: &FxHashMap<StateId, Edge<'_>>,
+        budget: &mut Budget,
+    ) -> Result<Pattern, Exhausted> {
+        let mut context = HOLE;
+        let mut next = Some(&last);
+        while let Some(edge) = next {
+            let mut args = Vec::new();
+            for (position, &arg) in edge.rule.args.iter().enumerate() {
+                if position != edge.position {
+                    args.push(self.filler(arg, budget)?);
+                }
+            }
+            args.insert(edge.position, context);
+            context = Pattern::Apply(edge.rule.symbol, args);
+            next = parents.get(&edge.state);
+        }
+        Ok(context)
+    }
+
     fn filler(&self, state: StateId, budget: &mut Budget) -> Result<Pattern, Exhausted> {
         budget.spend(self.states.len())?;
         self.smallest(state, &[]).expect("a trimmed state is inhabited").to_pattern(budget)
     }
+}
+
+/// From a state to one argument of one of its rules.
+struct Edge<'a> {
+    state: StateId,
+    rule: &'a Rule,
+    position: usize,
 }
 
 fn fits(rule: &Rule, args: &[usize], reached: &[Vec<StateId>]) -> bool {

@@ -13,37 +13,49 @@ pub(crate) fn inhabited(
     position: impl Fn(StateId) -> Option<usize>,
 ) -> Vec<Option<usize>> {
     let mut ready = VecDeque::new();
-    // For each rule that waits: its state, and how many of its arguments are not yet inhabited.
-    let mut waiting: Vec<(usize, usize)> = Vec::new();
+    let mut waiting: Vec<WaitingRule> = Vec::new();
     let mut uses = Vec::new();
-    for (index, state) in states.iter().enumerate() {
-        if !state.ints.is_empty() || state.all_except.is_some() {
-            ready.push_back(index);
+    for (owner, state) in states.iter().enumerate() {
+        if !state.has_only_rules() {
+            ready.push_back(owner);
             continue;
         }
         for rule in &state.rules {
-            let before = uses.len();
-            uses.extend(rule.args.iter().filter_map(|&arg| Some((position(arg)?, waiting.len()))));
-            match uses.len() - before {
-                0 => ready.push_back(index),
-                missing => waiting.push((index, missing)),
+            let mut missing = 0;
+            for arg in rule.args.iter().filter_map(|&arg| position(arg)) {
+                uses.push((arg, waiting.len()));
+                missing += 1;
+            }
+            if missing == 0 {
+                ready.push_back(owner);
+            } else {
+                waiting.push(WaitingRule { owner, missing });
             }
         }
     }
     let uses = Graph::from_edges(states.len(), &uses);
-    let (mut ranks, mut next) = (vec![None; states.len()], 0);
+    let mut ranks = vec![None; states.len()];
+    let mut next_rank = 0;
     while let Some(index) = ready.pop_front() {
         if ranks[index].is_some() {
             continue;
         }
-        (ranks[index], next) = (Some(next), next + 1);
+        ranks[index] = Some(next_rank);
+        next_rank += 1;
         for rule in uses.successors(index) {
-            let (owner, missing) = &mut waiting[rule];
-            *missing -= 1;
-            if *missing == 0 {
-                ready.push_back(*owner);
+            let rule = &mut waiting[rule];
+            rule.missing -= 1;
+            if rule.missing == 0 {
+                ready.push_back(rule.owner);
             }
         }
     }
     ranks
+}
+
+struct WaitingRule {
+    /// The position of its state.
+    owner: usize,
+    /// How many of its arguments are not yet known to be inhabited.
+    missing: usize,
 }

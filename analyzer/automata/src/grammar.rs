@@ -6,8 +6,12 @@ use indexmap::IndexSet;
 
 use crate::{Alphabet, Automaton, Budget, Builder, Pattern, StateId, deep};
 
+/// Dropping or comparing a pattern recurses, so its depth must fit a stack.
 const MAX_NESTING: usize = 10_000;
+/// Several operations are quadratic in the arity.
 const MAX_ARITY: usize = 10_000;
+/// Removing chain rules can square a grammar. A step copies one rule, so this bounds the memory.
+const CHAIN_RULE_STEPS: u64 = 50_000_000;
 
 /// Text that is not a term, or not a grammar.
 ///
@@ -43,11 +47,16 @@ impl Pattern {
         alphabet: &mut Alphabet,
         is_variable: impl Fn(&str, &Alphabet) -> bool,
     ) -> Result<Self, SyntaxError> {
-        let (mut reader, mut variables) = (Reader { text, at: 0, alphabet }, IndexSet::new());
+        let mut reader = Reader { text, at: 0, alphabet };
+        let mut variables = IndexSet::new();
         let mut leaf = |name: &str, at: usize, alphabet: &Alphabet| {
-            let key = (name.to_owned(), if name == "_" { at } else { 0 });
-            (name == "_" || is_variable(name, alphabet))
-                .then(|| Self::Variable(variables.insert_full(key).0))
+            if name != "_" && !is_variable(name, alphabet) {
+                return None;
+            }
+            // Its place tells one `_` from another.
+            let place = if name == "_" { at } else { 0 };
+            let (number, _) = variables.insert_full((name.to_owned(), place));
+            Some(Self::Variable(number))
         };
         let pattern = reader.term(0, &mut leaf)?;
         if reader.is_at_end() { Ok(pattern) } else { Err(reader.expected("the end of the term")) }
@@ -62,7 +71,8 @@ impl FromStr for Automaton {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        Ok(Self::from_grammar(text)?.0)
+        let (automaton, _) = Self::from_grammar(text)?;
+        Ok(automaton)
     }
 }
 
@@ -74,22 +84,27 @@ impl Automaton {
         let nonterminals: IndexSet<_> =
             productions(text, &IndexSet::new(), &mut Alphabet::default())?
                 .into_iter()
-                .map(|it| it.0)
+                .map(|(name, _)| name)
                 .collect();
         let mut alphabet = Alphabet::default();
         let productions = productions(text, &nonterminals, &mut alphabet)?;
         let mut builder = Builder::over(&alphabet);
         builder.reserve_states(nonterminals.len());
-        nonterminals.first().into_iter().for_each(|_| builder.accept(StateId::new(0)));
+        if !nonterminals.is_empty() {
+            builder.accept(StateId::new(0));
+        }
         for (name, alternatives) in productions {
             let target = StateId::new(nonterminals.get_index_of(name).unwrap_or_default());
-            alternatives.iter().for_each(|pattern| builder.production(target, pattern));
+            for pattern in &alternatives {
+                builder.production(target, pattern);
+            }
         }
-        let automaton = builder.build(&mut Budget::steps(50_000_000)).map_err(|_| SyntaxError {
-            message: "the grammar is too large without its chain rules".into(),
-            span: 0..0,
-            is_limit: true,
-        })?;
+        let automaton =
+            builder.build(&mut Budget::steps(CHAIN_RULE_STEPS)).map_err(|_| SyntaxError {
+                message: "the grammar is too large without its chain rules".into(),
+                span: 0..0,
+                is_limit: true,
+            })?;
         Ok((automaton, nonterminals.into_iter().map(String::from).collect()))
     }
 
@@ -110,17 +125,22 @@ impl Automaton {
         let finals: Vec<_> = self.finals.iter().map(name).collect();
         let mut text = format!("{start} = {};\n", finals.join(" | "));
         for state in self.states() {
-            let alternatives =
-                self[state].rules.iter().map(|rule| match self.alphabet.name(rule.symbol) {
-                    // A bare `_` would be read as any term.
-                    symbol if rule.args.is_empty() && symbol != "_" => symbol.to_owned(),
-                    symbol => format!(
-                        "{symbol}({})",
-                        rule.args.iter().map(name).collect::<Vec<_>>().join(", ")
-                    ),
-                });
-            text +=
-                &format!("{} = {};\n", name(&state), alternatives.collect::<Vec<_>>().join(" | "));
+            let mut alternatives = Vec::new();
+            for rule in &self[state].rules {
+                let symbol = self.alphabet.name(rule.symbol);
+                // A bare `_` would be read as any term.
+                if rule.args.is_empty() && symbol != "_" {
+                    alternatives.push(symbol.to_owned());
+                } else {
+                    let args: Vec<_> = rule.args.iter().map(name).collect();
+                    alternatives.push(format!("{symbol}({})", args.join(", ")));
+                }
+            }
+            text += &format!("{} = {};", name(&state), alternatives.join(" | "));
+            if !self[state].has_only_rules() {
+                text += " // and integers or an open part, which a grammar cannot spell";
+            }
+            text.push('\n');
         }
         text
     }
@@ -138,7 +158,8 @@ fn productions<'a>(
     nonterminals: &IndexSet<&str>,
     alphabet: &mut Alphabet,
 ) -> Result<Vec<(&'a str, Vec<Pattern>)>, SyntaxError> {
-    let (mut reader, mut productions) = (Reader { text, at: 0, alphabet }, Vec::new());
+    let mut reader = Reader { text, at: 0, alphabet };
+    let mut productions = Vec::new();
     let mut leaf = |name: &str, _, _: &Alphabet| match name {
         "_" => Some(Pattern::Variable(0)),
         _ => {
@@ -146,7 +167,8 @@ fn productions<'a>(
         }
     };
     while !reader.is_at_end() {
-        let (name, mut alternatives) = (reader.name()?, Vec::new());
+        let name = reader.name()?;
+        let mut alternatives = Vec::new();
         if !reader.eat("=") {
             return Err(reader.expected("`=`"));
         }
@@ -168,7 +190,8 @@ type Leaf<'l> = &'l mut dyn FnMut(&str, usize, &Alphabet) -> Option<Pattern>;
 
 impl<'a> Reader<'a, '_> {
     fn term(&mut self, depth: usize, leaf: Leaf<'_>) -> Result<Pattern, SyntaxError> {
-        let (name, mut args) = (self.name()?, Vec::new());
+        let name = self.name()?;
+        let mut args = Vec::new();
         if depth > MAX_NESTING {
             return Err(
                 self.too_large(format!("this is nested more than {MAX_NESTING} levels deep"))
@@ -206,7 +229,9 @@ impl<'a> Reader<'a, '_> {
 
     fn eat(&mut self, mark: &str) -> bool {
         let is_there = self.rest().starts_with(mark);
-        self.at += if is_there { mark.len() } else { 0 };
+        if is_there {
+            self.at += mark.len();
+        }
         is_there
     }
 

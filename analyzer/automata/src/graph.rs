@@ -5,6 +5,9 @@
 
 use crate::id;
 
+/// Room for so many edges a node is reserved at once, which spares most graphs a reallocation.
+const USUAL_DEGREE: usize = 2;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Graph {
     starts: Vec<u32>,
@@ -16,8 +19,10 @@ impl Graph {
         nodes: usize,
         mut successors: impl FnMut(usize) -> I,
     ) -> Self {
-        let mut graph =
-            Self { starts: Vec::with_capacity(nodes + 1), targets: Vec::with_capacity(nodes * 2) };
+        let mut graph = Self {
+            starts: Vec::with_capacity(nodes + 1),
+            targets: Vec::with_capacity(nodes * USUAL_DEGREE),
+        };
         graph.starts.push(0);
         for node in 0..nodes {
             graph.targets.extend(successors(node).into_iter().map(id));
@@ -48,7 +53,8 @@ impl Graph {
         self.targets[range].iter().map(|&target| target as usize)
     }
 
-    /// Tarjan's algorithm on what the roots reach. A component comes after all that it points to.
+    /// Tarjan's algorithm on what the roots reach, in linear time. A component comes after all that
+    /// it points to.
     pub fn components(&self, roots: impl IntoIterator<Item = usize>) -> Components {
         const UNSEEN: u32 = 0;
         const DONE: u32 = u32::MAX;
@@ -56,11 +62,15 @@ impl Graph {
         // For a node on the stack, the lowest stack height that it is known to reach.
         let mut low = vec![UNSEEN; nodes];
         let mut stack: Vec<u32> = Vec::new();
+        // The nodes being visited, each with its next edge and its height on the stack.
         let mut path: Vec<(usize, u32, u32)> = Vec::new();
         let mut found =
             Components { members: Vec::with_capacity(nodes), ends: Vec::with_capacity(nodes) };
         for root in roots {
-            let mut entering = (low[root] == UNSEEN).then_some(root);
+            if low[root] != UNSEEN {
+                continue;
+            }
+            let mut entering = Some(root);
             loop {
                 if let Some(node) = entering.take() {
                     stack.push(id(node));
@@ -110,7 +120,8 @@ impl Components {
     pub fn iter(&self) -> impl Iterator<Item = Component<'_>> {
         let mut start = 0;
         self.ends.iter().map(move |&(end, cyclic)| {
-            let members = &self.members[std::mem::replace(&mut start, end as usize)..end as usize];
+            let members = &self.members[start..end as usize];
+            start = end as usize;
             Component { members, cyclic }
         })
     }

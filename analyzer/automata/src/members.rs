@@ -6,12 +6,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::{
-    Automaton, Budget, Exhausted, IntSet, Node, Rule, StateId, Symbol, Term, deep, graph::Graph,
-    term::Nodes,
+    Automaton, Budget, Exhausted, IntSet, Interval, Node, Rule, StateId, Symbol, Term, deep,
+    graph::Graph,
+    term::{Nodes, intern},
 };
 
 /// Past this size an interval has listed more integers than anyone can ask for.
 const LARGEST_INT: usize = 64;
+/// Each split of a size between arguments looks in tables that are too large for the cache.
+const SPLIT_STEPS: usize = 4;
 
 impl Automaton {
     /// Up to `limit` members in order of size, and whether those are all that there are.
@@ -33,31 +36,32 @@ impl Automaton {
         spare: &[Symbol],
         budget: &mut Budget,
     ) -> (Vec<Term>, bool) {
-        let (nodes, levels, tuples) = Default::default();
         let mut lister = Lister {
             automaton: self,
             spare,
             limit: limit.saturating_add(1),
             budget,
-            nodes,
-            levels,
-            tuples,
+            nodes: Nodes::default(),
+            levels: FxHashMap::default(),
+            tuples: FxHashMap::default(),
         };
         let largest = self.largest_size(state);
         let mut found = Vec::new();
         let mut is_complete = largest.is_some();
         for size in 1..=largest.unwrap_or(usize::MAX) {
-            let level = lister.level(state, size);
-            found.extend(level.iter().flat_map(|level| level.iter()));
-            if level.is_err() || found.len() > limit {
+            let Ok(level) = lister.level(state, size) else {
+                is_complete = false;
+                break;
+            };
+            found.extend_from_slice(&level);
+            if found.len() > limit {
                 is_complete = false;
                 break;
             }
         }
-        (
-            found.iter().take(limit).map(|&root| Term::extract(&lister.nodes, root)).collect(),
-            is_complete,
-        )
+        found.truncate(limit);
+        let terms = found.into_iter().map(|root| Term::extract(&lister.nodes, root)).collect();
+        (terms, is_complete)
     }
 
     /// `None` for an infinite set. Every state must be inhabited or have no rule.
@@ -75,9 +79,7 @@ impl Automaton {
                 return None;
             }
             let size = |rule: &Rule| {
-                rule.args
-                    .iter()
-                    .fold(1, |sum: usize, &arg| sum.saturating_add(sizes[position(arg)]))
+                rule.args.iter().map(|&arg| sizes[position(arg)]).fold(1, usize::saturating_add)
             };
             sizes[component.first()] = state.rules.iter().map(size).chain(ints).max().unwrap_or(0);
         }
@@ -88,12 +90,15 @@ impl Automaton {
 /// Size 1 is each interval's member nearest zero, and size `n` those from `2^(n-2)` further out.
 fn ints_of_size(ints: &IntSet, size: usize) -> impl Iterator<Item = i128> {
     let end = if size <= LARGEST_INT { 1_i128 << (size - 1) } else { 0 };
-    ints.intervals().iter().flat_map(move |interval| {
-        let centre = 0.clamp(interval.low, interval.high);
-        let distances = end / 2..end.min((interval.high - centre).max(centre - interval.low) + 1);
-        let values =
-            distances.flat_map(move |far| [Some(centre + far), (far > 0).then_some(centre - far)]);
-        values.flatten().filter(|value| (interval.low..=interval.high).contains(value))
+    ints.intervals().iter().flat_map(move |&Interval { low, high }| {
+        let centre = 0.clamp(low, high);
+        let farthest = (high - centre).max(centre - low);
+        let distances = end / 2..end.min(farthest + 1);
+        let values = distances.flat_map(move |distance| {
+            let sides = if distance == 0 { 1 } else { 2 };
+            [centre + distance, centre - distance].into_iter().take(sides)
+        });
+        values.filter(move |value| (low..=high).contains(value))
     })
 }
 
@@ -116,30 +121,37 @@ impl<'a> Lister<'a> {
         if let Some(known) = self.levels.get(&(state, size)) {
             return Ok(Rc::clone(known));
         }
-        let (alphabet, held) = (&self.automaton.alphabet, &self.automaton[state]);
-        let mut members: Vec<Node> =
+        let alphabet = &self.automaton.alphabet;
+        let held = &self.automaton[state];
+        let mut candidates: Vec<Node> =
             ints_of_size(&held.ints, size).take(self.limit).map(Node::Int).collect();
-        let spare = self
-            .spare
-            .iter()
-            .filter(|&&symbol| size == 1 && alphabet.arity(symbol) == 0 && held.is_open_to(symbol));
-        members.extend(spare.map(|&symbol| Node::Apply(symbol, SmallVec::new())));
+        if size == 1 {
+            for &symbol in self.spare {
+                if alphabet.arity(symbol) == 0 && held.is_open_to(symbol) {
+                    candidates.push(Node::constant(symbol));
+                }
+            }
+        }
         let mut rules: Vec<&Rule> = held.rules.iter().collect();
         rules.sort_by_key(|rule| alphabet.name(rule.symbol));
         for rule in rules {
-            members.extend(
-                self.tuples(&rule.args, size - 1)?
-                    .iter()
-                    .map(|args| Node::Apply(rule.symbol, args.clone())),
-            );
+            for args in self.tuples(&rule.args, size - 1)?.iter() {
+                candidates.push(Node::Apply(rule.symbol, args.clone()));
+            }
         }
-        self.budget.spend(members.len())?;
+        self.budget.spend(candidates.len())?;
         let mut seen = FxHashSet::default();
-        let members = members
-            .into_iter()
-            .map(|node| self.nodes.insert_full(node).0)
-            .filter(|&node| seen.insert(node));
-        let members: Rc<[usize]> = members.take(self.limit).collect();
+        let mut members = Vec::new();
+        for node in candidates {
+            if members.len() == self.limit {
+                break;
+            }
+            let member = intern(&mut self.nodes, node);
+            if seen.insert(member) {
+                members.push(member);
+            }
+        }
+        let members: Rc<[usize]> = members.into();
         self.levels.insert((state, size), Rc::clone(&members));
         Ok(members)
     }
@@ -147,15 +159,16 @@ impl<'a> Lister<'a> {
     /// The tuples of members whose sizes add up to `size`.
     fn tuples(&mut self, states: &'a [StateId], size: usize) -> Result<Tuples, Exhausted> {
         let Some((&last, others)) = states.split_last() else {
-            return Ok(std::iter::repeat_n(SmallVec::new(), usize::from(size == 0)).collect());
+            return Ok(if size == 0 { Rc::new([SmallVec::new()]) } else { Rc::new([]) });
         };
         if let Some(known) = self.tuples.get(&(states, size)) {
             return Ok(Rc::clone(known));
         }
         let mut tuples = Vec::new();
-        for others_size in others.len()..if others.is_empty() { size.min(1) } else { size } {
-            // Each turn looks in tables that are too large for the cache.
-            self.budget.spend(4)?;
+        // Each member has at least one node, and the empty tuple has none.
+        let end = if others.is_empty() { size.min(1) } else { size };
+        for others_size in others.len()..end {
+            self.budget.spend(SPLIT_STEPS)?;
             let starts = deep(|| self.tuples(others, others_size))?;
             if starts.is_empty() {
                 continue;

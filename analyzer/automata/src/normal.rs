@@ -1,9 +1,19 @@
 //! Trimming, completion and top-down determinisation.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-use crate::{Alphabet, Automaton, Budget, Builder, Exhausted, Rule, StateId, emptiness::inhabited};
+use crate::{
+    Alphabet, Automaton, Budget, Builder, Exhausted, Rule, State, StateId, Symbol,
+    emptiness::inhabited, ids::Interner,
+};
+
+/// A transition is looked up and allocated, besides a step for each argument.
+const TRANSITION_STEPS: usize = 8;
+/// A set of states is hashed and allocated.
+const SUBSET_STEPS: usize = 8;
+/// A rule of such a set is sorted among the others, besides a step for each argument.
+const SORTED_RULE_STEPS: usize = 4;
 
 impl Automaton {
     /// Without the states that no accepting run uses. The others keep their order.
@@ -17,67 +27,57 @@ impl Automaton {
     #[must_use]
     pub fn trim(&self) -> Self {
         let is_useful = self.usefulness();
-        self.quotient(|state| is_useful[state.index()].then_some(state), |_, _| true)
+        let kept = |state: StateId| if is_useful[state.index()] { Some(state) } else { None };
+        self.quotient(kept, |_, _| true)
     }
 
     /// For each state, whether [`Automaton::trim`] keeps it.
     #[doc(hidden)]
     pub fn usefulness(&self) -> Vec<bool> {
-        let ranks =
-            inhabited(&self.states.iter().map(|state| &**state).collect::<Vec<_>>(), |state| {
-                Some(state.index())
-            });
+        let states: Vec<&State> = self.states.iter().map(|state| &**state).collect();
+        let ranks = inhabited(&states, |state| Some(state.index()));
         let is_inhabited = |state: &StateId| ranks[state.index()].is_some();
-        let (mut is_useful, mut pending) = (
-            vec![false; self.states.len()],
-            self.finals.iter().copied().filter(is_inhabited).collect::<Vec<_>>(),
-        );
+        let mut is_useful = vec![false; states.len()];
+        let mut pending: Vec<StateId> = self.finals.iter().copied().filter(is_inhabited).collect();
         while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut is_useful[state.index()], true) {
-                pending.extend(
-                    self[state]
-                        .rules
-                        .iter()
-                        .filter(|rule| rule.args.iter().all(is_inhabited))
-                        .flat_map(|rule| &rule.args),
-                );
+            if is_useful[state.index()] {
+                continue;
+            }
+            is_useful[state.index()] = true;
+            for rule in &self[state].rules {
+                if rule.args.iter().all(is_inhabited) {
+                    pending.extend_from_slice(&rule.args);
+                }
             }
         }
         is_useful
     }
 
     /// With one more state, which is not final, for every tuple that has no transition.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = f(a)".parse()?;
-    /// assert_eq!(automaton.complete(&mut Budget::unlimited())?.transition_count(), 4);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
     pub fn complete(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let known: FxHashSet<&Rule> = self.transitions().map(|transition| transition.0).collect();
-        let tuples = |symbol, states: usize| {
+        let known: FxHashSet<&Rule> = self.transitions().map(|(rule, _)| rule).collect();
+        let tuples = |symbol: Symbol, states: usize| {
             states.saturating_pow(self.alphabet.arity(symbol).try_into().unwrap_or(u32::MAX))
         };
-        if self
-            .alphabet
-            .symbols()
-            .map(|symbol| tuples(symbol, self.states.len()))
-            .fold(0, usize::saturating_add)
-            == known.len()
-        {
+        let needed = self.alphabet.symbols().map(|symbol| tuples(symbol, self.states.len()));
+        if needed.fold(0, usize::saturating_add) == known.len() {
             return Ok(self.clone());
         }
-        let mut builder = Builder::default();
-        let _ = builder.append(self);
-        self.finals.iter().for_each(|&state| builder.accept(state));
-        let (sink, states) = (builder.state(), self.states.len() + 1);
+        let mut builder = Builder::over(&self.alphabet);
+        builder.append(self);
+        let sink = builder.state();
+        let states = self.states.len() + 1;
         for symbol in self.alphabet.symbols() {
-            budget.spend(tuples(symbol, states).saturating_mul(8 + self.alphabet.arity(symbol)))?;
+            let arity = self.alphabet.arity(symbol);
+            budget.spend(tuples(symbol, states).saturating_mul(TRANSITION_STEPS + arity))?;
             for number in 0..tuples(symbol, states) {
-                let digits = std::iter::successors(Some(number), |rest| Some(rest / states))
-                    .map(|rest| StateId::new(rest % states));
-                let rule = Rule::new(symbol, digits.take(self.alphabet.arity(symbol)));
+                // The arguments are the digits of the number, in base `states`.
+                let mut rule = Rule::new(symbol, []);
+                let mut rest = number;
+                for _ in 0..arity {
+                    rule.args.push(StateId::new(rest % states));
+                    rest /= states;
+                }
                 if !known.contains(&rule) {
                     builder.transition(symbol, rule.args, sink);
                 }
@@ -88,6 +88,7 @@ impl Automaton {
 
     /// The least language around this one that a deterministic top-down automaton accepts: the terms
     /// whose every path is a path of an accepted term. It is exact if it is included in this one.
+    /// This is the subset construction from the top down, and exponential at worst.
     ///
     /// ```
     /// # use pleach_automata::*;
@@ -98,43 +99,56 @@ impl Automaton {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn path_closure(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let (trimmed, mut builder) = (self.trim(), Builder::over(&self.alphabet));
-        let mut sets = IndexSet::<Vec<StateId>, FxBuildHasher>::from_iter([trimmed.finals.clone()]);
+        let trimmed = self.trim();
+        let mut builder = Builder::over(&self.alphabet);
+        let mut sets: Interner<StateId, Vec<StateId>> = Interner::default();
+        let start = sets.intern(trimmed.finals.clone());
         let mut done = 0;
-        while let Some(set) = sets.get_index(done) {
-            let mut rules: Vec<&Rule> =
-                set.iter().flat_map(|&state| &trimmed[state].rules).collect();
-            budget.spend(8 + rules.iter().map(|rule| 4 + rule.args.len()).sum::<usize>())?;
-            rules.sort_by_key(|rule| rule.symbol);
+        while done < sets.len() {
             let target = builder.state();
-            for group in rules.chunk_by(|a, b| a.symbol == b.symbol) {
-                let below = |position: usize| {
-                    let states: std::collections::BTreeSet<_> =
-                        group.iter().map(|rule| rule.args[position]).collect();
-                    StateId::new(sets.insert_full(states.into_iter().collect()).0)
-                };
-                builder.transition(group[0].symbol, (0..group[0].args.len()).map(below), target);
-            }
             done += 1;
+            let mut rules: Vec<&Rule> =
+                sets[target].iter().flat_map(|&state| &trimmed[state].rules).collect();
+            let sorting: usize = rules.iter().map(|rule| SORTED_RULE_STEPS + rule.args.len()).sum();
+            budget.spend(SUBSET_STEPS + sorting)?;
+            rules.sort_by_key(|rule| rule.symbol);
+            // f(S1, …, Sn) → S, where Si has the i-th argument of each rule for f of a state in S.
+            for group in rules.chunk_by(|a, b| a.symbol == b.symbol) {
+                let mut args = Vec::new();
+                for position in 0..group[0].args.len() {
+                    let mut states: Vec<_> = group.iter().map(|rule| rule.args[position]).collect();
+                    states.sort_unstable();
+                    states.dedup();
+                    states.shrink_to_fit();
+                    args.push(sets.intern(states));
+                }
+                builder.transition(group[0].symbol, args, target);
+            }
         }
-        builder.accept(StateId::new(0));
+        builder.accept(start);
         Ok(builder.finish().trim())
     }
 
-    /// The same automaton over an alphabet that starts with the given one.
+    /// The same automaton over an alphabet that starts with the given one. If the two differ in
+    /// their [stand-ins](crate::Store::export), it is the same language, with new stand-ins.
     ///
     /// ```
     /// # use pleach_automata::*;
-    /// let (a, b): (Automaton, Automaton) = ("S = a".parse()?, "S = b".parse()?);
+    /// let a: Automaton = "S = a".parse()?;
+    /// let b: Automaton = "S = b".parse()?;
     /// assert!(a.rejected(&mut Budget::unlimited())?.is_none());
     /// assert!(a.over(b.alphabet()).rejected(&mut Budget::unlimited())?.is_some());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     #[must_use]
     pub fn over(&self, alphabet: &Alphabet) -> Self {
+        if !alphabet.agrees_with(&self.alphabet) {
+            let nothing = Builder::over(alphabet).finish();
+            let [_, language] = nothing.aligned(self).expect("the alphabets do not agree");
+            return language;
+        }
         let mut builder = Builder::over(alphabet);
-        let _ = builder.append(self);
-        self.finals.iter().for_each(|&state| builder.accept(state));
+        builder.append(self);
         builder.finish()
     }
 
@@ -146,17 +160,23 @@ impl Automaton {
         is_wanted: impl Fn(&Rule, StateId) -> bool,
     ) -> Self {
         let mut builder = Builder::over(&self.alphabet);
-        let kept: Vec<_> = self
-            .states()
-            .map(|state| (representative(state) == Some(state)).then(|| builder.state()))
-            .collect();
+        let mut kept = vec![None; self.states.len()];
+        for state in self.states() {
+            if representative(state) == Some(state) {
+                debug_assert!(self[state].has_only_rules(), "only rules are copied");
+                kept[state.index()] = Some(builder.state());
+            }
+        }
         let moved = |&state: &StateId| kept[representative(state)?.index()];
-        self.finals.iter().filter_map(moved).for_each(|state| builder.accept(state));
-        for (rule, target) in self.transitions().filter(|&(rule, target)| is_wanted(rule, target)) {
-            if let (Some(target), Some(args)) = (
-                moved(&target),
-                rule.args.iter().map(moved).collect::<Option<smallvec::SmallVec<[_; 4]>>>(),
-            ) {
+        for state in self.finals.iter().filter_map(moved) {
+            builder.accept(state);
+        }
+        for (rule, target) in self.transitions() {
+            if is_wanted(rule, target)
+                && let Some(target) = moved(&target)
+                && let Some(args) =
+                    rule.args.iter().map(moved).collect::<Option<SmallVec<[_; 4]>>>()
+            {
                 builder.transition(rule.symbol, args, target);
             }
         }

@@ -6,6 +6,13 @@ use rustc_hash::FxHashMap;
 
 use crate::{Automaton, Budget, Exhausted, Rule, StateId, subsets::RuleTable};
 
+/// Comparing two rules, or two uses of a context, reads a few bits: so many take one step.
+const COMPARISONS_PER_STEP: usize = 8;
+/// Clearing and intersecting a set of so many states costs about one step.
+const STATES_PER_STEP: usize = 2048;
+/// The relation has a bit for each pair of states. A step for every two bytes bounds its memory.
+const PAIRS_PER_STEP: usize = 16;
+
 /// For each state, those that simulate it.
 type Simulation = Vec<FixedBitSet>;
 
@@ -20,35 +27,32 @@ impl Automaton {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn reduce(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let size = |automaton: &Self| (automaton.states.len(), automaton.transition_count());
         let mut current = self.trim();
         loop {
-            let (before, down) =
-                ((current.states.len(), current.transition_count()), current.downward(budget)?);
-            let is_below = |a: &Rule, b: &Rule| {
-                a.args.iter().zip(&b.args).all(|(a, b)| down[a.index()][b.index()])
-            };
-            budget.spend(
-                current
-                    .states
-                    .iter()
-                    .flat_map(|state| state.groups())
-                    .map(|group| group.len().pow(2) / 8)
-                    .sum(),
-            )?;
-            let is_maximal = |rule: &Rule, target| {
-                current[target]
-                    .rules_for(rule.symbol)
-                    .iter()
-                    .all(|rival| !is_below(rule, rival) || is_below(rival, rule))
-            };
-            let classes = representatives(&down);
-            current = current.quotient(|state| Some(classes[state.index()]), is_maximal).trim();
-            let classes = representatives(&current.upward(budget)?);
-            current = current.quotient(|state| Some(classes[state.index()]), |_, _| true);
-            if (current.states.len(), current.transition_count()) == before {
+            let before = size(&current);
+            current = current.reduced_downwards(budget)?;
+            let merged_into = representatives(&current.upward(budget)?);
+            current = current.quotient(|state| Some(merged_into[state.index()]), |_, _| true);
+            if size(&current) == before {
                 return Ok(current);
             }
         }
+    }
+
+    fn reduced_downwards(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let above = self.downward(budget)?;
+        let groups = self.states.iter().flat_map(|state| state.groups());
+        budget.spend(groups.map(|group| group.len().pow(2) / COMPARISONS_PER_STEP).sum())?;
+        let is_below = |a: &Rule, b: &Rule| {
+            a.args.iter().zip(&b.args).all(|(a, b)| above[a.index()][b.index()])
+        };
+        let is_maximal = |rule: &Rule, target: StateId| {
+            let others = self[target].rules_for(rule.symbol);
+            others.iter().all(|other| !is_below(rule, other) || is_below(other, rule))
+        };
+        let merged_into = representatives(&above);
+        Ok(self.quotient(|state| Some(merged_into[state.index()]), is_maximal).trim())
     }
 
     /// What simulates the target of `f(p1, …, pn)` must be reached by `f` from what simulates each `pi`.
@@ -86,14 +90,20 @@ impl Automaton {
         let mut finals = FixedBitSet::with_capacity(self.states.len());
         finals.extend(self.finals.iter().map(|state| state.index()));
         self.refine(budget, |above, budget| {
-            self.finals.iter().for_each(|state| above[state.index()] &= &finals);
+            for state in &self.finals {
+                above[state.index()] &= &finals;
+            }
             for uses in contexts.values() {
-                budget.spend(uses.len() * (1 + uses.len() / 8 + above.len() / 2048))?;
+                let steps_each =
+                    1 + uses.len() / COMPARISONS_PER_STEP + above.len() / STATES_PER_STEP;
+                budget.spend(uses.len() * steps_each)?;
                 for &(filler, target) in uses {
                     let mut allowed = FixedBitSet::with_capacity(above.len());
-                    allowed.extend(
-                        uses.iter().filter(|other| above[target][other.1]).map(|other| other.0),
-                    );
+                    for &(other_filler, other_target) in uses {
+                        if above[target][other_target] {
+                            allowed.insert(other_filler);
+                        }
+                    }
                     above[filler] &= allowed;
                 }
             }
@@ -107,22 +117,25 @@ impl Automaton {
         budget: &mut Budget,
         round: impl Fn(&mut Simulation, &mut Budget) -> Result<(), Exhausted>,
     ) -> Result<Simulation, Exhausted> {
-        budget.spend(self.states.len().saturating_pow(2) / 16)?;
+        budget.spend(self.states.len().saturating_pow(2) / PAIRS_PER_STEP)?;
         let mut everything = FixedBitSet::with_capacity(self.states.len());
         everything.insert_range(..);
-        let (mut above, mut size) = (vec![everything; self.states.len()], usize::MAX);
+        let mut above = vec![everything; self.states.len()];
+        let mut size = usize::MAX;
         loop {
             round(&mut above, budget)?;
             let smaller = above.iter().map(|set| set.count_ones(..)).sum();
-            if std::mem::replace(&mut size, smaller) == smaller {
+            if smaller == size {
                 return Ok(above);
             }
+            size = smaller;
         }
     }
 }
 
+/// For each state, the first that it simulates and that simulates it.
 fn representatives(above: &Simulation) -> Vec<StateId> {
-    let first_twin =
+    let first_equivalent =
         |state: usize| above[state].ones().find(|&other| above[other][state]).unwrap_or(state);
-    (0..above.len()).map(first_twin).map(StateId::new).collect()
+    (0..above.len()).map(first_equivalent).map(StateId::new).collect()
 }

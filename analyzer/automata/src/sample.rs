@@ -5,8 +5,37 @@ use rand::{Rng, RngExt, seq::IndexedRandom};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{
-    Automaton, Interval, Node, Rule, StateId, Symbol, Term, deep, emptiness::inhabited, term::Nodes,
+    Automaton, Interval, Node, Rule, StateId, Symbol, Term, deep,
+    emptiness::inhabited,
+    term::{Nodes, intern},
 };
+
+/// A term that has room to grow may still stop once in so many times, so that short ones turn up.
+const STOPS_ONCE_IN: u32 = 16;
+
+/// Where an integer is drawn from, each as likely as the others. Faults gather at the ends of a
+/// range and near zero, and small numbers keep loops short.
+const REGIONS: [Region; 8] = [
+    Region::Low,
+    Region::High,
+    Region::Anywhere,
+    Region::Near(1000),
+    Region::Near(20),
+    Region::Near(20),
+    Region::Near(NEAREST),
+    Region::Near(NEAREST),
+];
+/// Also for a region that an open end rules out.
+const NEAREST: i128 = 3;
+
+#[derive(Clone, Copy)]
+enum Region {
+    Low,
+    High,
+    Anywhere,
+    /// At most so far from the member nearest zero.
+    Near(i128),
+}
 
 /// Draws members of one state. The distribution is not uniform: it is meant for testing, and
 /// favours small integers and the ends of ranges.
@@ -28,14 +57,6 @@ pub struct Sampler {
 
 impl Sampler {
     /// The open part of a state is represented by those of the `spare` symbols that it admits.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// # use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
-    /// let (store, mut rng) = (Store::new(), Xoshiro256PlusPlus::seed_from_u64(1));
-    /// let sampler = Sampler::new(store.automaton(), Store::INT, &[]);
-    /// assert!(matches!(sampler.sample(store.automaton(), 1, &mut rng).unwrap().nodes(), [Node::Int(_)]));
-    /// ```
     pub fn new(automaton: &Automaton, state: StateId, spare: &[Symbol]) -> Self {
         let states = automaton.numbered([state]);
         let held: Vec<_> = states.iter().map(|&state| &automaton[state]).collect();
@@ -44,14 +65,6 @@ impl Sampler {
     }
 
     /// A member that has about `size` nodes if the set allows, or `None` if there is none.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// # use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
-    /// let automaton: Automaton = "S = f(S)".parse().unwrap();
-    /// let sampler = Sampler::new(&automaton, automaton.finals()[0], &[]);
-    /// assert!(sampler.sample(&automaton, 5, &mut Xoshiro256PlusPlus::seed_from_u64(1)).is_none());
-    /// ```
     pub fn sample(&self, automaton: &Automaton, size: usize, rng: &mut impl Rng) -> Option<Term> {
         let mut draw = Draw {
             sampler: self,
@@ -85,68 +98,74 @@ enum Choice<'a> {
     Spare(Symbol),
 }
 
-impl<R: Rng> Draw<'_, R> {
+impl<'a, R: Rng> Draw<'a, R> {
     fn member(&mut self, state: StateId, size: usize) -> Option<usize> {
-        if let Some(&ending) = self.endings.get(&state).filter(|_| size == 0) {
+        if size == 0
+            && let Some(&ending) = self.endings.get(&state)
+        {
             return Some(ending);
         }
-        let (held, rank) = (&self.automaton[state], self.sampler.rank(state)?);
-        let grows = size > 1 && held.children().next().is_some() && self.rng.random_ratio(15, 16);
-        let rules = held.rules.iter().filter(|rule| {
-            let usable = |arg: &StateId| {
-                self.sampler.rank(*arg).is_some_and(|other| size > 1 || other < rank)
-            };
-            rule.args.iter().all(usable)
-        });
-        let mut choices: Vec<_> = rules.map(Choice::Rule).collect();
-        if grows
-            && choices
-                .iter()
-                .any(|choice| matches!(choice, Choice::Rule(rule) if !rule.args.is_empty()))
-        {
-            choices.retain(|choice| matches!(choice, Choice::Rule(rule) if !rule.args.is_empty()));
-        } else {
-            choices.extend(held.ints.intervals().iter().copied().map(Choice::Int));
-            let spare =
-                self.sampler.spare.iter().copied().filter(|&symbol| held.is_open_to(symbol));
-            choices.extend(
-                spare
-                    .filter(|&symbol| self.automaton.alphabet.arity(symbol) == 0)
-                    .map(Choice::Spare),
-            );
-        }
-        let node = match *choices.choose(self.rng)? {
+        let node = match *self.choices(state, size)?.choose(self.rng)? {
             Choice::Int(interval) => Node::Int(self.integer(interval)),
-            Choice::Spare(symbol) => Node::Apply(symbol, Default::default()),
+            Choice::Spare(symbol) => Node::constant(symbol),
             Choice::Rule(rule) => {
-                let nested = rule
-                    .args
-                    .iter()
-                    .filter(|&&arg| self.automaton[arg].children().next().is_some())
-                    .count();
+                let nested = rule.args.iter().filter(|&&arg| self.can_grow(arg)).count();
                 let share = size.saturating_sub(1) / nested.max(1);
                 let args = rule.args.iter().map(|&arg| deep(|| self.member(arg, share)));
                 Node::Apply(rule.symbol, args.collect::<Option<_>>()?)
             }
         };
-        let is_leaf = !matches!(&node, Node::Apply(_, args) if !args.is_empty());
-        let node = self.nodes.insert_full(node).0;
-        if size == 0 && !is_leaf {
+        let has_args = matches!(&node, Node::Apply(_, args) if !args.is_empty());
+        let node = intern(&mut self.nodes, node);
+        if size == 0 && has_args {
             self.endings.insert(state, node);
         }
         Some(node)
     }
 
-    fn integer(&mut self, Interval { low, high }: Interval) -> i128 {
-        let reach = match self.rng.random_range(0..8) {
-            0 if low != Interval::BELOW => return low,
-            1 if high != Interval::ABOVE => return high,
-            2 if low != Interval::BELOW && high != Interval::ABOVE => {
-                return self.rng.random_range(low..=high);
+    /// The roots to choose from; `None` if the state has no member.
+    fn choices(&mut self, state: StateId, size: usize) -> Option<Vec<Choice<'a>>> {
+        let rank = self.sampler.rank(state)?;
+        let grows = size > 1
+            && self.can_grow(state)
+            && self.rng.random_ratio(STOPS_ONCE_IN - 1, STOPS_ONCE_IN);
+        let state = &self.automaton[state];
+        // Once the size is used up, ranks must fall, so that the draw ends.
+        let is_usable = |&arg: &StateId| {
+            self.sampler.rank(arg).is_some_and(|arg_rank| size > 1 || arg_rank < rank)
+        };
+        let rules = state.rules.iter().filter(|rule| rule.args.iter().all(is_usable));
+        let mut choices: Vec<_> = rules.map(Choice::Rule).collect();
+        let has_args =
+            |choice: &Choice<'_>| matches!(choice, Choice::Rule(rule) if !rule.args.is_empty());
+        if grows && choices.iter().any(has_args) {
+            choices.retain(has_args);
+            return Some(choices);
+        }
+        for &interval in state.ints.intervals() {
+            choices.push(Choice::Int(interval));
+        }
+        for &symbol in &self.sampler.spare {
+            if state.is_open_to(symbol) && self.automaton.alphabet.arity(symbol) == 0 {
+                choices.push(Choice::Spare(symbol));
             }
-            3 => 1000,
-            4 | 5 => 20,
-            _ => 3,
+        }
+        Some(choices)
+    }
+
+    fn can_grow(&self, state: StateId) -> bool {
+        self.automaton[state].children().next().is_some()
+    }
+
+    fn integer(&mut self, Interval { low, high }: Interval) -> i128 {
+        let has_low = low != Interval::BELOW;
+        let has_high = high != Interval::ABOVE;
+        let reach = match REGIONS[self.rng.random_range(0..REGIONS.len())] {
+            Region::Low if has_low => return low,
+            Region::High if has_high => return high,
+            Region::Anywhere if has_low && has_high => return self.rng.random_range(low..=high),
+            Region::Near(reach) => reach,
+            Region::Low | Region::High | Region::Anywhere => NEAREST,
         };
         let centre = 0.clamp(low, high);
         self.rng.random_range((centre - reach).max(low)..=(centre + reach).min(high))

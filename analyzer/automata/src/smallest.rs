@@ -5,10 +5,17 @@ use std::{
     collections::BinaryHeap,
 };
 
-use crate::{Alphabet, Automaton, Node, StateId, Symbol, Term, graph::Graph, term::Nodes};
+use smallvec::SmallVec;
+
+use crate::{
+    Alphabet, Automaton, Node, Rule, StateId, Symbol, Term,
+    graph::Graph,
+    term::{Nodes, intern},
+};
 
 impl Automaton {
-    /// A member with the fewest nodes, by Knuth's generalisation of Dijkstra's algorithm.
+    /// A member with the fewest nodes, by Knuth's generalisation of Dijkstra's algorithm ("A
+    /// generalization of Dijkstra's algorithm", 1977). Each rule enters the queue at most once.
     ///
     /// Ties go to the integer nearest zero, then to names in alphabetical order, so the answer
     /// depends on the set and not on its automaton. The open part of a state is represented by the
@@ -24,62 +31,86 @@ impl Automaton {
         let states = self.numbered([state]);
         let position =
             |state: &StateId| states.get_index_of(state).expect("children are reachable");
-        let stand_in =
+        let spare_for =
             |index: usize| spare.iter().find(|&&symbol| self[states[index]].is_open_to(symbol));
 
         let mut queue = BinaryHeap::new();
-        // For each rule: its state, its arguments still unsettled, and its size so far.
-        let mut waiting: Vec<(usize, usize, u64)> = Vec::new();
+        let mut waiting: Vec<WaitingRule> = Vec::new();
         let mut uses = Vec::new();
         for (index, &state) in states.iter().enumerate() {
-            if !self[state].ints.is_empty() || stand_in(index).is_some() {
+            if !self[state].ints.is_empty() || spare_for(index).is_some() {
                 queue.push(Reverse((1, index)));
             }
             for rule in &self[state].rules {
                 if rule.args.is_empty() {
                     queue.push(Reverse((1, index)));
                 }
-                uses.extend(rule.args.iter().map(|arg| (position(arg), waiting.len())));
-                waiting.push((index, rule.args.len(), 1));
+                for arg in &rule.args {
+                    uses.push((position(arg), waiting.len()));
+                }
+                waiting.push(WaitingRule { owner: index, missing: rule.args.len(), size: 1 });
             }
         }
         let uses = Graph::from_edges(states.len(), &uses);
 
         let mut nodes = Nodes::default();
-        let mut settled: Vec<Option<(u64, usize)>> = vec![None; states.len()];
+        let mut settled: Vec<Option<Member>> = vec![None; states.len()];
         while let Some(Reverse((size, index))) = queue.pop() {
             if settled[index].is_some() {
                 continue;
             }
             let state = &self[states[index]];
-            let built = state.rules.iter().filter_map(|rule| {
-                let args: Option<Vec<_>> =
-                    rule.args.iter().map(|arg| settled[position(arg)]).collect();
-                let args = args?;
-                let total = args.iter().fold(1, |total: u64, arg| total.saturating_add(arg.0));
-                (total == size)
-                    .then(|| Node::Apply(rule.symbol, args.iter().map(|arg| arg.1).collect()))
-            });
-            let node = stand_in(index)
-                .map(|&symbol| Node::Apply(symbol, Default::default()))
-                .or_else(|| state.ints.nearest_zero().map(Node::Int))
-                .or_else(|| built.min_by(|a, b| compare(&self.alphabet, &nodes, a, b)))?;
-            let node = nodes.insert_full(node).0;
+            // The rule's smallest term, if that has this size.
+            let built = |rule: &Rule| {
+                let mut args = SmallVec::new();
+                let mut total: u64 = 1;
+                for arg in &rule.args {
+                    let member = settled[position(arg)]?;
+                    args.push(member.node);
+                    total = total.saturating_add(member.size);
+                }
+                if total == size { Some(Node::Apply(rule.symbol, args)) } else { None }
+            };
+            let node = if let Some(&symbol) = spare_for(index) {
+                Node::constant(symbol)
+            } else if let Some(value) = state.ints.nearest_zero() {
+                Node::Int(value)
+            } else {
+                let terms = state.rules.iter().filter_map(built);
+                terms.min_by(|a, b| compare(&self.alphabet, &nodes, a, b))?
+            };
+            let node = intern(&mut nodes, node);
             if index == 0 {
                 return Some(Term::extract(&nodes, node));
             }
-            settled[index] = Some((size, node));
+            settled[index] = Some(Member { size, node });
             for rule in uses.successors(index) {
-                let (owner, missing, total) = &mut waiting[rule];
-                *missing -= 1;
-                *total = total.saturating_add(size);
-                if *missing == 0 {
-                    queue.push(Reverse((*total, *owner)));
+                let rule = &mut waiting[rule];
+                rule.missing -= 1;
+                rule.size = rule.size.saturating_add(size);
+                if rule.missing == 0 {
+                    queue.push(Reverse((rule.size, rule.owner)));
                 }
             }
         }
         None
     }
+}
+
+struct WaitingRule {
+    /// The position of its state.
+    owner: usize,
+    /// How many of its arguments are still unsettled.
+    missing: usize,
+    /// Of its root and its settled arguments.
+    size: u64,
+}
+
+/// The smallest member of a settled state.
+#[derive(Clone, Copy)]
+struct Member {
+    size: u64,
+    node: usize,
 }
 
 /// Equal subterms are one node, so the first difference lies down a single path.
@@ -98,10 +129,11 @@ fn compare<'a>(
                 return (alphabet.name(*f), xs.len()).cmp(&(alphabet.name(*g), ys.len()));
             }
             (Node::Apply(_, xs), Node::Apply(_, ys)) => {
-                match xs.iter().zip(ys).find(|(x, y)| x != y) {
-                    Some((&x, &y)) => (a, b) = (&nodes[x], &nodes[y]),
-                    None => return Ordering::Equal,
-                }
+                let Some((&x, &y)) = xs.iter().zip(ys).find(|(x, y)| x != y) else {
+                    return Ordering::Equal;
+                };
+                a = &nodes[x];
+                b = &nodes[y];
             }
         }
     }

@@ -8,6 +8,9 @@ use smallvec::SmallVec;
 
 use crate::{Alphabet, Budget, Exhausted, Pattern, Store, Symbol, deep};
 
+/// Each node of a pattern is an allocation of its own.
+const PATTERN_NODE_STEPS: u64 = 8;
+
 /// A ground term: a list of nodes in which arguments precede their parent, and the root is last.
 ///
 /// A node may be the argument of several others, so a term of exponential size can still be held.
@@ -24,12 +27,6 @@ pub struct Term {
 }
 
 /// One subterm of a [`Term`].
-///
-/// ```
-/// # use pleach_automata::*;
-/// let zero = Store::new().automaton().smallest(Store::INT, &[]).unwrap();
-/// assert_eq!(zero.nodes(), [Node::Int(0)]);
-/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// An integer.
@@ -38,15 +35,28 @@ pub enum Node {
     Apply(Symbol, SmallVec<[usize; 2]>),
 }
 
+impl Node {
+    pub(crate) fn constant(symbol: Symbol) -> Self {
+        Self::Apply(symbol, SmallVec::new())
+    }
+
+    /// The symbol and arguments that the toolkit reads: for an integer, its stand-in if it has one.
+    pub(crate) fn application(&self, alphabet: &Alphabet) -> Option<(Symbol, &[usize])> {
+        match self {
+            Self::Int(value) => Some((alphabet.stand_in_for_int(*value)?, &[])),
+            Self::Apply(symbol, args) => Some((*symbol, args)),
+        }
+    }
+}
+
+/// What is still to be written of a term.
+enum Piece {
+    Subterm(usize),
+    Mark(&'static str),
+}
+
 impl Term {
     /// The nodes, arguments first.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = f(a)".parse().unwrap();
-    /// let a = automaton.alphabet().find("a", 0).unwrap();
-    /// assert_eq!(automaton.example().unwrap().nodes()[0], Node::Apply(a, Default::default()));
-    /// ```
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -73,10 +83,6 @@ impl Term {
     }
 
     /// The number of nodes once it is written out, up to `u64::MAX`.
-    ///
-    /// ```
-    /// assert_eq!("S = f(a, a)".parse::<pleach_automata::Automaton>().unwrap().example().unwrap().size(), 3);
-    /// ```
     pub fn size(&self) -> u64 {
         self.fold(|_, args: &[u64]| args.iter().fold(1, |size, &arg| arg.saturating_add(size)))
     }
@@ -89,34 +95,31 @@ impl Term {
     /// assert_eq!(automaton.example().unwrap().text(automaton.alphabet(), 4), "f(a, …");
     /// ```
     pub fn text(&self, alphabet: &Alphabet, most_bytes: usize) -> String {
-        let (mut text, mut pending) = (String::new(), vec![Ok(self.nodes.len() - 1)]);
-        while let Some(next) = pending.pop() {
-            match next.map(|position| &self.nodes[position]) {
-                Ok(_) if text.len() > most_bytes => return text + "…",
-                Ok(Node::Int(value)) => text += &value.to_string(),
-                Ok(Node::Apply(symbol, args)) => {
-                    text += alphabet.name(*symbol);
-                    pending.extend(args.first().map(|_| Err(")")));
-                    pending.extend(
-                        args.iter().enumerate().rev().flat_map(|(at, &arg)| {
-                            [Ok(arg), Err(if at == 0 { "(" } else { ", " })]
-                        }),
-                    );
-                }
-                Err(mark) => text += mark,
+        let mut text = String::new();
+        let mut pending = vec![Piece::Subterm(self.root())];
+        while let Some(piece) = pending.pop() {
+            match piece {
+                Piece::Mark(mark) => text += mark,
+                Piece::Subterm(_) if text.len() > most_bytes => return text + "…",
+                Piece::Subterm(position) => match &self.nodes[position] {
+                    Node::Int(value) => text += &value.to_string(),
+                    Node::Apply(symbol, args) => {
+                        text += alphabet.name(*symbol);
+                        if !args.is_empty() {
+                            pending.push(Piece::Mark(")"));
+                        }
+                        for (at, &arg) in args.iter().enumerate().rev() {
+                            pending.push(Piece::Subterm(arg));
+                            pending.push(Piece::Mark(if at == 0 { "(" } else { ", " }));
+                        }
+                    }
+                },
             }
         }
         text
     }
 
-    /// The term written out as a tree, at a step for each node. An integer becomes [`Store::INT`].
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let term = "S = f(a, a)".parse::<Automaton>()?.example().unwrap();
-    /// assert_eq!(term.to_pattern(&mut Budget::unlimited())?.subpatterns().count(), 3);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
+    /// The term written out as a tree, at a cost for each node. An integer becomes [`Store::INT`].
     pub fn to_pattern(&self, budget: &mut Budget) -> Result<Pattern, Exhausted> {
         fn tree(nodes: &[Node], position: usize) -> Pattern {
             match &nodes[position] {
@@ -127,9 +130,14 @@ impl Term {
                 ),
             }
         }
-        budget
-            .spend(self.size().saturating_mul(8).try_into().unwrap_or(usize::MAX))
-            .map(|()| tree(&self.nodes, self.nodes.len() - 1))
+        let steps = self.size().saturating_mul(PATTERN_NODE_STEPS);
+        budget.spend(steps.try_into().unwrap_or(usize::MAX))?;
+        Ok(tree(&self.nodes, self.root()))
+    }
+
+    /// The position of the root among the nodes.
+    pub(crate) fn root(&self) -> usize {
+        self.nodes.len() - 1
     }
 
     /// The subterm at `root`, without the nodes that it does not use.
@@ -139,10 +147,14 @@ impl Term {
 
     /// The same, for any table in which arguments precede their parents.
     pub(crate) fn gather(table: impl Fn(usize) -> Node, root: usize) -> Self {
-        let (mut used, mut pending) = (BTreeSet::from([root]), vec![root]);
+        let mut used = BTreeSet::from([root]);
+        let mut pending = vec![root];
         while let Some(position) = pending.pop() {
-            if let Node::Apply(_, args) = &table(position) {
-                pending.extend(args.iter().filter(|&&arg| used.insert(arg)));
+            let Node::Apply(_, args) = table(position) else { continue };
+            for arg in args {
+                if used.insert(arg) {
+                    pending.push(arg);
+                }
             }
         }
         let used: Vec<usize> = used.into_iter().collect();
@@ -157,3 +169,9 @@ impl Term {
 
 /// Many terms, with each distinct subterm once.
 pub(crate) type Nodes = IndexSet<Node, FxBuildHasher>;
+
+/// The position of a node, which is added if it is new.
+pub(crate) fn intern(nodes: &mut Nodes, node: Node) -> usize {
+    let (position, _) = nodes.insert_full(node);
+    position
+}

@@ -5,21 +5,25 @@
 //! states. The sets are found from the top down. There can still be exponentially many paths.
 
 use fixedbitset::FixedBitSet;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{
-    Deterministic, Diagram,
-    minimise::{Partition, partitions},
+    Deterministic, Diagram, NodeId, TRANSITION_STEPS,
+    minimise::{BlockId, Partition, partitions},
 };
-use crate::{Automaton, Budget, Builder, Exhausted, StateId};
+use crate::{
+    Automaton, Budget, Builder, Exhausted, StateId,
+    ids::{IdVec, Interner},
+};
 
 /// Up to this many transitions, being deterministic is worth more than being short.
 const MOST_LISTED: u64 = 10_000;
-/// A listed transition costs memory more than time.
-const TRANSITION_STEPS: usize = 48;
+/// One kind of merging gets at most one part in so many, which leaves most for what is tried next.
+const PARTS_OF_BUDGET: u64 = 4;
 
-type Sets = IndexSet<FixedBitSet, FxBuildHasher>;
+/// The states of the result.
+type Sets = Interner<StateId, FixedBitSet>;
 
 /// Which transitions may be merged into one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,8 +51,7 @@ impl Deterministic {
         if tuples > MOST_LISTED {
             let listing_steps = tuples.saturating_mul(TRANSITION_STEPS as u64);
             for merging in [Merging::BySet, Merging::ByState] {
-                // Leave most of the budget for the next way.
-                let steps = listing_steps.min(budget.remaining() / 4);
+                let steps = listing_steps.min(budget.remaining() / PARTS_OF_BUDGET);
                 if let Some(automaton) = budget.attempt(steps, |part| self.merged(merging, part))? {
                     return Ok(automaton);
                 }
@@ -67,21 +70,23 @@ impl Deterministic {
 
     fn merged(&self, merging: Merging, budget: &mut Budget) -> Result<Automaton, Exhausted> {
         let mut finals = FixedBitSet::with_capacity(self.state_count());
-        finals.extend((0..self.state_count()).filter(|&state| self.is_final[state]));
-        let mut sets = Sets::from_iter([finals]);
+        finals.extend(self.finals().map(StateId::index));
+        let mut sets = Sets::default();
+        let start = sets.intern(finals);
         let mut builder = Builder::over(&self.alphabet);
         let mut done = 0;
-        while let Some(set) = sets.get_index(done).cloned() {
+        while done < sets.len() {
             let target = builder.state();
+            let set = &sets[target];
             let parts: Vec<Vec<usize>> = if merging == Merging::BySet || set.is_full() {
                 vec![set.ones().collect()]
             } else {
                 set.ones().map(|state| vec![state]).collect()
             };
             for part in parts {
-                let mut is_wanted = vec![false; self.state_count()];
+                let mut is_wanted = IdVec::filled(false, self.state_count());
                 for state in part {
-                    is_wanted[state] = true;
+                    is_wanted[StateId::new(state)] = true;
                 }
                 for (symbol, diagram) in self.alphabet.symbols().zip(&self.diagrams) {
                     for args in diagram.paths(&is_wanted, &mut sets, budget)? {
@@ -91,7 +96,7 @@ impl Deterministic {
             }
             done += 1;
         }
-        builder.accept(StateId::new(0));
+        builder.accept(start);
         Ok(builder.finish().trim())
     }
 }
@@ -100,19 +105,19 @@ impl Diagram {
     /// Tuples of sets whose products hold just the arguments that lead to a wanted state.
     fn paths(
         &self,
-        is_wanted: &[bool],
+        is_wanted: &IdVec<StateId, bool>,
         sets: &mut Sets,
         budget: &mut Budget,
     ) -> Result<Vec<Vec<StateId>>, Exhausted> {
         budget.spend(1 + self.levels.iter().map(|level| level.size()).sum::<usize>())?;
         let leads = self.leading_to(is_wanted);
-        if leads[0].first() != Some(&true) {
+        if !leads[0][NodeId::START] {
             return Ok(Vec::new());
         }
         budget.spend(is_wanted.len())?;
-        let classes = partitions(self, &Partition::by(is_wanted.iter()));
+        let partitions = partitions(self, &Partition::by(is_wanted.values()));
         let mut paths = Vec::new();
-        let mut pending = vec![(0, Vec::new())];
+        let mut pending = vec![(NodeId::START, Vec::new())];
         while let Some((node, args)) = pending.pop() {
             let depth = args.len();
             let Some(level) = self.levels.get(depth) else {
@@ -120,19 +125,19 @@ impl Diagram {
                 continue;
             };
             // The states that lead on to equivalent nodes share an edge.
-            let (nodes, _) = &classes[depth + 1];
-            let mut edges: IndexMap<u32, FixedBitSet, FxBuildHasher> = IndexMap::default();
-            for (state, &group) in level.groups.iter().enumerate() {
-                let next = level.next[node][group as usize] as usize;
+            let nodes = &partitions[depth + 1].nodes;
+            let mut edges: IndexMap<BlockId, FixedBitSet, FxBuildHasher> = IndexMap::default();
+            for (state, &group) in level.groups.iter() {
+                let next = level.next[node][group];
                 if leads[depth + 1][next] {
                     let empty = || FixedBitSet::with_capacity(is_wanted.len());
-                    edges.entry(nodes.classes[next]).or_insert_with(empty).insert(state);
+                    edges.entry(nodes.blocks[next]).or_insert_with(empty).insert(state.index());
                 }
             }
             budget.spend(is_wanted.len() + edges.len() * (TRANSITION_STEPS + depth))?;
-            for (class, set) in edges {
-                let arg = StateId::new(sets.insert_full(set).0);
-                pending.push((nodes.firsts[class as usize], [&args[..], &[arg]].concat()));
+            for (block, set) in edges {
+                let arg = sets.intern(set);
+                pending.push((nodes.firsts[block], [&args[..], &[arg]].concat()));
             }
         }
         Ok(paths)

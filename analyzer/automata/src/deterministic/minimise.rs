@@ -5,8 +5,17 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Deterministic, Diagram, Source, lay_out};
-use crate::{Budget, Exhausted, Symbol, id};
+use super::{
+    Deterministic, Diagram, GroupId, NodeId,
+    layout::{Source, lay_out},
+};
+use crate::{
+    Budget, Exhausted, StateId, Symbol,
+    ids::{Id, IdVec, typed_id},
+};
+
+/// A round copies and hashes so many entries of a level in one step.
+const HASHED_PER_STEP: usize = 4;
 
 impl Deterministic {
     /// The automaton with the fewest states for the same language. Equal languages over one
@@ -20,118 +29,126 @@ impl Deterministic {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn minimise(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let mut states = Partition::by(self.is_final.iter());
+        let mut states = Partition::by(self.is_final.values());
         loop {
             let diagrams: Vec<_> =
                 self.diagrams.iter().map(|diagram| partitions(diagram, &states)).collect();
-            let mut finer = Partition::by(states.classes.iter());
+            // Two states stay together only if, at each argument of each symbol, their groups do.
+            let mut finer: Partition<StateId> = Partition::by(states.blocks.values());
             for (diagram, partitions) in self.diagrams.iter().zip(&diagrams) {
-                for (level, (_, groups)) in diagram.levels.iter().zip(partitions) {
-                    budget.spend(1 + level.size() / 4)?;
+                for (level, LevelPartition { groups, .. }) in diagram.levels.iter().zip(partitions)
+                {
+                    budget.spend(1 + level.size() / HASHED_PER_STEP)?;
                     if groups.firsts.len() > 1 {
-                        finer =
-                            Partition::by(
-                                finer.classes.iter().zip(&level.groups).map(|(&class, &group)| {
-                                    (class, groups.classes[group as usize])
-                                }),
-                            );
+                        let group_blocks = level.groups.values().map(|&group| groups.blocks[group]);
+                        finer = Partition::by(finer.blocks.values().copied().zip(group_blocks));
                     }
                 }
             }
             if finer.firsts.len() == states.firsts.len() {
-                return lay_out(
-                    &self.alphabet,
-                    &Quotient { original: self, states, diagrams },
-                    budget,
-                );
+                let quotient = Quotient { original: self, states, diagrams };
+                return lay_out(&self.alphabet, &quotient, budget);
             }
             states = finer;
         }
     }
 }
 
-#[derive(Default)]
-pub(super) struct Partition {
-    pub(super) classes: Vec<u32>,
-    /// The first member of each class.
-    pub(super) firsts: Vec<usize>,
+typed_id! {
+    /// A block of one [`Partition`].
+    pub(super) BlockId
 }
 
-impl Partition {
+pub(super) struct Partition<Member> {
+    pub(super) blocks: IdVec<Member, BlockId>,
+    /// The first member of each block.
+    pub(super) firsts: IdVec<BlockId, Member>,
+}
+
+impl<Member: Id> Partition<Member> {
+    /// Puts the members with equal keys in one block.
     pub(super) fn by<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
-        let (mut numbers, mut firsts) = (FxHashMap::default(), Vec::new());
-        let class = |(member, key)| {
-            *numbers.entry(key).or_insert_with(|| {
-                firsts.push(member);
-                id(firsts.len() - 1)
-            })
-        };
-        Self { classes: keys.enumerate().map(class).collect(), firsts }
+        let mut known = FxHashMap::default();
+        let mut firsts = IdVec::default();
+        let block =
+            |(member, key)| *known.entry(key).or_insert_with(|| firsts.push(Member::new(member)));
+        let blocks = keys.enumerate().map(block).collect();
+        Self { blocks, firsts }
     }
 }
 
-/// For each level and the one after the last: its nodes and its groups, as far as they lead to
-/// different classes of states.
-pub(super) fn partitions(diagram: &Diagram, states: &Partition) -> Vec<(Partition, Partition)> {
-    let mut partitions = vec![(
-        Partition::by(diagram.results.iter().map(|&state| states.classes[state as usize])),
-        Partition::default(),
-    )];
+/// The nodes and the groups of a level, as far as they lead to different blocks of states.
+pub(super) struct LevelPartition {
+    pub(super) nodes: Partition<NodeId>,
+    groups: Partition<GroupId>,
+}
+
+/// For each level and the one after the last, which has no groups.
+pub(super) fn partitions(diagram: &Diagram, states: &Partition<StateId>) -> Vec<LevelPartition> {
+    let mut partitions = Vec::new();
+    let mut below = LevelPartition {
+        nodes: Partition::by(diagram.results.values().map(|&state| states.blocks[state])),
+        groups: Partition { blocks: IdVec::default(), firsts: IdVec::default() },
+    };
     for level in diagram.levels.iter().rev() {
-        let class = |node: u32| partitions[partitions.len() - 1].0.classes[node as usize];
-        let nodes = Partition::by(
-            level.next.iter().map(|row| row.iter().map(|&next| class(next)).collect::<Vec<_>>()),
-        );
-        let column = |group: usize| {
-            nodes.firsts.iter().map(|&node| class(level.next[node][group])).collect::<Vec<_>>()
+        let blocks = &below.nodes.blocks;
+        let row = |node: NodeId| -> Vec<BlockId> {
+            level.next[node].values().map(|&next| blocks[next]).collect()
         };
-        let groups = Partition::by((0..level.next.first().map_or(0, Vec::len)).map(column));
-        partitions.push((nodes, groups));
+        let nodes = Partition::by(level.next.ids().map(row));
+        let column = |group: GroupId| -> Vec<BlockId> {
+            nodes.firsts.values().map(|&node| blocks[level.next[node][group]]).collect()
+        };
+        let groups = Partition::by(level.group_ids().map(column));
+        partitions.push(below);
+        below = LevelPartition { nodes, groups };
     }
+    partitions.push(below);
     partitions.reverse();
     partitions
 }
 
+/// Each block behaves as its first member does in the original.
 struct Quotient<'a> {
     original: &'a Deterministic,
-    states: Partition,
-    diagrams: Vec<Vec<(Partition, Partition)>>,
+    states: Partition<StateId>,
+    diagrams: Vec<Vec<LevelPartition>>,
 }
 
 impl Source for Quotient<'_> {
-    type Key = u32;
+    type State = BlockId;
+    type Group = BlockId;
+    type Node = BlockId;
 
     fn cost(&self, _: Symbol) -> usize {
         1
     }
 
-    fn start(&self, _: Symbol) -> u32 {
-        0
+    fn start(&self, symbol: Symbol) -> BlockId {
+        self.diagrams[symbol.index()][0].nodes.blocks[NodeId::START]
     }
 
-    fn group(&self, symbol: Symbol, level: usize, &state: &u32) -> u32 {
-        let group = self.original.diagrams[symbol.index()].levels[level].groups
-            [self.states.firsts[state as usize]];
-        self.diagrams[symbol.index()][level].1.classes[group as usize]
+    fn group(&self, symbol: Symbol, depth: usize, &state: &BlockId) -> BlockId {
+        let level = &self.original.diagrams[symbol.index()].levels[depth];
+        let group = level.groups[self.states.firsts[state]];
+        self.diagrams[symbol.index()][depth].groups.blocks[group]
     }
 
-    fn next(&self, symbol: Symbol, level: usize, &node: &u32, &group: &u32) -> u32 {
-        let (partitions, table) = (
-            &self.diagrams[symbol.index()],
-            &self.original.diagrams[symbol.index()].levels[level].next,
-        );
-        let (nodes, groups) = &partitions[level];
-        partitions[level + 1].0.classes
-            [table[nodes.firsts[node as usize]][groups.firsts[group as usize]] as usize]
+    fn next(&self, symbol: Symbol, depth: usize, &node: &BlockId, &group: &BlockId) -> BlockId {
+        let level = &self.original.diagrams[symbol.index()].levels[depth];
+        let partitions = &self.diagrams[symbol.index()];
+        let LevelPartition { nodes, groups } = &partitions[depth];
+        let next = level.next[nodes.firsts[node]][groups.firsts[group]];
+        partitions[depth + 1].nodes.blocks[next]
     }
 
-    fn result(&self, symbol: Symbol, &node: &u32) -> u32 {
+    fn result(&self, symbol: Symbol, &node: &BlockId) -> BlockId {
         let diagram = &self.original.diagrams[symbol.index()];
-        let first = self.diagrams[symbol.index()][diagram.levels.len()].0.firsts[node as usize];
-        self.states.classes[diagram.results[first] as usize]
+        let ends = &self.diagrams[symbol.index()][diagram.levels.len()].nodes;
+        self.states.blocks[diagram.results[ends.firsts[node]]]
     }
 
-    fn is_final(&self, &state: &u32) -> bool {
-        self.original.is_final[self.states.firsts[state as usize]]
+    fn is_final(&self, &state: &BlockId) -> bool {
+        self.original.is_final[self.states.firsts[state]]
     }
 }

@@ -3,20 +3,30 @@
 //! Components are added children first. A state outside any cycle is shared like any other. A
 //! cycle is trimmed, reduced by simulation, put in a canonical order, and shared as a whole.
 
-use std::{hash::BuildHasher, sync::Arc};
+use std::{hash::BuildHasher, ops::Range};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Store, Traits, reduce::MERGE_DEPTH, short_hash};
-use crate::{Automaton, Rule, State, StateId, Symbol, emptiness::inhabited, graph::Graph};
+use super::{
+    ShortHash, Store, Traits,
+    draft::{Draft, DraftId, canonical_order, inhabited_drafts, trim},
+    reduce::MERGE_DEPTH,
+};
+use crate::{
+    Alphabet, Automaton, IntSet, Rule, State, StateId, Symbol,
+    alphabet::Meaning,
+    graph::Graph,
+    ids::{Id, IdVec},
+};
 
 /// The cycles added so far, as drafts in canonical order, each with the first of its states.
-pub(super) type Cycles = FxHashMap<Vec<State>, StateId>;
+pub(super) type Cycles = FxHashMap<Vec<Draft>, StateId>;
 
 const CYCLIC: Traits = Traits { single: false, shallow: false, cyclic: true };
 
-/// A state is compared with at most this many that have the same roots.
-const MOST_TWINS: usize = 24;
+/// A state is compared with at most this many that have the same roots, which keeps the
+/// number of comparisons linear in the cycle.
+const MOST_CANDIDATES: usize = 24;
 
 /// What has been done to a cycle so far. Each step may break it into smaller ones.
 #[derive(Clone, Copy)]
@@ -34,7 +44,8 @@ impl Store {
     /// use pleach_automata::{Rule, State, StateId, Store};
     ///
     /// let mut store = Store::new();
-    /// let (z, s) = (store.symbol("z", 0), store.symbol("s", 1));
+    /// let z = store.symbol("z", 0);
+    /// let s = store.symbol("s", 1);
     /// let after = |draft| State {
     ///     rules: vec![Rule::new(z, []), Rule::new(s, [StateId::draft(draft)])],
     ///     ..State::default()
@@ -43,81 +54,106 @@ impl Store {
     /// assert_eq!(store.import(vec![after(1), after(0)]), [naturals, naturals]);
     /// ```
     pub fn import(&mut self, drafts: Vec<State>) -> Vec<StateId> {
+        self.import_drafts(drafts.into_iter().map(Draft::new).collect())
+    }
+
+    /// Copies a set from another automaton, matching symbols by name and arity. The stand-ins of
+    /// [`Store::export`] become integers and open parts again.
+    pub fn adopt(&mut self, automaton: &Automaton, state: StateId) -> StateId {
+        let states = automaton.numbered([state]);
+        let alphabet = automaton.alphabet();
+        let draft_of = |state: &StateId| {
+            StateId::draft(states.get_index_of(state).expect("children are reachable"))
+        };
+        let mut drafts = Vec::with_capacity(states.len());
+        for &state in &states {
+            let state = &automaton[state];
+            let mut copy = State { ints: state.ints.clone(), ..State::default() };
+            copy.rules.reserve_exact(state.rules.len());
+            let mut ranges = Vec::new();
+            for rule in &state.rules {
+                match alphabet.meaning(rule.symbol) {
+                    Meaning::Itself => {
+                        let symbol = self.adopt_symbol(alphabet, rule.symbol);
+                        copy.rules.push(Rule::new(symbol, rule.args.iter().map(draft_of)));
+                    }
+                    Meaning::Ints(range) => ranges.push(range),
+                    Meaning::OtherConstructors => {
+                        copy.open(&self.adopt_symbols(alphabet, alphabet.ordinary_symbols()));
+                    }
+                }
+            }
+            if !ranges.is_empty() {
+                copy.ints = copy.ints.union(&IntSet::from_iter(ranges));
+            }
+            if let Some(except) = &state.all_except {
+                copy.open(&self.adopt_symbols(alphabet, except.iter().copied()));
+            }
+            drafts.push(Draft::new(copy));
+        }
+        self.import_drafts(drafts)[0]
+    }
+
+    fn adopt_symbol(&mut self, alphabet: &Alphabet, symbol: Symbol) -> Symbol {
+        self.symbol(alphabet.name(symbol), alphabet.arity(symbol))
+    }
+
+    /// The result is sorted.
+    fn adopt_symbols(
+        &mut self,
+        alphabet: &Alphabet,
+        symbols: impl Iterator<Item = Symbol>,
+    ) -> Vec<Symbol> {
+        let mut adopted: Vec<_> =
+            symbols.map(|symbol| self.adopt_symbol(alphabet, symbol)).collect();
+        adopted.sort_unstable();
+        adopted
+    }
+
+    pub(super) fn import_drafts(&mut self, drafts: Vec<Draft>) -> Vec<StateId> {
         self.import_at(drafts, Stage::Raw)
     }
 
-    /// Copies a set from another automaton, matching symbols by name and arity.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = f(a)".parse().unwrap();
-    /// let mut store = Store::new();
-    /// let set = store.adopt(&automaton, automaton.finals()[0]);
-    /// assert_eq!(store.automaton().smallest(set, &[]).unwrap().text(store.alphabet(), 80), "f(a)");
-    /// ```
-    pub fn adopt(&mut self, automaton: &Automaton, state: StateId) -> StateId {
-        let (states, alphabet) = (automaton.numbered([state]), automaton.alphabet());
-        let mut symbol =
-            |symbol: Symbol| self.symbol(alphabet.name(symbol), alphabet.arity(symbol));
-        let draft = |state: &StateId| {
-            StateId::draft(states.get_index_of(state).expect("children are reachable"))
-        };
-        let drafts = states.iter().map(|&state| {
-            let State { ints, rules, all_except } = &automaton[state];
-            let rules = rules
-                .iter()
-                .map(|rule| Rule::new(symbol(rule.symbol), rule.args.iter().map(draft)))
-                .collect();
-            let mut all_except: Option<Vec<_>> =
-                all_except.as_ref().map(|except| except.iter().map(|&it| symbol(it)).collect());
-            all_except.iter_mut().for_each(|except| except.sort_unstable());
-            State { ints: ints.clone(), rules, all_except }
-        });
-        let drafts = drafts.collect();
-        self.import(drafts)[0]
-    }
-
-    fn import_at(&mut self, mut drafts: Vec<State>, stage: Stage) -> Vec<StateId> {
-        if drafts.iter().all(|draft| draft.children().all(|child| child.as_draft().is_none())) {
-            return drafts.into_iter().map(|draft| self.insert(draft)).collect();
+    fn import_at(&mut self, mut drafts: Vec<Draft>, stage: Stage) -> Vec<StateId> {
+        if drafts.iter().all(|draft| draft.dependencies().next().is_none()) {
+            return drafts.into_iter().map(|draft| self.insert(draft.finished())).collect();
         }
-        let graph = Graph::new(drafts.len(), |index| {
-            drafts[index].children().filter_map(StateId::as_draft)
-        });
+        let graph = Graph::new(drafts.len(), |index| drafts[index].dependencies().map(Id::index));
+        // For each draft: its stored state, or its place in the component that is being added.
         let mut added = vec![Self::EMPTY; drafts.len()];
         for component in graph.components(0..drafts.len()).iter() {
             for (position, member) in component.members().enumerate() {
                 added[member] = StateId::draft(position);
             }
-            let mut members = component.members().map(|member| {
+            let mut take = |member: usize| {
                 let mut draft = std::mem::take(&mut drafts[member]);
-                draft.rename(|arg| arg.as_draft().map_or(arg, |index| added[index]));
+                draft.redirect(|dependency| added[dependency.index()]);
                 draft
-            });
+            };
             if component.cyclic {
-                let cycle = members.collect();
+                let cycle = component.members().map(take).collect();
                 for (member, state) in component.members().zip(self.import_cycle(cycle, stage)) {
                     added[member] = state;
                 }
-            } else if let Some(draft) = members.next() {
-                added[component.first()] = self.insert(draft);
+            } else {
+                let state = take(component.first()).finished();
+                added[component.first()] = self.insert(state);
             }
         }
         added
     }
 
-    fn import_cycle(&mut self, mut cycle: Vec<State>, stage: Stage) -> Vec<StateId> {
+    fn import_cycle(&mut self, mut cycle: Vec<Draft>, stage: Stage) -> Vec<StateId> {
         match stage {
             Stage::Raw if trim(&mut cycle) => self.import_at(cycle, Stage::Trimmed),
             Stage::Raw | Stage::Trimmed => self.reduce_cycle(cycle),
-            Stage::Reduced => self.share_cycle(cycle),
+            Stage::Reduced => self.intern_cycle(cycle),
         }
     }
 
-    fn reduce_cycle(&mut self, mut cycle: Vec<State>) -> Vec<StateId> {
+    fn reduce_cycle(&mut self, mut cycle: Vec<Draft>) -> Vec<StateId> {
         if let [only] = &mut cycle[..]
-            && only.all_except.is_none()
-            && only.rules.len() <= 4
+            && only.is_simple()
         {
             only.sort();
             if let Some(&known) = self.cycles.get(&cycle) {
@@ -125,147 +161,130 @@ impl Store {
             }
         }
         // Simulation works on stored states, so the cycle is stored on trial.
-        let first = self.traits.len();
-        let trial = StateId::new(first)..StateId::new(first + cycle.len());
+        let first = self.next_id();
         for draft in cycle {
-            self.push(placed(draft, first), CYCLIC);
+            self.push(draft.placed(first), CYCLIC);
         }
-        let twins = self.twins(first);
+        let trial = first..self.next_id();
+        let offset = |state: StateId| state.index() - first.index();
+
+        // Only the states that represent themselves are kept.
+        let representatives = self.representatives(&trial);
         let mut reduced = Vec::new();
-        let mut drafts = vec![Self::EMPTY; twins.len()];
-        for index in (0..twins.len()).filter(|&index| twins[index].index() == first + index) {
-            let mut state = self[twins[index]].clone();
-            state.rename(|arg| if trial.contains(&arg) { twins[arg.index() - first] } else { arg });
+        let mut kept_as = vec![Self::EMPTY; representatives.len()];
+        for (id, &representative) in states_in(&trial).zip(&representatives) {
+            if id != representative {
+                continue;
+            }
+            let mut state = self[id].clone();
+            state.rename(
+                |arg| if trial.contains(&arg) { representatives[offset(arg)] } else { arg },
+            );
             self.reduce(&mut state, MERGE_DEPTH, Some(&trial));
-            drafts[index] = StateId::draft(reduced.len());
+            kept_as[offset(id)] = DraftId::new(reduced.len()).as_arg();
             reduced.push(state);
         }
-        let to_draft = |state: StateId| {
-            if trial.contains(&state) { drafts[state.index() - first] } else { state }
-        };
-        reduced.iter_mut().for_each(|state| state.rename(to_draft));
-        let nothing = self.state(Self::EMPTY);
-        self.automaton.states[first..trial.end.index()].fill_with(|| Arc::clone(&nothing));
 
-        let added = self.import_at(reduced, Stage::Reduced);
-        twins
-            .iter()
-            .map(|&twin| to_draft(twin).as_draft().map_or(twin, |index| added[index]))
-            .collect()
+        // The trial ends. Its ids are not used again, as the memo of simulations mentions them.
+        let off_trial =
+            |state: StateId| if trial.contains(&state) { kept_as[offset(state)] } else { state };
+        let to_draft = |mut state: State| {
+            state.rename(off_trial);
+            Draft::new(state)
+        };
+        let drafts = reduced.into_iter().map(to_draft).collect();
+        let blank = self.state(Self::EMPTY);
+        self.automaton.states[first.index()..trial.end.index()].fill(blank);
+
+        let added = self.import_at(drafts, Stage::Reduced);
+        let stored = |representative: StateId| match DraftId::of(off_trial(representative)) {
+            Some(draft) => added[draft.index()],
+            None => representative,
+        };
+        representatives.into_iter().map(stored).collect()
     }
 
-    /// For each state from `first` on, the earliest one that simulates it and that it simulates.
-    /// The candidates are the cycle's own states and the recursive sets that it mentions.
-    fn twins(&mut self, first: usize) -> Vec<StateId> {
-        let cycle = || (first..self.traits.len()).map(StateId::new);
-        let mut older: Vec<StateId> = cycle()
+    /// For each state of a cycle, the earliest one that simulates it and that it simulates. The
+    /// candidates are the cycle's own states and the recursive sets that it mentions.
+    fn representatives(&mut self, cycle: &Range<StateId>) -> Vec<StateId> {
+        let mut older: Vec<StateId> = states_in(cycle)
             .flat_map(|state| self[state].children())
-            .filter(|child| child.index() < first && self.traits[child.index()].cyclic)
+            .filter(|&child| child < cycle.start && self.traits[child.index()].cyclic)
             .collect();
         older.sort_unstable();
         older.dedup();
-        let cycle: Vec<_> = cycle().collect();
-        if older.is_empty() && cycle.len() == 1 {
-            return cycle;
+        if older.is_empty() && states_in(cycle).len() == 1 {
+            return vec![cycle.start];
         }
         let mut by_roots: FxHashMap<u64, Vec<StateId>> = FxHashMap::default();
         for state in older {
             by_roots.entry(roots_hash(&self[state])).or_default().push(state);
         }
-        let twin = |state: StateId| {
+        let mut representatives = Vec::with_capacity(states_in(cycle).len());
+        for state in states_in(cycle) {
             let alike = by_roots.entry(roots_hash(&self[state])).or_default();
-            let mut candidates = alike.iter().copied().take(MOST_TWINS);
-            candidates
-                .find(|&other| self.simulated(state, other) && self.simulated(other, state))
-                .unwrap_or_else(|| {
-                    alike.push(state);
-                    state
-                })
-        };
-        cycle.into_iter().map(twin).collect()
-    }
-
-    fn share_cycle(&mut self, mut cycle: Vec<State>) -> Vec<StateId> {
-        let order = canonical_order(&cycle);
-        let mut ranks = vec![0; cycle.len()];
-        for (rank, &index) in order.iter().enumerate() {
-            ranks[index] = rank;
-        }
-        let renamed = order.iter().map(|&index| {
-            let mut state = std::mem::take(&mut cycle[index]);
-            state.rename(|arg| arg.as_draft().map_or(arg, |index| StateId::draft(ranks[index])));
-            state.sort();
-            state
-        });
-        let key: Vec<State> = renamed.collect();
-        let first = self.cycles.get(&key).copied().unwrap_or_else(|| {
-            let first = self.traits.len();
-            for draft in &key {
-                let state = placed(draft.clone(), first);
-                let hash = short_hash(&state);
-                let id = self.push(state, CYCLIC);
-                self.register(hash, id);
+            let mut candidates = alike.iter().copied().take(MOST_CANDIDATES);
+            let equivalent = candidates
+                .find(|&other| self.simulated(state, other) && self.simulated(other, state));
+            if equivalent.is_none() {
+                alike.push(state);
             }
-            self.cycles.insert(key, StateId::new(first));
-            StateId::new(first)
-        });
-        ranks.iter().map(|rank| StateId::new(first.index() + rank)).collect()
+            representatives.push(equivalent.unwrap_or(state));
+        }
+        representatives
     }
-}
 
-/// Drops the rules that build no term or that the open part covers. Says whether there were any.
-fn trim(cycle: &mut [State]) -> bool {
-    let count = |cycle: &[State]| cycle.iter().map(|state| state.rules.len()).sum::<usize>();
-    let before = count(cycle);
-    for state in cycle.iter_mut() {
-        let mut rules = std::mem::take(&mut state.rules);
-        rules.retain(|rule| !rule.args.contains(&Store::EMPTY) && !state.is_open_to(rule.symbol));
-        state.rules = rules;
-    }
-    let inhabited = inhabited(&cycle.iter().collect::<Vec<_>>(), StateId::as_draft);
-    for state in cycle.iter_mut() {
-        state.rules.retain(|rule| {
-            rule.args
-                .iter()
-                .all(|arg| arg.as_draft().is_none_or(|index| inhabited[index].is_some()))
-        });
-    }
-    count(cycle) < before
-}
-
-/// The draft as it reads once its cycle is stored from position `first`.
-fn placed(mut draft: State, first: usize) -> State {
-    draft.rename(|arg| arg.as_draft().map_or(arg, |index| StateId::new(first + index)));
-    draft.sort();
-    draft
-}
-
-fn roots_hash(state: &State) -> u64 {
-    let roots =
-        state.groups().fold(0, |hash, group| FxBuildHasher.hash_one((hash, group[0].symbol)));
-    FxBuildHasher.hash_one((&state.ints, &state.all_except, roots))
-}
-
-/// Orders a cycle by a hash of each state's neighbourhood. A tie costs sharing, not correctness.
-fn canonical_order(cycle: &[State]) -> Vec<usize> {
-    let mut colours = vec![0_u64; cycle.len()];
-    for _ in 1..cycle.len().min(8) {
-        let colour =
-            |arg: &StateId| arg.as_draft().map_or(arg.index() as u64, |index| colours[index]);
-        let recolour = |state: &State| {
-            let rules = state.rules.iter().map(|rule| {
-                let root = FxBuildHasher.hash_one(rule.symbol);
-                rule.args.iter().fold(root, |hash, arg| FxBuildHasher.hash_one((hash, colour(arg))))
-            });
-            FxBuildHasher.hash_one((
-                &state.ints,
-                &state.all_except,
-                rules.fold(0, u64::wrapping_add),
-            ))
+    /// Finds or adds a cycle that is already reduced.
+    fn intern_cycle(&mut self, mut cycle: Vec<Draft>) -> Vec<StateId> {
+        let order = canonical_order(&cycle);
+        let mut ranks = IdVec::filled(DraftId::new(0), cycle.len());
+        for (rank, &draft) in order.iter().enumerate() {
+            ranks[draft] = DraftId::new(rank);
+        }
+        let mut canonical = Vec::with_capacity(cycle.len());
+        for id in order {
+            let mut draft = std::mem::take(&mut cycle[id.index()]);
+            draft.redirect(|dependency| ranks[dependency].as_arg());
+            draft.sort();
+            canonical.push(draft);
+        }
+        let first = match self.cycles.get(&canonical) {
+            Some(&known) => known,
+            None => self.push_cycle(canonical),
         };
-        colours = cycle.iter().map(recolour).collect();
+        ranks.values().map(|rank| StateId::new(first.index() + rank.index())).collect()
     }
-    let mut order: Vec<usize> = (0..cycle.len()).collect();
-    order.sort_by_key(|&index| colours[index]);
-    order
+
+    /// Gives the first of the new states.
+    fn push_cycle(&mut self, cycle: Vec<Draft>) -> StateId {
+        debug_assert!(inhabited_drafts(&cycle).iter().all(Option::is_some), "a cycle is trimmed");
+        let first = self.next_id();
+        for draft in &cycle {
+            let state = draft.clone().placed(first);
+            let hash = ShortHash::of(&state);
+            let id = self.push(state, CYCLIC);
+            self.register(hash, id);
+        }
+        if cfg!(debug_assertions) {
+            let end = self.next_id();
+            for id in states_in(&(first..end)) {
+                self.check_state(id, Some(end));
+            }
+        }
+        self.cycles.insert(cycle, first);
+        first
+    }
+}
+
+fn states_in(range: &Range<StateId>) -> impl ExactSizeIterator<Item = StateId> + use<> {
+    (range.start.index()..range.end.index()).map(StateId::new)
+}
+
+/// The same for any two states that simulate each other.
+fn roots_hash(state: &State) -> u64 {
+    let mut roots = 0;
+    for group in state.groups() {
+        roots = FxBuildHasher.hash_one((roots, group[0].symbol));
+    }
+    FxBuildHasher.hash_one((&state.ints, &state.all_except, roots))
 }

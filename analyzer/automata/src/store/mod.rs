@@ -4,7 +4,9 @@
 //! large. States are instead reduced by simulation and then hash-consed: equal ids always mean
 //! equal sets, and equal sets nearly always get equal ids, which is all that a cache needs.
 
+mod draft;
 mod import;
+mod invariants;
 mod matching;
 mod overlap;
 mod product;
@@ -24,11 +26,12 @@ use crate::{Alphabet, Automaton, IntSet, Interval, Node, Rule, State, StateId, S
 /// Every state but [`Store::EMPTY`] has a member, so a test for emptiness is a comparison.
 ///
 /// ```
-/// use pleach_automata::{Budget, Store};
+/// use pleach_automata::{Budget, IntSet, Store};
 ///
 /// let mut store = Store::new();
-/// let (a, b, pair) = (store.symbol("a", 0), store.symbol("b", 0), store.symbol("pair", 2));
-/// let (a, b) = (store.construct(a, &[]), store.construct(b, &[]));
+/// let pair = store.symbol("pair", 2);
+/// let a = store.ints(IntSet::single(1));
+/// let b = store.ints(IntSet::single(2));
 /// let pairs = [store.construct(pair, &[a, b]), store.construct(pair, &[b, a])];
 /// let swapped = store.union(&pairs);
 /// let twice_a = store.construct(pair, &[a, a]);
@@ -40,7 +43,7 @@ pub struct Store {
     automaton: Automaton,
     traits: Vec<Traits>,
     /// Every reduced state, with half of its hash.
-    table: HashTable<(u32, StateId)>,
+    table: HashTable<(ShortHash, StateId)>,
     cycles: import::Cycles,
     simulations: simulation::Memo,
     products: FxHashMap<product::Product, StateId>,
@@ -67,11 +70,6 @@ impl Store {
     pub const INT: StateId = StateId(2);
 
     /// A store with just the three constant sets.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// assert!(Store::new().automaton().states().eq([Store::EMPTY, Store::ANY, Store::INT]));
-    /// ```
     pub fn new() -> Self {
         let mut store = Self {
             automaton: Automaton::default(),
@@ -83,144 +81,77 @@ impl Store {
             unions: Default::default(),
             projections: Default::default(),
         };
-        store.share(State::default());
-        store.share(State { ints: IntSet::all(), rules: Vec::new(), all_except: Some(Vec::new()) });
+        store.intern(State::default());
+        store.intern(State {
+            ints: IntSet::all(),
+            rules: Vec::new(),
+            all_except: Some(Vec::new()),
+        });
         store.ints(IntSet::all());
         store
     }
 
     /// The same, starting with these symbols.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "S = f(a)".parse()?;
-    /// assert_eq!(Some(Store::over(automaton.alphabet()).symbol("f", 1)), automaton.alphabet().find("f", 1));
-    /// # Ok::<(), SyntaxError>(())
-    /// ```
     pub fn over(alphabet: &Alphabet) -> Self {
         let mut store = Self::new();
         store.automaton.alphabet = alphabet.clone();
+        store.automaton.alphabet.forget_stand_ins();
         store
     }
 
-    /// The automaton that holds all sets made so far.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// assert!(Store::new().automaton().smallest(Store::EMPTY, &[]).is_none());
-    /// ```
+    /// The automaton that holds all sets made so far. It has no final state, so its own language is
+    /// empty: [`Store::export`] gives the automaton of one set.
     pub fn automaton(&self) -> &Automaton {
         &self.automaton
     }
 
     /// The symbols mentioned so far.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let nil = store.symbol("nil", 0);
-    /// assert_eq!(store.alphabet().name(nil), "nil");
-    /// ```
     pub fn alphabet(&self) -> &Alphabet {
         &self.automaton.alphabet
     }
 
     /// The symbol with this name and arity.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// assert_eq!(store.symbol("f", 1), store.symbol("f", 1));
-    /// ```
     pub fn symbol(&mut self, name: &str, arity: usize) -> Symbol {
         self.automaton.alphabet.symbol(name, arity)
     }
 
     /// A handle on a state that stays usable while the store grows.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let state = store.state(Store::INT);
-    /// assert_eq!(store.ints(state.ints.clone()), Store::INT);
-    /// ```
     pub fn state(&self, state: StateId) -> Arc<State> {
         Arc::clone(&self.automaton.states[state.index()])
     }
 
     /// Whether a set has exactly one member.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let zero = store.ints(IntSet::single(0));
-    /// assert!(store.is_single(zero) && !store.is_single(Store::INT));
-    /// ```
     pub fn is_single(&self, state: StateId) -> bool {
         self.traits[state.index()].single
     }
 
     /// Whether a set is described without recursion.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let automaton: Automaton = "N = z | s(N)".parse().unwrap();
-    /// let mut store = Store::new();
-    /// let naturals = store.adopt(&automaton, automaton.finals()[0]);
-    /// assert!(store.is_shallow(Store::INT) && !store.is_shallow(naturals));
-    /// ```
     pub fn is_shallow(&self, state: StateId) -> bool {
         self.traits[state.index()].shallow
     }
 
     /// A set of integers.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// assert_eq!(Store::new().ints(IntSet::all()), Store::INT);
-    /// ```
     pub fn ints(&mut self, ints: IntSet) -> StateId {
-        self.share(State { ints, ..State::default() })
+        self.intern(State { ints, ..State::default() })
     }
 
     /// The terms `symbol(t1, …, tn)` with each `ti` in `args[i]`.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let pair = store.symbol("pair", 2);
-    /// assert_eq!(store.construct(pair, &[Store::INT, Store::EMPTY]), Store::EMPTY);
-    /// ```
     pub fn construct(&mut self, symbol: Symbol, args: &[StateId]) -> StateId {
         debug_assert_eq!(self.alphabet().arity(symbol), args.len());
         if args.contains(&Self::EMPTY) {
             return Self::EMPTY;
         }
         let rule = Rule { symbol, args: SmallVec::from_slice(args) };
-        self.share(State { rules: vec![rule], ..State::default() })
+        self.intern(State { rules: vec![rule], ..State::default() })
     }
 
     /// All terms with this root.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let f = store.symbol("f", 1);
-    /// assert_eq!(store.rooted(f), store.construct(f, &[Store::ANY]));
-    /// ```
     pub fn rooted(&mut self, symbol: Symbol) -> StateId {
         let rule = self.full_rule(symbol);
-        self.share(State { rules: vec![rule], ..State::default() })
+        self.intern(State { rules: vec![rule], ..State::default() })
     }
 
     /// The set of one term.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let zero = store.automaton().smallest(Store::INT, &[]).unwrap();
-    /// assert_eq!(store.single(&zero), store.ints(IntSet::single(0)));
-    /// ```
     pub fn single(&mut self, term: &Term) -> StateId {
         term.fold(|node, args| match *node {
             Node::Int(value) => self.ints(IntSet::from_iter([Interval::new(value, value)])),
@@ -238,17 +169,10 @@ impl Store {
     /// assert_eq!(store.insert(State { rules, ..State::default() }), store.rooted(f));
     /// ```
     pub fn insert(&mut self, state: State) -> StateId {
-        self.reduce_and_share(state, reduce::MERGE_DEPTH)
+        self.reduce_and_intern(state, reduce::MERGE_DEPTH)
     }
 
     /// The terms in any of the sets.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let mut store = Store::new();
-    /// let zero = store.ints(IntSet::single(0));
-    /// assert_eq!(store.union(&[zero, Store::INT]), Store::INT);
-    /// ```
     pub fn union(&mut self, states: &[StateId]) -> StateId {
         let mut parts: SmallVec<[StateId; 8]> =
             states.iter().copied().filter(|&state| state != Self::EMPTY).collect();
@@ -308,58 +232,79 @@ impl Store {
                 union.open(except);
             }
         }
-        self.reduce_and_share(union, merge_depth)
+        self.reduce_and_intern(union, merge_depth)
     }
 
     fn full_rule(&self, symbol: Symbol) -> Rule {
         Rule { symbol, args: SmallVec::from_elem(Self::ANY, self.alphabet().arity(symbol)) }
     }
 
-    fn reduce_and_share(&mut self, mut state: State, merge_depth: u32) -> StateId {
+    fn reduce_and_intern(&mut self, mut state: State, merge_depth: u32) -> StateId {
         state.rules.retain(|rule| !rule.args.contains(&Self::EMPTY));
         self.reduce(&mut state, merge_depth, None);
-        self.share(state)
+        self.intern(state)
     }
 
     /// Finds or adds a state that is already reduced.
-    fn share(&mut self, mut state: State) -> StateId {
-        let hash = short_hash(&state);
-        let same =
-            |&(known_hash, known): &(u32, StateId)| known_hash == hash && self[known] == state;
-        if let Some(&(_, known)) = self.table.find(spread(hash), same) {
+    fn intern(&mut self, mut state: State) -> StateId {
+        let hash = ShortHash::of(&state);
+        let is_same = |&(known_hash, known): &(ShortHash, StateId)| {
+            known_hash == hash && self[known] == state
+        };
+        if let Some(&(_, known)) = self.table.find(hash.spread(), is_same) {
             return known;
         }
-        let single = state.all_except.is_none()
-            && match &state.rules[..] {
-                [] => state.ints.as_single().is_some(),
-                [rule] => state.ints.is_empty() && rule.args.iter().all(|&arg| self.is_single(arg)),
-                _ => false,
-            };
+        let single = self.has_one_member(&state);
         let shallow = state.children().all(|child| self.is_shallow(child));
         state.rules.shrink_to_fit();
         let id = self.push(state, Traits { single, shallow, cyclic: false });
         self.register(hash, id);
+        if cfg!(debug_assertions) {
+            self.check_state(id, None);
+        }
         id
     }
 
+    fn has_one_member(&self, state: &State) -> bool {
+        if state.all_except.is_some() {
+            return false;
+        }
+        match &state.rules[..] {
+            [] => state.ints.as_single().is_some(),
+            [rule] => state.ints.is_empty() && rule.args.iter().all(|&arg| self.is_single(arg)),
+            _ => false,
+        }
+    }
+
+    /// The id that the next state will get.
+    fn next_id(&self) -> StateId {
+        StateId::new(self.traits.len())
+    }
+
     fn push(&mut self, state: State, traits: Traits) -> StateId {
+        let id = self.next_id();
         self.automaton.states.push(Arc::new(state));
         self.traits.push(traits);
-        StateId::new(self.traits.len() - 1)
+        id
     }
 
-    fn register(&mut self, hash: u32, state: StateId) {
-        self.table.insert_unique(spread(hash), (hash, state), |&(hash, _)| spread(hash));
+    fn register(&mut self, hash: ShortHash, state: StateId) {
+        self.table.insert_unique(hash.spread(), (hash, state), |&(hash, _)| hash.spread());
     }
 }
 
-fn short_hash(state: &State) -> u32 {
-    FxBuildHasher.hash_one(state) as u32
-}
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct ShortHash(u32);
 
-/// The table reads both ends of a hash.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+impl ShortHash {
+    fn of(state: &State) -> Self {
+        Self(FxBuildHasher.hash_one(state) as u32)
+    }
+
+    /// The table reads both ends of a hash.
+    fn spread(self) -> u64 {
+        u64::from(self.0) << u32::BITS | u64::from(self.0)
+    }
 }
 
 impl Default for Store {

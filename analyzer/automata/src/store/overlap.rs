@@ -30,32 +30,48 @@ enum Feature {
 
 impl Overlaps {
     pub(super) fn for_questions(store: &Store, group: &[Rule], questions: usize) -> Self {
-        let positions = if group.len().min(questions) > SCANNED { group[0].args.len() } else { 0 };
-        let index = (0..positions)
-            .flat_map(|position| {
-                [Feature::OnlyMember, Feature::OnlyRoot].map(|feature| (position, feature))
-            })
-            .map(|(position, feature)| Index::new(store, group, position, feature))
-            .min_by_key(|index| index.pairs(group.len()));
-        Self { rules: group.len(), index }
+        if group.len().min(questions) <= SCANNED {
+            return Self { rules: group.len(), index: None };
+        }
+        let mut best: Option<(usize, Index)> = None;
+        for position in 0..group[0].args.len() {
+            for feature in [Feature::OnlyMember, Feature::OnlyRoot] {
+                let index = Index::new(store, group, position, feature);
+                let pairs = index.pairs(group.len());
+                if best.as_ref().is_none_or(|&(fewest, _)| pairs < fewest) {
+                    best = Some((pairs, index));
+                }
+            }
+        }
+        Self { rules: group.len(), index: best.map(|(_, index)| index) }
     }
 
-    /// How many candidates there are, and their positions in the group.
-    pub(super) fn candidates<'a>(
-        &'a self,
-        store: &Store,
-        rule: &Rule,
-    ) -> (usize, impl Iterator<Item = usize> + use<'a>) {
-        let narrowed = self.index.as_ref().and_then(|index| {
-            let key = index.feature.of(store, rule.args[index.position])?;
-            Some((index.keyed.get(&key).map_or(&[][..], Vec::as_slice), &index.unkeyed[..]))
-        });
-        let scanned = if narrowed.is_some() { 0 } else { self.rules };
-        let (keyed, unkeyed) = narrowed.unwrap_or_default();
-        (
-            scanned + keyed.len() + unkeyed.len(),
-            (0..scanned).chain(keyed.iter().chain(unkeyed).copied()),
-        )
+    pub(super) fn candidates(&self, store: &Store, rule: &Rule) -> Candidates<'_> {
+        if let Some(index) = &self.index
+            && let Some(key) = index.feature.of(store, rule.args[index.position])
+        {
+            let keyed = index.keyed.get(&key).map_or(&[][..], Vec::as_slice);
+            return Candidates { scanned: 0, keyed, unkeyed: &index.unkeyed };
+        }
+        Candidates { scanned: self.rules, keyed: &[], unkeyed: &[] }
+    }
+}
+
+/// The rules of a group that may overlap a given one: all of them, or those that an index leaves.
+pub(super) struct Candidates<'a> {
+    scanned: usize,
+    keyed: &'a [usize],
+    unkeyed: &'a [usize],
+}
+
+impl Candidates<'_> {
+    pub(super) fn len(&self) -> usize {
+        self.scanned + self.keyed.len() + self.unkeyed.len()
+    }
+
+    /// Their positions in the group.
+    pub(super) fn positions(self) -> impl Iterator<Item = usize> {
+        (0..self.scanned).chain(self.keyed.iter().chain(self.unkeyed).copied())
     }
 }
 
@@ -82,12 +98,13 @@ impl Index {
 impl Feature {
     fn of(self, store: &Store, state: StateId) -> Option<usize> {
         match self {
-            Self::OnlyMember => store.is_single(state).then_some(state.index()),
+            Self::OnlyMember if store.is_single(state) => Some(state.index()),
+            Self::OnlyMember => None,
             Self::OnlyRoot => {
                 let state = &store[state];
                 let root = state.rules.first()?.symbol;
-                let alone = state.ints.is_empty() && state.all_except.is_none();
-                (alone && state.rules.last()?.symbol == root).then_some(root.index())
+                let is_only_root = state.has_only_rules() && state.rules.last()?.symbol == root;
+                if is_only_root { Some(root.index()) } else { None }
             }
         }
     }

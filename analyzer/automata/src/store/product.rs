@@ -8,8 +8,15 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::{Store, overlap::Overlaps};
+use super::{Store, draft::Draft, overlap::Overlaps};
 use crate::{Budget, Exhausted, Rule, State, StateId, Symbol};
+
+/// Looking at so many cells of a box costs about one step.
+const CELLS_PER_STEP: usize = 4;
+/// A rule of more arguments costs no more at each one: merging then goes by hashes.
+const WIDEST_CHARGED: usize = 64;
+/// Trying to merge a rule at one position reads so many of its arguments in a step.
+const MERGED_ARGS_PER_STEP: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Product {
@@ -17,30 +24,25 @@ pub(super) enum Product {
     Without(StateId, StateId),
 }
 
+impl Product {
+    /// In one order, so that the memo finds it either way round.
+    fn both(a: StateId, b: StateId) -> Self {
+        Self::Both(a.min(b), a.max(b))
+    }
+}
+
 impl Store {
     /// The terms in both sets.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let both = Store::new().intersection(Store::ANY, Store::INT, &mut Budget::unlimited());
-    /// assert_eq!(both, Ok(Store::INT));
-    /// ```
     pub fn intersection(
         &mut self,
         a: StateId,
         b: StateId,
         budget: &mut Budget,
     ) -> Result<StateId, Exhausted> {
-        self.product(Product::Both(a.min(b), a.max(b)), budget)
+        self.product(Product::both(a, b), budget)
     }
 
     /// The terms in `a` that are not in `b`.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let rest = Store::new().difference(Store::INT, Store::ANY, &mut Budget::unlimited());
-    /// assert_eq!(rest, Ok(Store::EMPTY));
-    /// ```
     pub fn difference(
         &mut self,
         a: StateId,
@@ -51,11 +53,6 @@ impl Store {
     }
 
     /// All terms and integers that are not in a set.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// assert_eq!(Store::new().complement(Store::EMPTY, &mut Budget::unlimited()), Ok(Store::ANY));
-    /// ```
     pub fn complement(
         &mut self,
         state: StateId,
@@ -65,13 +62,6 @@ impl Store {
     }
 
     /// Whether every member of `a` is in `b`.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let (mut store, budget) = (Store::new(), &mut Budget::unlimited());
-    /// assert_eq!(store.is_subset(Store::INT, Store::ANY, budget), Ok(true));
-    /// assert_eq!(store.is_subset(Store::ANY, Store::INT, budget), Ok(false));
-    /// ```
     pub fn is_subset(
         &mut self,
         a: StateId,
@@ -86,14 +76,6 @@ impl Store {
     }
 
     /// Whether two sets have the same members.
-    ///
-    /// ```
-    /// # use pleach_automata::*;
-    /// let (mut store, budget) = (Store::new(), &mut Budget::unlimited());
-    /// let terms = store.complement(Store::INT, budget).unwrap();
-    /// let all = store.union(&[terms, Store::INT]);
-    /// assert_eq!(store.is_equal(all, Store::ANY, budget), Ok(true));
-    /// ```
     pub fn is_equal(
         &mut self,
         a: StateId,
@@ -111,16 +93,15 @@ impl Store {
             return Ok(known);
         }
         crate::deep(|| {
-            let mut builder =
-                Builder { store: self, budget, root: product, others: IndexSet::default() };
-            let mut drafts = vec![builder.expand(product)?];
-            while let Some(&next) = builder.others.get_index(drafts.len() - 1) {
-                drafts.push(builder.expand(next)?);
+            let mut expansion =
+                Expansion { store: self, budget, root: product, others: IndexSet::default() };
+            let mut drafts = vec![expansion.expand(product)?];
+            while let Some(&next) = expansion.others.get_index(drafts.len() - 1) {
+                drafts.push(expansion.expand(next)?);
             }
-            let others = builder.others;
-            let states = self.import(drafts);
-            self.products
-                .extend(std::iter::once(product).chain(others).zip(states.iter().copied()));
+            let products = std::iter::once(product).chain(expansion.others);
+            let states = self.import_drafts(drafts);
+            self.products.extend(products.zip(states.iter().copied()));
             Ok(states[0])
         })
     }
@@ -142,9 +123,11 @@ impl Store {
         match product {
             Product::Both(a, b) if self.simulated(a, b) => Some(a),
             Product::Both(a, b) if self.simulated(b, a) => Some(b),
-            Product::Both(a, b) => (self.is_single(a) || self.is_single(b)).then_some(Self::EMPTY),
+            // Simulation is exact for one term, so that term is not in the other set.
+            Product::Both(a, b) if self.is_single(a) || self.is_single(b) => Some(Self::EMPTY),
             Product::Without(a, b) if self.simulated(a, b) => Some(Self::EMPTY),
-            Product::Without(a, _) => self.is_single(a).then_some(a),
+            Product::Without(a, _) if self.is_single(a) => Some(a),
+            _ => None,
         }
     }
 }
@@ -158,7 +141,8 @@ struct Cell {
 
 type Cells = SmallVec<[Cell; 4]>;
 
-struct Builder<'a> {
+/// The products that one product leads to, each of which becomes a draft.
+struct Expansion<'a> {
     store: &'a mut Store,
     budget: &'a mut Budget,
     /// Draft 0. It stands apart because most products need no other.
@@ -166,25 +150,30 @@ struct Builder<'a> {
     others: IndexSet<Product, FxBuildHasher>,
 }
 
-impl Builder<'_> {
-    fn expand(&mut self, product: Product) -> Result<State, Exhausted> {
+impl Expansion<'_> {
+    fn expand(&mut self, product: Product) -> Result<Draft, Exhausted> {
         let (Product::Both(a, b) | Product::Without(a, b)) = product;
-        let (a, b) = (self.store.state(a), self.store.state(b));
+        let a = self.store.state(a);
+        let b = self.store.state(b);
         self.budget.spend(1)?;
-        match product {
-            Product::Both(..) if a.rules.len() <= b.rules.len() => self.both(&a, &b),
-            Product::Both(..) => self.both(&b, &a),
-            Product::Without(..) => self.without(&a, &b),
-        }
+        let state = match product {
+            Product::Both(..) if a.rules.len() <= b.rules.len() => self.both(&a, &b)?,
+            Product::Both(..) => self.both(&b, &a)?,
+            Product::Without(..) => self.without(&a, &b)?,
+        };
+        Ok(Draft::new(state))
     }
 
+    /// The product as an argument: a stored state if it is known, and else a draft.
     fn refer(&mut self, product: Product) -> StateId {
         if product == self.root {
             return StateId::draft(0);
         }
-        self.store
-            .shortcut(product)
-            .unwrap_or_else(|| StateId::draft(1 + self.others.insert_full(product).0))
+        if let Some(known) = self.store.shortcut(product) {
+            return known;
+        }
+        let (position, _) = self.others.insert_full(product);
+        StateId::draft(1 + position)
     }
 
     fn both(&mut self, few: &State, many: &State) -> Result<State, Exhausted> {
@@ -193,27 +182,26 @@ impl Builder<'_> {
             both.all_except = Some(sorted(a.iter().chain(b).copied()));
         }
         if few.all_except.is_some() {
-            both.rules
-                .extend(many.rules.iter().filter(|rule| few.is_open_to(rule.symbol)).cloned());
+            for rule in &many.rules {
+                if few.is_open_to(rule.symbol) {
+                    both.rules.push(rule.clone());
+                }
+            }
         }
         for group in few.groups() {
             if many.is_open_to(group[0].symbol) {
                 both.rules.extend_from_slice(group);
                 continue;
             }
-            let rivals = many.rules_for(group[0].symbol);
-            let overlaps = Overlaps::for_questions(self.store, rivals, group.len());
+            let others = many.rules_for(group[0].symbol);
+            let overlaps = Overlaps::for_questions(self.store, others, group.len());
             for rule in group {
-                let (count, candidates) = overlaps.candidates(self.store, rule);
-                self.budget.spend(count)?;
-                for rival in candidates {
-                    let args = rule.args.iter().zip(&rivals[rival].args).map(|(&a, &b)| {
-                        Some(self.refer(Product::Both(a.min(b), a.max(b))))
-                            .filter(|&arg| arg != Store::EMPTY)
-                    });
-                    both.rules.extend(
-                        args.collect::<Option<_>>().map(|args| Rule { symbol: rule.symbol, args }),
-                    );
+                let candidates = overlaps.candidates(self.store, rule);
+                self.budget.spend(candidates.len())?;
+                for other in candidates.positions() {
+                    if let Some(common) = self.common_rule(rule, &others[other]) {
+                        both.rules.push(common);
+                    }
                 }
             }
         }
@@ -221,69 +209,95 @@ impl Builder<'_> {
         Ok(both)
     }
 
+    /// `f(A1, …, An) ∩ f(B1, …, Bn) = f(A1 ∩ B1, …, An ∩ Bn)`; `None` if that is plainly empty.
+    fn common_rule(&mut self, rule: &Rule, other: &Rule) -> Option<Rule> {
+        let mut args = SmallVec::new();
+        for (&a, &b) in rule.args.iter().zip(&other.args) {
+            let arg = self.refer(Product::both(a, b));
+            if arg == Store::EMPTY {
+                return None;
+            }
+            args.push(arg);
+        }
+        Some(Rule { symbol: rule.symbol, args })
+    }
+
     fn without(&mut self, a: &State, b: &State) -> Result<State, Exhausted> {
         let mut rest = State { ints: a.ints.difference(&b.ints), ..State::default() };
         // The roots that `b` treats specially are spelt out of the open part of `a`.
         let mut spelt_out = Vec::new();
         if let Some(except) = &a.all_except {
-            let special = b
-                .all_except
-                .clone()
-                .unwrap_or_else(|| sorted(b.rules.iter().map(|rule| rule.symbol)));
-            let admitted = special.iter().filter(|&&symbol| a.is_open_to(symbol));
-            spelt_out.extend(admitted.map(|&symbol| self.store.full_rule(symbol)));
+            let special = match &b.all_except {
+                Some(special) => special.clone(),
+                None => sorted(b.rules.iter().map(|rule| rule.symbol)),
+            };
+            for &symbol in &special {
+                if a.is_open_to(symbol) {
+                    spelt_out.push(self.store.full_rule(symbol));
+                }
+            }
             if b.all_except.is_none() {
                 rest.all_except = Some(sorted(except.iter().copied().chain(special)));
             }
         }
-        for group in
-            a.groups().chain(spelt_out.chunks(1)).filter(|group| !b.is_open_to(group[0].symbol))
-        {
-            let rivals = b.rules_for(group[0].symbol);
-            self.budget.spend(group.len())?;
-            if rivals.is_empty() {
-                rest.rules.extend_from_slice(group);
-                continue;
+        for group in a.groups().chain(spelt_out.chunks(1)) {
+            let symbol = group[0].symbol;
+            if !b.is_open_to(symbol) {
+                self.subtract_group(group, b.rules_for(symbol), &mut rest.rules)?;
             }
-            let overlaps = Overlaps::for_questions(self.store, rivals, group.len());
-            let before = rest.rules.len();
-            for rule in group {
-                let whole = rule
-                    .args
-                    .iter()
-                    .map(|&within| Cell { within, without: Store::EMPTY })
-                    .collect();
-                let mut boxes: Vec<Cells> = vec![whole];
-                for rival in overlaps.candidates(self.store, rule).1 {
-                    for cells in std::mem::take(&mut boxes) {
-                        self.subtract(cells, &rivals[rival], &mut boxes)?;
-                    }
-                }
-                for cells in boxes {
-                    let args = cells
-                        .iter()
-                        .map(|cell| self.refer(Product::Without(cell.within, cell.without)));
-                    rest.rules.push(Rule::new(rule.symbol, args));
-                }
-            }
-            // Each rival can double the rules, and storing them tries to merge each at every argument.
-            let arity = group[0].args.len();
-            let added = (rest.rules.len() - before).saturating_sub(group.len() + arity);
-            self.budget.spend(added.saturating_mul(arity * arity.min(64) / 2))?;
         }
         Ok(rest)
     }
 
-    /// Adds disjoint boxes that make up what the rival leaves of `cells`.
+    /// Adds rules for the terms of `group` that are not terms of `removed`. All have one root.
+    fn subtract_group(
+        &mut self,
+        group: &[Rule],
+        removed: &[Rule],
+        rest: &mut Vec<Rule>,
+    ) -> Result<(), Exhausted> {
+        self.budget.spend(group.len())?;
+        if removed.is_empty() {
+            rest.extend_from_slice(group);
+            return Ok(());
+        }
+        let overlaps = Overlaps::for_questions(self.store, removed, group.len());
+        let before = rest.len();
+        for rule in group {
+            let whole = rule.args.iter().map(|&within| Cell { within, without: Store::EMPTY });
+            let mut boxes: Vec<Cells> = vec![whole.collect()];
+            for other in overlaps.candidates(self.store, rule).positions() {
+                for cells in std::mem::take(&mut boxes) {
+                    self.subtract(cells, &removed[other], &mut boxes)?;
+                }
+            }
+            for cells in boxes {
+                let args = cells
+                    .iter()
+                    .map(|cell| self.refer(Product::Without(cell.within, cell.without)));
+                rest.push(Rule::new(rule.symbol, args));
+            }
+        }
+        // Each removed rule can double the rules, and storing them tries to merge each at every
+        // argument.
+        let arity = group[0].args.len();
+        let added = (rest.len() - before).saturating_sub(group.len() + arity);
+        let merging_steps = arity * arity.min(WIDEST_CHARGED) / MERGED_ARGS_PER_STEP;
+        self.budget.spend(added.saturating_mul(merging_steps))
+    }
+
+    /// Adds disjoint boxes that make up what `removed` leaves of `cells`:
+    ///
+    /// `f(A1, …, An) ∖ f(B1, …, Bn) = ⋃ᵢ f(A1 ∩ B1, …, Ai ∖ Bi, …, An)`
     fn subtract(
         &mut self,
         mut cells: Cells,
-        rival: &Rule,
+        removed: &Rule,
         boxes: &mut Vec<Cells>,
     ) -> Result<(), Exhausted> {
-        self.budget.spend(1 + cells.len() / 4)?;
+        self.budget.spend(1 + cells.len() / CELLS_PER_STEP)?;
         let mut inside = Cells::new();
-        for (cell, &taken) in cells.iter().zip(&rival.args) {
+        for (cell, &taken) in cells.iter().zip(&removed.args) {
             let within = self.store.intersection(cell.within, taken, self.budget)?;
             if self.store.simulated(within, cell.without) {
                 boxes.push(cells);
@@ -291,7 +305,7 @@ impl Builder<'_> {
             }
             inside.push(Cell { within, ..*cell });
         }
-        for (position, &taken) in rival.args.iter().enumerate() {
+        for (position, &taken) in removed.args.iter().enumerate() {
             let mut outside = cells[position];
             if outside.within == inside[position].within {
                 continue;

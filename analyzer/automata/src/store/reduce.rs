@@ -13,7 +13,16 @@ use crate::{Rule, State, StateId};
 pub(super) const MERGE_DEPTH: u32 = 3;
 
 /// A rule is compared with at most this many others, which keeps huge unions linear.
-const MOST_RIVALS: usize = 256;
+const MOST_COMPARED: usize = 256;
+
+/// Up to so many rules, comparing each two is cheaper than a hash table.
+const MOST_COMPARED_IN_PAIRS: usize = 8;
+
+/// With more arguments, a rule is hashed once and not again for each position.
+const MOST_NARROW_ARGS: usize = 8;
+
+/// Rules that differ at two positions cannot be merged, so further keys tell nothing new.
+const KEYS_AGAINST_MERGING: usize = 2;
 
 impl Store {
     /// Sorts the rules, drops those that others cover, and merges those that differ in one
@@ -55,12 +64,19 @@ impl Store {
     ) {
         // An argument with a different single value in each rule keeps the rules disjoint, and two
         // such keep them from merging. The suffixes of a long list are like that.
-        let positions = if group.len() > MOST_RIVALS { group[0].args.len() } else { 0 };
-        let keys = (0..positions).filter(|&position| self.is_key(group, position)).take(2).count();
+        let mut keys = 0;
+        if group.len() > MOST_COMPARED {
+            let positions = 0..group[0].args.len();
+            keys =
+                positions.filter(|&at| self.is_key(group, at)).take(KEYS_AGAINST_MERGING).count();
+        }
         if keys == 0 {
             self.drop_covered(group);
         }
-        if keys < 2 && merge_depth > 0 && self.merge(group, merge_depth - 1, unfinished) {
+        if keys < KEYS_AGAINST_MERGING
+            && merge_depth > 0
+            && self.merge(group, merge_depth - 1, unfinished)
+        {
             self.drop_covered(group);
             group.sort_unstable();
         }
@@ -72,6 +88,7 @@ impl Store {
         args.iter().all(|&arg| self.is_single(arg)) && args.is_sorted_by(|a, b| a < b)
     }
 
+    /// `f(A) | f(B)` becomes `f(B)` if `B` simulates `A`.
     fn drop_covered(&mut self, group: &mut Vec<Rule>) {
         if group.len() < 2 {
             return;
@@ -79,24 +96,26 @@ impl Store {
         let overlaps = Overlaps::for_questions(self, group, group.len());
         let mut dropped: SmallVec<[bool; 16]> = SmallVec::from_elem(false, group.len());
         for (index, rule) in group.iter().enumerate() {
-            let (count, mut rivals) = overlaps.candidates(self, rule);
-            dropped[index] = count <= MOST_RIVALS
-                && rivals.any(|rival| {
-                    rival != index && !dropped[rival] && self.rule_simulated(rule, &group[rival])
+            let candidates = overlaps.candidates(self, rule);
+            dropped[index] = candidates.len() <= MOST_COMPARED
+                && candidates.positions().any(|other| {
+                    other != index && !dropped[other] && self.rule_simulated(rule, &group[other])
                 });
         }
         let mut dropped = dropped.into_iter();
         group.retain(|_| dropped.next() == Some(false));
     }
 
-    /// `f(A, C) | f(B, C)` becomes `f(A | B, C)`. Says whether any rules were merged.
+    /// `f(A, C) | f(B, C)` becomes `f(A | B, C)`. Says whether any rules were merged. Either
+    /// way, their order may change.
     fn merge(
         &mut self,
         group: &mut Vec<Rule>,
         depth: u32,
         unfinished: Option<&Range<StateId>>,
     ) -> bool {
-        let (before, mut sums) = (group.len(), Vec::new());
+        let before = group.len();
+        let mut sums = Vec::new();
         for position in 0..group[0].args.len() {
             if group.len() < 2 {
                 break;
@@ -121,11 +140,11 @@ impl Store {
                 if args.len() > 1 && recursive < 2 {
                     args = vec![self.unite(&args, depth)];
                 }
-                group.extend(args.into_iter().map(|arg| {
+                for arg in args {
                     let mut merged = rule.clone();
                     merged.args[position] = arg;
-                    merged
-                }));
+                    group.push(merged);
+                }
             }
         }
         group.len() < before
@@ -135,26 +154,32 @@ impl Store {
 /// A quick test for small groups, which seldom have anything to merge, and for wide rules, where trying
 /// each position would take cubic time. `sums` keeps a hash of each rule from one position to the next.
 fn may_merge_at(group: &[Rule], position: usize, sums: &mut Vec<u64>) -> bool {
-    if group[0].args.len() > 8 {
-        // Squaring keeps the hashes of two arguments from making up for each other.
-        let hash =
-            |rule: &Rule, at: usize| FxBuildHasher.hash_one((at, rule.args[at])).wrapping_pow(2);
-        if sums.is_empty() {
-            let sum = |rule: &Rule| {
-                (0..rule.args.len()).map(|at| hash(rule, at)).fold(0, u64::wrapping_add)
-            };
-            sums.extend(group.iter().map(sum));
-        }
-        let mut seen = FxHashSet::default();
-        return group
-            .iter()
-            .zip(sums)
-            .any(|(rule, sum)| !seen.insert(sum.wrapping_sub(hash(rule, position))));
+    if group[0].args.len() > MOST_NARROW_ARGS {
+        return hashes_agree_without(group, position, sums);
+    }
+    if group.len() > MOST_COMPARED_IN_PAIRS {
+        return true;
     }
     let agree = |a: &Rule, b: &Rule| {
         a.args[..position] == b.args[..position] && a.args[position + 1..] == b.args[position + 1..]
     };
-    group.len() > 8
-        || (1..group.len())
-            .any(|index| group[..index].iter().any(|rule| agree(rule, &group[index])))
+    (1..group.len()).any(|index| group[..index].iter().any(|rule| agree(rule, &group[index])))
+}
+
+/// Whether two rules have the same hash once the argument at `position` is left out.
+fn hashes_agree_without(group: &[Rule], position: usize, sums: &mut Vec<u64>) -> bool {
+    // Squaring keeps the hashes of two arguments from making up for each other.
+    let hash = |rule: &Rule, at: usize| FxBuildHasher.hash_one((at, rule.args[at])).wrapping_pow(2);
+    if sums.is_empty() {
+        for rule in group {
+            sums.push((0..rule.args.len()).map(|at| hash(rule, at)).fold(0, u64::wrapping_add));
+        }
+    }
+    let mut seen = FxHashSet::default();
+    for (rule, sum) in group.iter().zip(sums) {
+        if !seen.insert(sum.wrapping_sub(hash(rule, position))) {
+            return true;
+        }
+    }
+    false
 }

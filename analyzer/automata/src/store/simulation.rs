@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 use super::{Store, overlap::Overlaps};
 use crate::{Rule, State, StateId};
 
+/// Up to so many rules and intervals, comparing the roots is cheaper than a look in the memo.
+const MOST_COMPARED_FIRST: usize = 16;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Memo {
     known: FxHashMap<(StateId, StateId), bool>,
@@ -24,9 +27,10 @@ impl Memo {
         if store.is_single(b) {
             return false;
         }
-        let (small, large) = (&store[a], &store[b]);
-        let is_large = small.rules.len() + small.ints.intervals().len() > 16;
-        if !is_large {
+        let small = &store[a];
+        let large = &store[b];
+        let is_memo_first = small.rules.len() + small.ints.intervals().len() > MOST_COMPARED_FIRST;
+        if !is_memo_first {
             if !roots_included(small, large) {
                 return false;
             }
@@ -40,7 +44,7 @@ impl Memo {
         let mark = self.assumed.len();
         self.known.insert((a, b), true);
         self.assumed.push((a, b));
-        let holds = (!is_large || roots_included(small, large))
+        let holds = (!is_memo_first || roots_included(small, large))
             && crate::deep(|| {
                 small.groups().all(|group| self.group_simulated(store, group, large))
             });
@@ -57,15 +61,18 @@ impl Memo {
         if large.is_open_to(group[0].symbol) {
             return true;
         }
-        let rivals = large.rules_for(group[0].symbol);
-        let overlaps = Overlaps::for_questions(store, rivals, group.len());
-        group.iter().all(|rule| {
-            rivals.binary_search(rule).is_ok()
-                || overlaps
-                    .candidates(store, rule)
-                    .1
-                    .any(|rival| self.rule_simulated(store, rule, &rivals[rival]))
-        })
+        let others = large.rules_for(group[0].symbol);
+        let overlaps = Overlaps::for_questions(store, others, group.len());
+        for rule in group {
+            if others.binary_search(rule).is_ok() {
+                continue;
+            }
+            let mut candidates = overlaps.candidates(store, rule).positions();
+            if !candidates.any(|other| self.rule_simulated(store, rule, &others[other])) {
+                return false;
+            }
+        }
+        true
     }
 
     fn rule_simulated(&mut self, store: &Store, small: &Rule, large: &Rule) -> bool {
