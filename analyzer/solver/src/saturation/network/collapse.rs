@@ -174,6 +174,7 @@ impl<H: Host, K: Copy> Network<H, K> {
         for node in merged {
             self.hand_over(node, &mut receivers);
         }
+        self.facts.retain(|&(node, _)| !self.nodes[node].is_merged);
         self.copies.retain(|(from, _)| from.as_node().is_none());
         self.meets.clear();
         for node in self.nodes.ids() {
