@@ -96,6 +96,7 @@ mod smallest;
 mod store;
 mod subsets;
 mod term;
+mod written_out;
 
 pub use algebra::{Algebra, Class};
 pub use alphabet::{Alphabet, Symbol};

@@ -6,10 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::{Alphabet, Budget, Exhausted, Pattern, Store, Symbol, deep};
-
-/// Each node of a pattern is an allocation of its own.
-const PATTERN_NODE_STEPS: u64 = 8;
+use crate::{Alphabet, Symbol};
 
 /// A ground term: a list of nodes in which arguments precede their parent, and the root is last.
 ///
@@ -117,22 +114,6 @@ impl Term {
             }
         }
         text
-    }
-
-    /// The term written out as a tree, at a cost for each node. An integer becomes [`Store::INT`].
-    pub fn to_pattern(&self, budget: &mut Budget) -> Result<Pattern, Exhausted> {
-        fn tree(nodes: &[Node], position: usize) -> Pattern {
-            match &nodes[position] {
-                Node::Int(_) => Pattern::Member(Store::INT),
-                Node::Apply(symbol, args) => Pattern::Apply(
-                    *symbol,
-                    args.iter().map(|&arg| deep(|| tree(nodes, arg))).collect(),
-                ),
-            }
-        }
-        let steps = self.size().saturating_mul(PATTERN_NODE_STEPS);
-        budget.spend(steps.try_into().unwrap_or(usize::MAX))?;
-        Ok(tree(&self.nodes, self.root()))
     }
 
     /// The position of the root among the nodes.
