@@ -41,8 +41,9 @@ mod classes;
 mod clauses;
 mod constraints;
 mod horn;
+mod host;
+mod network;
 mod normaliser;
-mod saturation;
 
 pub use arithmetic::Operator;
 pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
@@ -51,5 +52,5 @@ pub use horn::{
     Atom, Constructor, HornClause, Lemma, Model, Precision, Problem, ProblemBuilder, ProofStep,
     Relation, Solver, Verdict, decide,
 };
-pub use normaliser::{Host, Normaliser, Solution};
-pub use saturation::Memory;
+pub use host::Host;
+pub use normaliser::{Memory, Normaliser, Solution};

@@ -11,7 +11,7 @@ use pleach_automata::{Exhausted, Pattern, Store, Symbol, deep};
 use rustc_hash::FxHashMap;
 
 use super::{Atom, HornClause, Precision};
-use crate::saturation::{Network, NodeId, Set};
+use crate::network::{Network, NodeId, Set};
 
 /// Each job has a set for every variable of its clause, and copying this many costs a step.
 pub(super) const VARIABLES_PER_STEP: usize = 8;

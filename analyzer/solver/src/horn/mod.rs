@@ -11,6 +11,7 @@ mod descent;
 mod finite;
 mod jobs;
 mod model;
+mod precision;
 mod problem;
 mod refute;
 mod resolution;
@@ -23,8 +24,9 @@ pub use self::{
     builder::{Constructor, ProblemBuilder, Relation},
     decide::decide,
     model::Model,
+    precision::Precision,
     problem::{Lemma, Problem, ProofStep, Verdict},
-    solver::{Precision, Solver},
+    solver::Solver,
 };
 
 /// `relation(args…)`. Relations take their names and arities from the store's alphabet.

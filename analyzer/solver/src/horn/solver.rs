@@ -16,29 +16,16 @@ use pleach_automata::{Budget, Exhausted, Pattern, Store, Symbol, id};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
-    Atom, HornClause, Model,
+    Atom, HornClause, Model, Precision,
     jobs::{Argument, Job, Output, VARIABLES_PER_STEP, jobs},
 };
-use crate::saturation::{Event, Intersections, Network, NodeId, Set, SetRule};
+use crate::network::{Event, Intersections, Network, NodeId, Set, SetRule};
 
 /// Resuming a match copies it and looks it up, each of which is worth a step.
 const STEPS_PER_MATCH: usize = 2;
 
 type JobId = Idx<Rc<Job>>;
 type MatchId = Idx<Match>;
-
-/// How much of the relations between variables a [`Solver`] keeps. Less is much cheaper.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Precision {
-    /// The least model of clauses in H1.
-    #[default]
-    Exact,
-    /// Each variable has the intersection of what each atom alone allows it.
-    PerVariable,
-    /// The same, with intersections that look only at roots. This takes polynomial time.
-    Roots,
-}
 
 /// Finds a regular model of the clauses given so far. More can be added after solving, and only
 /// their consequences are then worked out.

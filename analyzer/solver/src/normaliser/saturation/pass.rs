@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 use super::{
     binding::Binding,
     cycle::{Cycle, StepId},
-    network::{Event, Intersections, Network, Set},
     widening::Widening,
 };
-use crate::{Body, Host, Solution};
+use crate::{
+    Body, Host, Solution,
+    network::{Event, Intersections, Network, Set},
+};
 
 /// Added to the host's budget for each clause, so that a cycle never runs out merely by being long.
 const STEPS_PER_CLAUSE: u64 = 64;

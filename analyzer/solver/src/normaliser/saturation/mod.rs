@@ -5,26 +5,24 @@
 //! against pop clauses until they yield no new one. Only alternation can make that exponential.
 //!
 //! - [`cycle`] simplifies the clauses by what is already solved.
-//! - [`network`] holds the pop clauses and passes on each new one.
+//! - [`crate::network`] holds the pop clauses and passes on each new one.
 //! - [`binding`] gives each predicate its node there, sharing nodes where it can.
 //! - [`pass`] feeds the clauses to the network, each once its guard holds.
 //! - [`widening`] makes arithmetic converge.
 
 mod binding;
 mod cycle;
-mod network;
 mod pass;
 mod widening;
 
 use pleach_automata::{Exhausted, StateId, Store, graph::Component};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::network::{Event, Intersections, Network, NodeId, Set, SetRule};
 use self::{
     cycle::Cycle,
     pass::{Fixed, Pass},
 };
-use crate::{Host, Normaliser, Solution};
+use crate::{Host, Normaliser, Solution, network::Intersections};
 
 /// How often the cycle is solved again to win back what widening gave away. Narrowing need not
 /// end by itself, and nearly all that it wins comes in the first passes.

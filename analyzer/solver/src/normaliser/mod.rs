@@ -3,80 +3,25 @@
 //! A predicate outside any cycle has operands that are already normal, so each of its clauses is
 //! one remembered operation on the store. Only cycles are saturated.
 
+mod saturation;
+
 use std::ops::Index;
 
 use pleach_automata::{
-    Budget, Exhausted, StateId, Store,
+    Exhausted, StateId, Store,
     graph::{Components, Graph},
     id,
 };
 use smallvec::SmallVec;
 
-use crate::{Body, Clause, Clauses, Memory, Predicate, saturation};
+pub use self::saturation::Memory;
+use crate::{Body, Clause, Clauses, Host, Predicate};
 
 /// Most components are a single remembered operation, which costs less than reading the clock.
 const COMPONENTS_BETWEEN_POLLS: usize = 16;
 
 /// The component of a predicate that no wanted one depends on.
 const UNNEEDED: u32 = u32::MAX;
-
-/// What the normaliser needs from its caller. A [`Store`] is enough for ordinary clauses.
-pub trait Host {
-    /// Where the sets live.
-    fn store(&mut self) -> &mut Store;
-
-    /// The set of a [`Body::External`] clause. No argument is empty.
-    fn external(&mut self, _key: u32, _args: &[StateId]) -> StateId {
-        Store::ANY
-    }
-
-    /// How many steps one operation or cycle may take before its sets are over-approximated.
-    ///
-    /// Superseded by [`Host::budget`], whose default is the only reader of this.
-    fn steps(&self) -> u64 {
-        u64::MAX
-    }
-
-    /// The limits on one operation or cycle. Once its deadline has passed or it is cancelled, the
-    /// sets that are not solved yet are taken to hold every value.
-    fn budget(&self) -> Budget {
-        Budget::steps(self.steps())
-    }
-
-    /// Called now and then during long work, at a moment when it is safe to unwind.
-    ///
-    /// Superseded by [`Host::budget`]: [`Budget::until`] and [`Budget::cancelled_by`] stop the work
-    /// without unwinding, and leave a sound result.
-    fn poll(&self) {}
-}
-
-impl Host for Store {
-    fn store(&mut self) -> &mut Store {
-        self
-    }
-}
-
-impl<H: Host + ?Sized> Host for &mut H {
-    fn store(&mut self) -> &mut Store {
-        H::store(self)
-    }
-
-    fn external(&mut self, key: u32, args: &[StateId]) -> StateId {
-        H::external(self, key, args)
-    }
-
-    fn steps(&self) -> u64 {
-        H::steps(self)
-    }
-
-    fn budget(&self) -> Budget {
-        H::budget(self)
-    }
-
-    fn poll(&self) {
-        H::poll(self);
-    }
-}
 
 /// Clauses in dependency order, ready to be solved any number of times.
 #[derive(Clone, Debug, PartialEq, Eq)]

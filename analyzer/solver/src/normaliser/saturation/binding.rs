@@ -6,11 +6,12 @@
 
 use pleach_automata::{Exhausted, deep, graph::Graph};
 
-use super::{
-    cycle::{Cycle, StepId},
+use super::cycle::{Cycle, StepId};
+use crate::{
+    Body, Host, Predicate, Solution,
+    classes::representatives,
     network::{Network, NodeId, Set},
 };
-use crate::{Body, Host, Predicate, Solution, classes::representatives};
 
 pub(super) struct Binding<'a> {
     cycle: &'a Cycle<'a>,
