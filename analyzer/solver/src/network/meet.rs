@@ -7,7 +7,7 @@
 use pleach_automata::{Exhausted, StateId, Store, Symbol, deep};
 use smallvec::{SmallVec, smallvec};
 
-use super::{Kind, Listener, Network, NodeId, RuleId, Set, SetRule};
+use super::{Conjunction, Kind, Listener, Network, NodeId, RuleId, Set, SetRule};
 use crate::Host;
 
 /// Passing over a rule with another root is one comparison, so this many cost a step.
@@ -21,13 +21,6 @@ pub(crate) enum Intersections {
     Exact,
     /// This over-approximates, but creates no further nodes.
     Roots,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Conjunction {
-    /// Sorted, and none of them merged or an intersection.
-    pub(super) nodes: SmallVec<[NodeId; 2]>,
-    pub(super) finished: StateId,
 }
 
 impl<H: Host, K: Copy> Network<H, K> {

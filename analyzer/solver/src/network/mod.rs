@@ -22,8 +22,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::{
     collapse::Collapse,
-    meet::Conjunction,
-    node::{Listener, Nodes, Waiter},
+    node::{Conjunction, Listener, Nodes, Waiter},
     set::{Kind, RuleId, Rules},
 };
 pub(crate) use self::{

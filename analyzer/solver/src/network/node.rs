@@ -2,10 +2,10 @@
 
 use std::ops::{Index, IndexMut};
 
-use pleach_automata::{Interval, State, Symbol};
+use pleach_automata::{Interval, State, StateId, Symbol};
 use smallvec::SmallVec;
 
-use super::{NodeId, Set, meet::Conjunction, set::RuleId};
+use super::{NodeId, Set, set::RuleId};
 
 pub(super) struct Node<K> {
     /// Its integers and open part. The rules are in `rules`.
@@ -93,4 +93,12 @@ impl<K> IndexMut<NodeId> for Nodes<K> {
     fn index_mut(&mut self, node: NodeId) -> &mut Node<K> {
         &mut self.0[node.index()]
     }
+}
+
+/// What an intersection is the intersection of.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Conjunction {
+    /// Sorted, and none of them merged or an intersection.
+    pub(super) nodes: SmallVec<[NodeId; 2]>,
+    pub(super) finished: StateId,
 }
