@@ -1,51 +1,57 @@
 //! Set constraints from a Pleach program, and their solution.
 //!
 //! An [`Analysis`] holds one program and follows its edits. Its [`Report`] is the solution as of one
-//! revision. Both are read-only data to the crates above.
+//! revision. Both are read-only data to the crates above. Each layer uses only those before it:
+//!
+//! | layer | holds |
+//! | --- | --- |
+//! | `base` | files, places, options and threads |
+//! | `queries` | the salsa queries: lowering, constraints for each function, and plans that link them |
+//! | `summaries` | the solution of a plan for each tuple of argument sets |
+//! | `analysis` | the program's files, and what can be asked without solving |
+//! | `report` | what the entries reach: alarms, the sets at each point, and traces |
 //!
 //! This crate is internal to the `pleach` command, and its items may change in any release.
 
 #![doc(hidden)]
 
-mod alarms;
 mod analysis;
-mod db;
-mod deadline;
-mod disk;
-mod errors;
-mod generate;
-mod items;
-mod links;
-mod meter;
-mod naming;
-mod parallel;
-mod plan;
-mod program;
+mod base;
+mod queries;
 mod report;
-mod source;
-mod spelling;
-mod summary;
-mod trace;
-mod types;
-mod values;
+mod summaries;
 
-pub use alarms::{Alarm, Sighting};
-pub use analysis::{Analysis, Options, is_cancellation};
-pub use db::{Item, Sets};
-pub use deadline::{OutOfTime, in_time};
-pub use disk::Disk;
-pub use errors::ProgramError;
-pub use generate::{
-    Bindings, Call, Check, Env, Evaluation, Flow, Matched, Passage, Probe, Role, Template,
-    TruthValue, pattern_set, solver_operator,
+pub use analysis::{
+    Analysis,
+    deadline::{OutOfTime, in_time},
+    errors::ProgramError,
+    sets::Sets,
 };
-pub use items::{Outline, Scope};
-pub use links::{CopiedSet, CopyId, Link, Linked};
-pub use meter::{Count, Meter, Stage};
-pub use parallel::{STACK_BYTES, fit_threads_into, start_threads};
-pub use report::{Reached, Report};
-pub use source::{FileId, Place, Position, SourceFile, Sources};
-pub use spelling::Misspelling;
-pub use trace::Step;
-pub use types::Signature;
-pub use values::{Annotation, NoSuchPoint, Point, Variable};
+pub use base::{
+    disk::Disk,
+    meter::{Count, Meter, Stage},
+    options::Options,
+    source::{FileId, Place, Position, SourceFile, Sources},
+    threads::{STACK_BYTES, fit_threads_into, is_cancellation, start_threads},
+};
+pub use queries::{
+    db::Item,
+    generate::{
+        bindings::{Bindings, Env},
+        exprs::solver_operator,
+        matches::pattern_set,
+        output::{
+            Call, Check, Evaluation, Flow, Matched, Passage, Probe, Role, Template, TruthValue,
+        },
+    },
+    items::{Outline, Scope},
+    spelling::Misspelling,
+    types::Signature,
+};
+pub use report::{
+    Reached, Report, VisitId,
+    alarms::{Alarm, Sighting},
+    links::{CopiedSet, CopyId, Link, Linked},
+    trace::Step,
+    values::{Annotation, NoSuchPoint, Point, Variable},
+};

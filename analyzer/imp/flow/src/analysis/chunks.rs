@@ -1,89 +1,123 @@
 //! Keeps a file's chunks in step with its text, changing as few of them as it can.
 
+use std::ops::Range;
+
 use pleach_lang::Parsed;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
-    Count, Meter, Stage,
-    db::{Chunk, Database, Db},
-    parallel::{MANY_CHUNKS, start_threads},
+    base::{
+        meter::{Count, Meter, Stage},
+        threads::{MANY_CHUNKS, start_threads},
+    },
+    queries::db::{Chunk, Database, Db},
 };
 
-/// Each chunk with the offset at which it starts.
+/// A chunk, with the offset at which it starts.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub(super) chunk: Chunk,
+    pub(super) start: usize,
+}
+
+/// In the order of the text.
 #[derive(Clone, Default)]
-pub(super) struct Chunks(Vec<(Chunk, usize)>);
+pub(super) struct Chunks {
+    placed: Vec<Placed>,
+}
 
 impl Chunks {
-    pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = (Chunk, usize)> {
-        self.0.iter().copied()
+    pub(super) fn all(&self) -> &[Placed] {
+        &self.placed
     }
 
     /// Those that overlap a range or end where it starts.
-    pub(super) fn touching(&self, range: std::ops::Range<usize>) -> &[(Chunk, usize)] {
-        let first = self.0.partition_point(|&(_, start)| start < range.start).saturating_sub(1);
-        &self.0[first..self.0.partition_point(|&(_, start)| start <= range.end).max(first)]
+    pub(super) fn touching(&self, range: Range<usize>) -> &[Placed] {
+        let first =
+            self.placed.partition_point(|placed| placed.start < range.start).saturating_sub(1);
+        let end = self.placed.partition_point(|placed| placed.start <= range.end);
+        &self.placed[first..end.max(first)]
     }
 
-    /// Only the chunks that touch a changed line are split again. That is enough unless the text
-    /// has the one token that can span lines: a `/* */` comment, which is read to report it.
+    /// Only the chunks that touch a changed line are split again.
     pub(super) fn revise(&mut self, db: &mut Database, old: &str, new: &str) {
-        let (old_bytes, new_bytes) = (old.as_bytes(), new.as_bytes());
-        let (mut prefix, mut suffix) = (0, 0);
-        if [old_bytes, new_bytes].iter().all(|text| memchr::memmem::find(text, b"/*").is_none()) {
-            prefix = common_length(old_bytes.chunks(BLOCK), new_bytes.chunks(BLOCK));
-            suffix = common_length(
-                old_bytes[prefix..].rchunks(BLOCK),
-                new_bytes[prefix..].rchunks(BLOCK),
-            );
+        let lines = changed_lines(old.as_bytes(), new.as_bytes());
+        let first =
+            self.placed.partition_point(|placed| placed.start <= lines.start).saturating_sub(1);
+        let last = self.placed.partition_point(|placed| placed.start <= lines.end);
+        for later in &mut self.placed[last..] {
+            later.start = later.start + new.len() - old.len();
         }
-        let line_start = memchr::memrchr2(b'\n', b'\r', &old_bytes[..prefix]).unwrap_or(0);
-        let tail = old.len() - suffix;
-        let line_end =
-            memchr::memchr2(b'\n', b'\r', &old_bytes[tail..]).map_or(old.len(), |at| tail + at);
+        let start = self.placed.get(first).map_or(0, |placed| placed.start);
+        let end = self.placed.get(last).map_or(new.len(), |placed| placed.start);
+        let region = &new[start..end];
+        let pieces = pleach_lang::split(region);
+        let texts: Vec<&str> = pieces.iter().map(|piece| &region[piece.clone()]).collect();
 
-        let first = self.0.partition_point(|&(_, start)| start <= line_start).saturating_sub(1);
-        let last = self.0.partition_point(|&(_, start)| start <= line_end);
-        let start = self.0.get(first).map_or(0, |chunk| chunk.1);
-        let end = self.0.get(last).map_or(new.len(), |chunk| chunk.1 + new.len() - old.len());
-        let pieces = pleach_lang::split(&new[start..end]);
-        let text = |piece: &std::ops::Range<usize>| &new[start + piece.start..start + piece.end];
-
-        // A piece takes over the chunk that has its text, or failing that one with its first words.
-        let mut taken: Vec<Option<Chunk>> = vec![None; pieces.len()];
-        let mut free: Vec<Chunk> = self.0[first..last].iter().map(|chunk| chunk.0).collect();
-        let keys: [fn(&str) -> &str; 3] = [|text| text, heading, |_| ""];
-        for key in keys {
-            let mut by_key: FxHashMap<&str, Vec<Chunk>> = FxHashMap::default();
-            free.iter().rev().for_each(|&chunk| {
-                by_key.entry(key(chunk.parsed(db).text())).or_default().push(chunk)
-            });
-            for (piece, chunk) in pieces
-                .iter()
-                .zip(&mut taken)
-                .filter(|(_, chunk)| chunk.is_none() && !free.is_empty())
-            {
-                *chunk = by_key.get_mut(key(text(piece))).and_then(Vec::pop);
-            }
-            let left: rustc_hash::FxHashSet<Chunk> = by_key.into_values().flatten().collect();
-            free.retain(|chunk| left.contains(chunk));
+        let reused = reuse(db, &self.placed[first..last], &texts);
+        let mut changed = Vec::with_capacity(texts.len());
+        for (&text, chunk) in texts.iter().zip(&reused) {
+            let is_same = chunk.is_some_and(|chunk| chunk.parsed(db).text() == text);
+            changed.push(if is_same { None } else { Some(text) });
         }
-        let changed = pieces.iter().zip(&taken).map(|(piece, chunk)| {
-            Some(text(piece)).filter(|&text| chunk.is_none_or(|it| it.parsed(db).text() != text))
-        });
-        let parsed = parse_all(&Vec::from_iter(changed), db.meter());
-        let chunks = taken.into_iter().zip(parsed).map(|(chunk, parsed)| match parsed {
-            None => chunk.expect("only the text that a chunk has is left unparsed"),
-            Some(parsed) if let Some(chunk) = chunk => {
-                chunk.update(db, parsed);
-                chunk
-            }
-            Some(parsed) => Chunk::create(db, parsed),
-        });
-        let revised = Vec::from_iter(chunks.zip(pieces.iter().map(|piece| start + piece.start)));
-        self.0[last..].iter_mut().for_each(|chunk| chunk.1 = chunk.1 + new.len() - old.len());
-        self.0.splice(first..last, revised);
+        let parsed = parse_all(&changed, db.meter());
+
+        let mut revised = Vec::with_capacity(pieces.len());
+        for ((piece, chunk), parsed) in pieces.iter().zip(reused).zip(parsed) {
+            let chunk = match (chunk, parsed) {
+                (Some(chunk), None) => chunk,
+                (Some(chunk), Some(parsed)) => {
+                    chunk.update(db, parsed);
+                    chunk
+                }
+                (None, Some(parsed)) => Chunk::create(db, parsed),
+                (None, None) => unreachable!("only the text that a chunk has is left unparsed"),
+            };
+            revised.push(Placed { chunk, start: start + piece.start });
+        }
+        self.placed.splice(first..last, revised);
     }
+}
+
+/// Whole lines of the old text, outside which nothing has changed. That is all of it if either text
+/// has the one token that can span lines: a `/* */` comment, which is read to report it.
+fn changed_lines(old: &[u8], new: &[u8]) -> Range<usize> {
+    let has_block_comment = |text| memchr::memmem::find(text, b"/*").is_some();
+    if has_block_comment(old) || has_block_comment(new) {
+        return 0..old.len();
+    }
+    let prefix = common_length(old.chunks(BLOCK), new.chunks(BLOCK));
+    let suffix = common_length(old[prefix..].rchunks(BLOCK), new[prefix..].rchunks(BLOCK));
+    let tail = old.len() - suffix;
+    let start = memchr::memrchr2(b'\n', b'\r', &old[..prefix]).unwrap_or(0);
+    let end = memchr::memchr2(b'\n', b'\r', &old[tail..]).map_or(old.len(), |at| tail + at);
+    start..end
+}
+
+/// For each text, the old chunk that it takes over: one that has that text, failing that one with
+/// its first words, and failing that any.
+fn reuse(db: &Database, old: &[Placed], texts: &[&str]) -> Vec<Option<Chunk>> {
+    let mut reused: Vec<Option<Chunk>> = vec![None; texts.len()];
+    let mut free: Vec<Chunk> = old.iter().map(|placed| placed.chunk).collect();
+    let keys: [fn(&str) -> &str; 3] = [|text| text, heading, |_| ""];
+    for key in keys {
+        if free.is_empty() {
+            break;
+        }
+        let mut by_key: FxHashMap<&str, Vec<Chunk>> = FxHashMap::default();
+        for &chunk in free.iter().rev() {
+            by_key.entry(key(chunk.parsed(db).text())).or_default().push(chunk);
+        }
+        for (text, chunk) in texts.iter().zip(&mut reused) {
+            if chunk.is_none() {
+                *chunk = by_key.get_mut(key(text)).and_then(Vec::pop);
+            }
+        }
+        let left: FxHashSet<Chunk> = by_key.into_values().flatten().collect();
+        free.retain(|chunk| left.contains(chunk));
+    }
+    reused
 }
 
 fn parse_all(texts: &[Option<&str>], meter: &Meter) -> Vec<Option<Parsed>> {

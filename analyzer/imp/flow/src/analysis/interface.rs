@@ -11,16 +11,18 @@ use pleach_lang::{
     ir::{self, Function, TypeDef},
 };
 
-use super::Analysis;
+use super::{Analysis, sets::Sets};
 use crate::{
-    db::{Db, Item, Sets},
-    generate::{Template, template},
-    items::{Outline, Scope, function, outline, scope, source_map, type_def},
-    meter::Meter,
-    naming::{is_taken, spare_names},
-    program::{call_graph, constructors},
-    spelling::{Misspelling, misspellings},
-    types::{Signature, signature, type_set, written_set},
+    base::meter::Meter,
+    queries::{
+        db::{Access, Db, Item, unwind_if_cancelled},
+        generate::{output::Template, template},
+        items::{Outline, Scope, function, outline, scope, source_map, type_def},
+        naming::{is_taken, spare_names},
+        program::{call_graph, constructors},
+        spelling::{Misspelling, misspellings},
+        types::{Signature, signature, type_set, written_set},
+    },
 };
 
 impl Analysis {
@@ -86,7 +88,7 @@ impl Analysis {
 
     /// The store that holds every set of this analysis.
     pub fn sets(&self) -> Sets<'_> {
-        Sets::new(&self.db)
+        Sets::new(self)
     }
 
     /// The members of a type, for these sets as its parameters.
@@ -96,7 +98,7 @@ impl Analysis {
 
     /// The members of a set that is written in a function.
     pub fn written_set(&self, item: Item, set: ir::SetId) -> Result<StateId, Exhausted> {
-        written_set(&mut self.sets(), item, set)
+        written_set(&mut Access::new(&self.db), item, set)
     }
 
     pub fn meter(&self) -> &Meter {
@@ -105,26 +107,35 @@ impl Analysis {
 
     /// Long work on a snapshot calls this now and then, so that an edit need not wait for it.
     pub fn unwind_if_cancelled(&self) {
-        salsa::Database::unwind_if_revision_cancelled(&self.db);
+        unwind_if_cancelled(&self.db);
     }
 
     /// An offset of the root file, at or before this one, at which an item starts or the file does.
     pub fn item_start_before(&self, offset: usize) -> usize {
-        self.chunks_in(offset..offset).next().map_or(0, |(_, start)| start)
+        self.chunks_in(offset..offset).first().map_or(0, |placed| placed.start)
     }
 
     /// The items that may have code in a range of the root file: those of its chunks, and the main
     /// program if any of them has statements.
     pub fn items_in(&self, range: std::ops::Range<usize>) -> Vec<Item> {
-        let (scope, mut items, mut has_main) = (scope(&self.db), Vec::new(), false);
-        for (chunk, _) in self.chunks_in(range) {
+        let scope = self.scope();
+        let mut items = Vec::new();
+        let mut has_main = false;
+        for placed in self.chunks_in(range) {
+            let chunk = placed.chunk;
             let parsed = chunk.parsed(&self.db);
-            let is_first =
-                |name: &str| [scope.function(name), scope.type_named(name)].contains(&Some(chunk));
-            items.extend(parsed.item().filter(|header| is_first(&header.name)).map(|_| chunk));
+            // A second definition of a name is no item.
+            if let Some(header) = parsed.item()
+                && [scope.function(&header.name), scope.type_named(&header.name)]
+                    .contains(&Some(chunk))
+            {
+                items.push(chunk);
+            }
             has_main |= parsed.has_statements();
         }
-        items.extend(has_main.then_some(scope.functions[0]));
+        if has_main {
+            items.push(scope.functions[0]);
+        }
         items
     }
 

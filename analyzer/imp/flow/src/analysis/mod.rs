@@ -1,70 +1,50 @@
 //! One program: its files, and the database that follows their text.
 
 mod chunks;
+pub(crate) mod deadline;
+pub(crate) mod errors;
 mod interface;
+pub(crate) mod sets;
 
 use std::{
+    collections::VecDeque,
     io,
+    ops::Range,
     path::{Path, PathBuf},
-    sync::{Arc, OnceLock, atomic::Ordering},
-    time::Instant,
+    sync::{Arc, OnceLock},
 };
 
 use pleach_lang::{Span, StaticError};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Durability, Setter};
 
-use self::chunks::Chunks;
+use self::chunks::{Chunks, Placed};
 use crate::{
-    FileId, Meter, Place, SourceFile, Sources, Stage,
-    db::{Chunk, Database, Db, Item, Program},
-    items::{main_chunks, source_map},
-    source::tidy,
+    base::{
+        meter::Stage,
+        options::Options,
+        source::{FileId, Place, SourceFile, Sources, tidy},
+    },
+    queries::{
+        db::{Chunk, Database, Db, Item, Program},
+        items::{main_chunks, source_map},
+    },
+    summaries::{solver::Solver, table::Summaries},
 };
 
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// Textbook set-based analysis, in place of the sharper default.
-    pub classic: bool,
-    /// Multiplies every limit on work.
-    pub budget: u64,
-    /// After this, no more is proved, searched for or run. Soon after it, other work unwinds to
-    /// [`in_time`](crate::in_time).
-    pub deadline: Option<Instant>,
-    /// Whether failing runs are looked for. Without that, every alarm goes to the proof.
-    pub searches: bool,
-    pub meter: Arc<Meter>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { classic: false, budget: 1, deadline: None, searches: true, meter: Arc::default() }
-    }
-}
-
-impl Options {
-    /// A limit on work, given its usual value.
-    pub fn scaled(&self, steps: u64) -> u64 {
-        steps.saturating_mul(self.budget)
-    }
-
-    /// For one operation on sets, or one cycle of constraints.
-    pub(crate) fn solver_steps(&self) -> u64 {
-        self.scaled(2_000_000)
-    }
-}
-
-/// Whether a snapshot's work has unwound only because the analysis was cancelled or updated.
-pub fn is_cancellation(cause: &(dyn std::any::Any + Send)) -> bool {
-    cause.is::<salsa::Cancelled>()
-}
+/// A chunk, with all that hangs on it, takes about as much memory as so many states.
+const STATES_PER_CHUNK: usize = 20;
+/// In states. Without this, a small program would start afresh every few edits.
+const TOLERATED_GARBAGE: u64 = 20_000;
 
 /// A file with all that it imports.
 pub struct Analysis {
-    pub(crate) db: Database,
+    db: Database,
+    /// Outside the database, where no query can reach them.
+    summaries: Arc<Summaries>,
     files: Vec<File>,
     /// Imports that could not be read, each at its place.
-    pub(crate) import_errors: Vec<(Chunk, StaticError)>,
+    import_errors: Vec<(Chunk, StaticError)>,
     unreadable: Vec<PathBuf>,
     /// The size of the database when it was first updated, and so before it held any garbage.
     clean_size: Option<u64>,
@@ -79,6 +59,13 @@ struct File {
     chunks: Chunks,
 }
 
+/// A file that has been read, and has yet to be split into chunks.
+struct Read {
+    path: PathBuf,
+    identity: PathBuf,
+    text: Arc<str>,
+}
+
 impl Analysis {
     /// Fails only if the file itself cannot be read. A missing import is a static error.
     pub fn open(path: &Path, sources: &dyn Sources, options: Options) -> io::Result<Self> {
@@ -87,6 +74,7 @@ impl Analysis {
         let _ = Program::builder(main, Vec::new(), 0).durability(Durability::HIGH).new(&db);
         let mut analysis = Self {
             db,
+            summaries: Arc::default(),
             files: Vec::new(),
             import_errors: Vec::new(),
             unreadable: Vec::new(),
@@ -94,20 +82,21 @@ impl Analysis {
             offsets: OnceLock::new(),
         };
         analysis.options().meter.clone().during(Stage::Read, || analysis.load(path, sources))?;
-
         Ok(analysis)
     }
 
     /// Reads the files again, and cancels the work of all snapshots. What has not changed is not
     /// analysed again, except that the database starts afresh once a third of it may be garbage.
     pub fn updated(mut self, sources: &dyn Sources) -> io::Result<Self> {
-        const TOLERATED: u64 = 20_000;
         self.cancel();
-        self.db.shared().summaries.start_revision();
-        let (root, size) = (self.file(FileId::ROOT).path.clone(), self.size());
+        self.summaries.start_revision();
+        let root = self.file(FileId::ROOT).path.clone();
+        let size = self.size();
         // A first solution that was cut short is no measure of the program.
-        self.clean_size = self.clean_size.or(self.db.shared().is_solved().then_some(size));
-        if self.clean_size.is_some_and(|clean| size > clean + clean / 2 + TOLERATED) {
+        if self.clean_size.is_none() && self.summaries.is_solved() {
+            self.clean_size = Some(size);
+        }
+        if self.clean_size.is_some_and(|clean| size > clean + clean / 2 + TOLERATED_GARBAGE) {
             let options = self.options().clone();
             drop(self);
             return Self::open(&root, sources, options);
@@ -118,17 +107,12 @@ impl Analysis {
 
     /// A handle for another thread. Its work unwinds when this analysis is cancelled or updated.
     pub fn snapshot(&self) -> Self {
-        let (db, files, import_errors, unreadable) = (
-            self.db.clone(),
-            self.files.clone(),
-            self.import_errors.clone(),
-            self.unreadable.clone(),
-        );
         Self {
-            db,
-            files,
-            import_errors,
-            unreadable,
+            db: self.db.clone(),
+            summaries: Arc::clone(&self.summaries),
+            files: self.files.clone(),
+            import_errors: self.import_errors.clone(),
+            unreadable: self.unreadable.clone(),
             clean_size: self.clean_size,
             offsets: self.offsets.clone(),
         }
@@ -136,42 +120,51 @@ impl Analysis {
 
     /// Stops the work of all snapshots, and waits until they are dropped.
     pub fn cancel(&mut self) {
-        salsa::Database::trigger_cancellation(&mut self.db);
+        self.db.cancel();
     }
 
     /// The files that were read, and the imports that could not be.
     pub fn wanted_files(&self) -> impl Iterator<Item = &Path> {
-        self.files
-            .iter()
-            .map(|file| &*file.source.path)
-            .chain(self.unreadable.iter().map(PathBuf::as_path))
+        let read = self.files.iter().map(|file| &*file.source.path);
+        read.chain(self.unreadable.iter().map(PathBuf::as_path))
     }
 
     /// The file that is imported at an offset of the root file.
     pub fn import_at(&self, offset: usize, sources: &dyn Sources) -> Option<FileId> {
-        let (chunk, start) = self.chunks_in(offset..offset).last()?;
-        let import = chunk
-            .parsed(&self.db)
-            .import()
-            .filter(|import| offset - start <= import.span.end as usize)?;
+        let &Placed { chunk, start } = self.chunks_in(offset..offset).last()?;
+        let import = chunk.parsed(&self.db).import()?;
+        if offset - start > import.span.end as usize {
+            return None;
+        }
         let identity = sources.identify(&self.file(FileId::ROOT).path.parent()?.join(import.path));
         self.files.iter().position(|file| file.identity == identity).map(FileId)
     }
 
-    /// The chunks of the root file that touch a range, with their offsets.
-    pub(crate) fn chunks_in(
-        &self,
-        range: std::ops::Range<usize>,
-    ) -> impl Iterator<Item = (Chunk, usize)> {
-        self.files[0].chunks.touching(range).iter().copied()
+    pub(crate) fn db(&self) -> &Database {
+        &self.db
     }
 
-    /// In states, with a chunk and all that hangs on it counted as several.
+    pub(crate) fn summaries(&self) -> &Summaries {
+        &self.summaries
+    }
+
+    pub(crate) fn solver(&self) -> Solver<'_> {
+        Solver::new(&self.db, &self.summaries)
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.sets().store().automaton().states().len()
+    }
+
+    /// The chunks of the root file that touch a range.
+    fn chunks_in(&self, range: Range<usize>) -> &[Placed] {
+        self.files[0].chunks.touching(range)
+    }
+
+    /// In states.
     fn size(&self) -> u64 {
-        let shared = self.db.shared();
-        (self.state_count()
-            + shared.summaries.size()
-            + 20 * shared.chunks_made.load(Ordering::Relaxed)) as u64
+        (self.state_count() + self.summaries.size() + STATES_PER_CHUNK * self.db.chunks_made())
+            as u64
     }
 
     pub fn options(&self) -> &Options {
@@ -208,63 +201,47 @@ impl Analysis {
     }
 
     pub fn file_of(&self, item: Item) -> FileId {
-        self.offset(item).0
+        let (file, _) = self.offset(item);
+        file
     }
 
     fn offset(&self, chunk: Chunk) -> (FileId, usize) {
         let offsets = self.offsets.get_or_init(|| {
-            let files = self.files.iter().enumerate();
-            files
-                .flat_map(|(at, file)| {
-                    file.chunks.iter().map(move |(chunk, start)| (chunk, (FileId(at), start)))
-                })
-                .collect()
+            let mut offsets = FxHashMap::default();
+            for (position, file) in self.files.iter().enumerate() {
+                for placed in file.chunks.all() {
+                    offsets.insert(placed.chunk, (FileId(position), placed.start));
+                }
+            }
+            offsets
         });
         offsets.get(&chunk).copied().unwrap_or((FileId::ROOT, 0))
     }
 
+    /// Reads the root file and all that it imports, breadth first.
     fn load(&mut self, root: &Path, sources: &dyn Sources) -> io::Result<()> {
-        let mut pending = vec![(root.to_owned(), sources.identify(root), sources.read(root)?)];
-        let mut seen = FxHashSet::from_iter([pending[0].1.clone()]);
+        let root = Read {
+            path: root.to_owned(),
+            identity: sources.identify(root),
+            text: sources.read(root)?,
+        };
+        let mut seen = FxHashSet::from_iter([root.identity.clone()]);
+        let mut pending = VecDeque::from([root]);
         let mut old: FxHashMap<PathBuf, File> =
             self.files.drain(..).map(|file| (file.identity.clone(), file)).collect();
         self.import_errors.clear();
         self.unreadable.clear();
         self.offsets.take();
-        while let Some((path, identity, text)) = pending.get(self.files.len()).cloned() {
-            let file = self.revise(old.remove(&identity), path, identity, text);
-            for (chunk, start) in file.chunks.iter() {
-                if !file.source.text[start..].starts_with("import") {
-                    continue;
-                }
-                let Some(import) = chunk.parsed(&self.db).import() else { continue };
-                let path = file.source.path.parent().unwrap_or(Path::new("")).join(&import.path);
-                let identity = sources.identify(&path);
-                if seen.contains(&identity) {
-                    continue;
-                }
-                match sources.read(&path) {
-                    Ok(text) => {
-                        seen.insert(identity.clone());
-                        let shown =
-                            Some(tidy(&path)).filter(|tidied| sources.identify(tidied) == identity);
-                        pending.push((shown.unwrap_or(path), identity, text));
-                    }
-                    Err(error) => {
-                        self.unreadable.push(path.clone());
-                        let message = format!("cannot read `{}`: {error}", tidy(&path).display());
-                        self.import_errors.push((
-                            chunk,
-                            StaticError::new("unresolved-import", import.span, message),
-                        ));
-                    }
-                }
-            }
+        while let Some(read) = pending.pop_front() {
+            let file = self.revise(old.remove(&read.identity), read);
+            pending.extend(self.read_imports(&file, sources, &mut seen));
             self.files.push(file);
         }
-        let chunks: Vec<Chunk> =
-            self.files.iter().flat_map(|file| file.chunks.iter().map(|it| it.0)).collect();
-        let (program, root_chunks) = (Program::get(&self.db), self.files[0].chunks.iter().len());
+
+        let placed = self.files.iter().flat_map(|file| file.chunks.all());
+        let chunks: Vec<Chunk> = placed.map(|placed| placed.chunk).collect();
+        let root_chunks = self.files[0].chunks.all().len();
+        let program = Program::get(&self.db);
         if program.chunks(&self.db) != chunks || program.root_chunks(&self.db) != root_chunks {
             program.set_chunks(&mut self.db).to(chunks);
             program.set_root_chunks(&mut self.db).to(root_chunks);
@@ -272,13 +249,45 @@ impl Analysis {
         Ok(())
     }
 
-    fn revise(
+    /// Those that have not been seen. One that cannot be read becomes an error.
+    fn read_imports(
         &mut self,
-        old: Option<File>,
-        path: PathBuf,
-        identity: PathBuf,
-        text: Arc<str>,
-    ) -> File {
+        file: &File,
+        sources: &dyn Sources,
+        seen: &mut FxHashSet<PathBuf>,
+    ) -> Vec<Read> {
+        let folder = file.source.path.parent().unwrap_or(Path::new(""));
+        let mut imported = Vec::new();
+        for &Placed { chunk, start } in file.chunks.all() {
+            if !file.source.text[start..].starts_with("import") {
+                continue;
+            }
+            let Some(import) = chunk.parsed(&self.db).import() else { continue };
+            let path = folder.join(&import.path);
+            let identity = sources.identify(&path);
+            if seen.contains(&identity) {
+                continue;
+            }
+            let tidied = tidy(&path);
+            match sources.read(&path) {
+                Ok(text) => {
+                    seen.insert(identity.clone());
+                    // Through a link, `..` may lead elsewhere than it seems to.
+                    let path = if sources.identify(&tidied) == identity { tidied } else { path };
+                    imported.push(Read { path, identity, text });
+                }
+                Err(error) => {
+                    let message = format!("cannot read `{}`: {error}", tidied.display());
+                    let error = StaticError::new("unresolved-import", import.span, message);
+                    self.import_errors.push((chunk, error));
+                    self.unreadable.push(path);
+                }
+            }
+        }
+        imported
+    }
+
+    fn revise(&mut self, old: Option<File>, Read { path, identity, text }: Read) -> File {
         let (old_text, mut chunks) = match old {
             Some(file) if Arc::ptr_eq(&file.source.text, &text) && file.source.path == path => {
                 return file;

@@ -1,6 +1,6 @@
 //! Errors that leave a program without a meaning.
 
-use pleach_flow::{Analysis, FileId, OutOfTime, Place, ProgramError, Report, in_time};
+use pleach_flow::{Analysis, FileId, OutOfTime, Place, ProgramError, Report};
 use pleach_lang::StaticError;
 
 use super::{Diagnostic, Severity};
@@ -11,7 +11,7 @@ pub fn checked_report(analysis: &Analysis) -> Result<Report<'_>, Vec<Diagnostic>
     if !errors.is_empty() {
         return Err(errors);
     }
-    let report = in_time(|| analysis.report()).map_err(|cause| vec![out_of_time(cause)])?;
+    let report = analysis.try_report().map_err(|cause| vec![out_of_time(cause)])?;
     let errors = limit_errors(&report);
     if !errors.is_empty() {
         return Err(errors);
