@@ -13,6 +13,7 @@ mod fmt;
 mod harness;
 mod help;
 mod imports;
+mod integers;
 mod json;
 mod limits;
 mod lints;

@@ -105,7 +105,6 @@ fn bad_scripts_get_an_error_with_its_place() {
 #[test]
 fn unsupported_features_are_named() {
     for (script, feature) in [
-        ("(declare-fun p (Int) Bool) (assert (p (+ 1 (mod 2 99999999999999999999))))", "integer"),
         ("(declare-fun p (Real) Bool)", "reals"),
         ("(declare-fun p ((Array N N)) Bool)", "arrays"),
         ("(declare-fun p ((_ BitVec 8)) Bool)", "bit-vectors"),
@@ -159,9 +158,17 @@ fn a_model_has_just_the_scripts_relations() {
 }
 
 #[test]
-fn descent_gives_a_verdict_but_no_model() {
+fn after_descent_a_model_is_given_if_one_is_found() {
     let script = format!("{}(get-model)", include_str!("../../examples/solve/order.smt2"));
-    solve("smtlib", &script, &[]).exits(0).mentions("sat\n(error \"").mentions("infinite descent");
+    solve("smtlib", &script, &[]).exits(0).mentions("(length!Nat ");
+    // No measure tells all lists of two letters apart.
+    let script = "(declare-datatype W ((e) (a (ta W)) (b (tb W)))) (declare-fun same (W W) Bool)
+        (assert (same e e))
+        (assert (forall ((x W) (y W)) (=> (same x y) (and (same (a x) (a y)) (same (b x) (b y))))))
+        (assert (forall ((x W) (y W)) (=> (same x y) (= x y))))
+        (check-sat) (get-model)";
+    let output = solve("smtlib", script, &["--timeout", "1"]);
+    output.exits(0).mentions("sat\n(error \"").mentions("infinite descent");
 }
 
 #[test]

@@ -7,12 +7,14 @@
 //!    of [`Terms`] over `Bool`, `Int` and datatypes, and [`Command`]s.
 //! 3. [`clausify`] turns the assertions of one [`Check`] into Horn clauses over a store.
 //!
-//! A model of those clauses comes back through [`Clauses::sorted_sets`] and [`model_text`].
+//! A model of those clauses comes back through [`Clauses::sorted_sets`] and [`model_text`], or
+//! through [`invariant_text`].
 //!
 //! This crate is internal to the `pleach` command. The formats are stable; these items are not.
 
 #![doc(hidden)]
 
+mod arithmetic;
 mod clausify;
 mod elaborate;
 mod model;
@@ -27,8 +29,8 @@ use pleach_formats::horn::NamedProblem;
 use pleach_notation::Read;
 
 pub use self::{
-    clausify::{Clauses, clausify},
-    model::model_text,
+    clausify::{Approximation, Clauses, clausify},
+    model::{invariant_text, model_text},
     script::{Assertion, Check, Command, Script},
     sexp::string,
     signature::{Constructor, ConstructorId, Field, Function, FunctionId, Signature, Sort, SortId},

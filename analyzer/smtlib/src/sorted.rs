@@ -1,7 +1,7 @@
 //! From a model of the clauses, which knows no sorts, to sets of well-sorted atoms.
 
 use indexmap::IndexSet;
-use pleach_automata::{Budget, Exhausted, Rule, State, StateId, Store, Symbol};
+use pleach_automata::{Budget, Exhausted, IntSet, Rule, State, StateId, Store, Symbol};
 use pleach_solver::Model;
 
 use crate::{
@@ -22,6 +22,7 @@ impl Clauses {
     ///
     /// A finite model knows only the constructors that the clauses have. Any other is then taken
     /// to build a term that is just like one of its constants, which keeps every clause true.
+    /// So is every number.
     pub fn sorted_sets(
         &self,
         signature: &Signature,
@@ -48,6 +49,16 @@ impl Clauses {
             drafts.push(State { rules: rules.collect(), ..State::default() });
         }
         while let Some(&(state, sort)) = pairs.get_index(drafts.len() - relations.len()) {
+            if self.vocabulary.booleans.is_numeric(sort) {
+                let is_member = match stand_in {
+                    Some(constant) => !arguments(&store[state], constant, 0).is_empty(),
+                    None => state != Store::EMPTY,
+                };
+                let ints =
+                    if is_member { store[Store::ANY].ints.clone() } else { IntSet::default() };
+                drafts.push(State { ints, ..State::default() });
+                continue;
+            }
             let mut rules = Vec::new();
             for constructor in &signature[sort].constructors {
                 let symbol = self.vocabulary.constructors[constructor];

@@ -49,8 +49,10 @@ pub use arithmetic::Operator;
 pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
 pub use constraints::{Constraints, Expr, Inclusion, SetId};
 pub use horn::{
-    Atom, Constructor, HornClause, Lemma, Model, Precision, Problem, ProblemBuilder, ProofStep,
-    Relation, Solver, Verdict, decide,
+    Atom, ConstrainedLemma, Constructor, HornClause, Lemma, Model, Precision, Problem,
+    ProblemBuilder, ProofStep, Relation, SelectedClause, Solver, Verdict, decide,
 };
 pub use host::Host;
 pub use normaliser::{Memory, Normaliser, Solution};
+pub use pleach_arithmetic::{Constraint, Formula, Integer, Linear, Valuation};
+pub use pleach_prover::{Datatype, Expression, Invariant, Measure, Signature, Sort};

@@ -1,9 +1,12 @@
 //! Horn clause problems, and the evidence for their verdicts.
 
+mod invariant;
 pub mod tptp;
 
 use pleach_automata::{Pattern, Store, deep};
 use pleach_solver::Problem;
+
+pub use self::invariant::{MeasureId, invariant_lines, used_measures};
 
 /// A problem, with what its file calls each clause.
 #[derive(Clone, Debug, Default)]

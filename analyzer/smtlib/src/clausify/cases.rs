@@ -6,7 +6,10 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Budget, Exhausted, deep};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::graph::{Graph, NodeId, Substitution};
+use super::{
+    graph::{Graph, NodeId, Substitution},
+    theory::Theory,
+};
 use crate::{
     script::Script,
     signature::{ConstructorId, FunctionId, SortId},
@@ -35,6 +38,10 @@ pub(super) enum Goal {
     Truth(TermId, bool),
     /// The term's node must be its value.
     Evaluate(TermId),
+    /// The terms that an arithmetic term has as variables must be evaluated.
+    Operands(TermId),
+    /// The formula's node is the integer for this truth value.
+    Bit(TermId, bool),
     Unify(NodeId, NodeId),
     /// A selector is applied to another constructor, where SMT-LIB leaves its value open.
     Unspecified,
@@ -55,11 +62,23 @@ pub(super) struct Literal {
     pub(super) holds: bool,
 }
 
+/// What a case says of integers.
+#[derive(Clone, Default)]
+pub(super) struct Arithmetic {
+    /// Formulas with their truth values.
+    pub(super) conditions: Vec<(TermId, bool)>,
+    /// Arithmetic terms whose nodes are their values.
+    pub(super) values: IndexSet<TermId, FxBuildHasher>,
+    /// See [`Goal::Bit`].
+    pub(super) bits: Vec<(TermId, bool)>,
+}
+
 /// A conjunction of literals under a substitution, whose negation is a clause.
 #[derive(Clone, Default)]
 pub(super) struct Case {
     pub(super) substitution: Substitution,
     pub(super) literals: Vec<Literal>,
+    pub(super) arithmetic: Arithmetic,
     pub(super) rests_on_unspecified: bool,
     /// Goals with several options wait until all else is known, which may rule out most of them.
     choices: VecDeque<Goal>,
@@ -71,6 +90,7 @@ pub(super) struct Case {
 
 pub(super) struct Tableau<'s> {
     script: &'s Script,
+    pub(super) theory: &'s Theory<'s>,
     pub(super) graph: Graph,
     /// Whether to put a new relation in the place of each choice, instead of multiplying them out.
     names_choices: bool,
@@ -86,9 +106,10 @@ pub(super) struct Tableau<'s> {
 }
 
 impl<'s> Tableau<'s> {
-    pub(super) fn new(script: &'s Script, names_choices: bool) -> Self {
+    pub(super) fn new(theory: &'s Theory<'s>, names_choices: bool) -> Self {
         Self {
-            script,
+            script: theory.script,
+            theory,
             graph: Graph::default(),
             names_choices,
             parts: IndexMap::default(),
@@ -158,6 +179,7 @@ impl<'s> Tableau<'s> {
             budget.spend(1)?;
             match goal {
                 Goal::Unspecified => case.rests_on_unspecified = true,
+                Goal::Bit(formula, truth) => case.arithmetic.bits.push((formula, truth)),
                 Goal::Unify(left, right) => {
                     if !case.substitution.unify(&self.graph, (left, right), budget)? {
                         return Ok(false);
@@ -169,6 +191,21 @@ impl<'s> Tableau<'s> {
                         return Ok(false);
                     }
                     pending.extend(self.consequences(case, term, truth)?.into_iter().rev());
+                }
+                Goal::Operands(term) if self.theory.is_arithmetic(term) => {
+                    let args = self.script.terms[term].args.iter();
+                    pending.extend(args.rev().map(|&arg| Goal::Operands(arg)));
+                }
+                Goal::Operands(term) => {
+                    self.node(term);
+                    pending.push(Goal::Evaluate(term));
+                }
+                Goal::Evaluate(term)
+                    if self.theory.is_numeric(term) && self.theory.is_arithmetic(term) =>
+                {
+                    self.node(term);
+                    case.arithmetic.values.insert(term);
+                    pending.push(Goal::Operands(term));
                 }
                 Goal::Evaluate(term) => match self.script.terms[term].operator {
                     Operator::Variable(_) => {}
@@ -199,6 +236,17 @@ impl<'s> Tableau<'s> {
             {
                 goals.extend(args.iter().map(|&arg| Goal::Truth(arg, truth)));
             }
+            Operator::Equal if truth && self.is_assignment(args[0], args[1]) => {
+                goals.extend(self.equation(args[0], args[1]));
+            }
+            Operator::Test(constructor) if self.theory.is_numeric(args[0]) => {
+                let is_same = constructor == ConstructorId::of_truth(true);
+                goals.push(Goal::Truth(args[0], truth == is_same));
+            }
+            _ if self.is_condition(formula) => {
+                case.arithmetic.conditions.push((formula, truth));
+                goals.push(Goal::Operands(formula));
+            }
             Operator::Forall | Operator::Exists => {
                 if truth != (term.operator == Operator::Exists) {
                     return Err(Failure::Unsupported(
@@ -213,8 +261,7 @@ impl<'s> Tableau<'s> {
                 case.literals.push(Literal { relation, args: self.nodes(args), holds: truth });
             }
             Operator::Variable(_) | Operator::Construct(_) | Operator::Select(..) => {
-                let value = self.graph.truth(truth);
-                goals.extend([Goal::Evaluate(formula), Goal::Unify(self.node(formula), value)]);
+                goals.extend([Goal::Evaluate(formula), self.truth_value(formula, truth)]);
             }
             Operator::Equal if truth && !args.iter().any(|&arg| self.is_compound_formula(arg)) => {
                 goals.extend(self.equation(args[0], args[1]));
@@ -246,7 +293,7 @@ impl<'s> Tableau<'s> {
         let mut options = match choice {
             Goal::Truth(formula, truth) => self.truth_options(case, formula, truth, budget)?,
             Goal::Evaluate(term) => self.value_options(case, term),
-            Goal::Unify(..) | Goal::Unspecified => vec![vec![choice]],
+            _ => vec![vec![choice]],
         };
         if options.iter().any(|goals| goals.iter().all(|goal| case.seen.contains(goal))) {
             return Ok(vec![Vec::new()]);
@@ -292,7 +339,7 @@ impl<'s> Tableau<'s> {
                     }
                 }
             }
-            _ => return Err(Failure::Unsupported("integer arithmetic")),
+            _ => unreachable!("no other formula is put off"),
         }
         Ok(options)
     }
@@ -327,8 +374,7 @@ impl<'s> Tableau<'s> {
             }
             _ => {
                 for truth in [true, false] {
-                    let same = Goal::Unify(value, self.graph.truth(truth));
-                    options.push(vec![same, Goal::Truth(term, truth)]);
+                    options.push(vec![self.truth_value(term, truth), Goal::Truth(term, truth)]);
                 }
             }
         }
@@ -408,7 +454,7 @@ impl<'s> Tableau<'s> {
         match choice {
             Goal::Truth(formula, truth) => self.has_head(formula, truth),
             Goal::Evaluate(term) => self.has_relation(term),
-            Goal::Unify(..) | Goal::Unspecified => false,
+            _ => false,
         }
     }
 
@@ -470,6 +516,35 @@ impl<'s> Tableau<'s> {
         term.sort == SortId::BOOL && !is_value
     }
 
+    /// Whether the formula goes into the constraint as it is.
+    fn is_condition(&self, formula: TermId) -> bool {
+        match self.script.terms[formula].operator {
+            Operator::Variable(_) | Operator::Select(..) => self.theory.is_numeric(formula),
+            _ => self.theory.is_arithmetic(formula),
+        }
+    }
+
+    /// Whether an equation between these gives a numeric variable or field its value.
+    fn is_assignment(&self, left: TermId, right: TermId) -> bool {
+        let is_place = |term: TermId| {
+            matches!(self.script.terms[term].operator, Operator::Variable(_) | Operator::Select(..))
+        };
+        match self.script.terms[left].sort {
+            SortId::INT => is_place(left) || is_place(right),
+            SortId::BOOL => is_place(left) && is_place(right),
+            _ => false,
+        }
+    }
+
+    /// That the formula's node is this truth value.
+    fn truth_value(&mut self, formula: TermId, truth: bool) -> Goal {
+        let node = self.node(formula);
+        if self.theory.is_numeric(formula) {
+            return Goal::Bit(formula, truth);
+        }
+        Goal::Unify(node, self.graph.truth(&self.script.signature, truth))
+    }
+
     fn equation(&mut self, left: TermId, right: TermId) -> [Goal; 3] {
         let same = Goal::Unify(self.node(left), self.node(right));
         [same, Goal::Evaluate(left), Goal::Evaluate(right)]
@@ -493,7 +568,7 @@ impl<'s> Tableau<'s> {
     }
 
     fn node(&mut self, term: TermId) -> NodeId {
-        self.graph.node(&self.script.terms, term)
+        self.graph.node(self.theory, term)
     }
 
     fn nodes(&mut self, terms: &[TermId]) -> Vec<NodeId> {

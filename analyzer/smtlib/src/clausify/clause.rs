@@ -3,20 +3,31 @@
 use indexmap::IndexSet;
 use pleach_automata::{Budget, Pattern, Store, Symbol, deep};
 use pleach_notation::MAX_NESTING;
-use pleach_solver::{Atom, HornClause};
-use rustc_hash::{FxHashMap, FxHashSet};
+use pleach_solver::{Atom, Formula, HornClause};
 
 use super::{
-    cases::{Case, Failure, Relation},
-    graph::{Graph, NodeId, Substitution},
-    vocabulary::Vocabulary,
+    cases::{Case, Failure, Relation, Tableau},
+    constraint::{Translation, translate},
+    graph::NodeId,
+    layout::Layout,
+    vocabulary::{Constrained, Vocabulary},
 };
 use crate::signature::Signature;
 
-/// A shared term with more copies of shared terms than this in it is written once, in an equation.
-const MOST_COPIED: usize = 1_000;
 /// The nodes in all the clauses of a problem. This many take about 200 MB.
 const MOST_NODES: usize = 4_000_000;
+
+/// Why a clause may allow more than its assertion does. It then serves for models but not for proofs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Approximation {
+    /// A selector is applied to another constructor, where SMT-LIB leaves its value open.
+    Selector,
+    /// Two unknowns are multiplied, or a divisor is unknown or 0.
+    Nonlinear,
+}
+
+/// A clause, and why it is approximate if it is.
+pub(super) type Written = (Constrained, Option<Approximation>);
 
 pub(super) struct ClauseWriter<'w> {
     pub(super) store: &'w mut Store,
@@ -25,26 +36,18 @@ pub(super) struct ClauseWriter<'w> {
     pub(super) nodes_written: usize,
 }
 
-/// How the terms of one case are written.
-struct Layout<'g> {
-    graph: &'g Graph,
-    substitution: Substitution,
-    shared: FxHashSet<NodeId>,
-    repetitions: FxHashMap<NodeId, usize>,
-    /// The terms that a variable stands for, in the order in which they are met.
-    abbreviated: IndexSet<NodeId>,
-    variables: IndexSet<NodeId>,
-}
-
 impl ClauseWriter<'_> {
     /// The negation of the case, unless that always holds. `parts` has the relations of the parts.
-    pub(super) fn clause(
+    ///
+    /// Where its arithmetic is not linear, a second clause has some instances that are exact.
+    pub(super) fn clauses(
         &mut self,
         case: Case,
-        graph: &Graph,
+        tableau: &Tableau<'_>,
         parts: &[Symbol],
         budget: &mut Budget,
-    ) -> Result<Option<HornClause>, Failure> {
+    ) -> Result<Vec<Written>, Failure> {
+        let graph = &tableau.graph;
         let roots = case.literals.iter().flat_map(|literal| literal.args.clone()).collect();
         let mut layout = Layout::new(graph, case.substitution, roots);
         let mut heads = IndexSet::new();
@@ -59,16 +62,13 @@ impl ClauseWriter<'_> {
             };
             let args = self.patterns(&literal.args, &mut layout, 0, budget)?;
             if matches!(literal.relation, Relation::Disequality(_)) && args[0] == args[1] {
-                return Ok(None);
+                return Ok(Vec::new());
             }
             let side = if literal.holds { &mut body } else { &mut heads };
             side.insert(Atom { relation, args });
         }
         if heads.iter().any(|head| body.contains(head)) {
-            return Ok(None);
-        }
-        if heads.len() > 1 {
-            return Err(Failure::Unsupported("a non-Horn assertion (this one has several heads)"));
+            return Ok(Vec::new());
         }
         let mut next = 0;
         while let Some(&node) = layout.abbreviated.get_index(next) {
@@ -77,11 +77,34 @@ impl ClauseWriter<'_> {
             let relation = self.vocabulary.equality(self.store, self.signature, sort);
             let symbol = self.vocabulary.constructor(self.store, self.signature, root);
             let fields = self.patterns(graph.args(node), &mut layout, 0, budget)?;
-            let args = vec![layout.variable(node), Pattern::Apply(symbol, fields)];
+            let args =
+                vec![Pattern::Variable(layout.variable(node)), Pattern::Apply(symbol, fields)];
             body.insert(Atom { relation, args });
             next += 1;
         }
-        Ok(Some(HornClause { head: heads.pop(), body: Vec::from_iter(body) }))
+        let Translation { constraint, exactness } =
+            translate(tableau.theory, &case.arithmetic, &mut layout, budget)?;
+        if constraint.is_false() {
+            return Ok(Vec::new());
+        }
+        if heads.len() > 1 {
+            return Err(Failure::Unsupported("a non-Horn assertion (this one has several heads)"));
+        }
+        self.nodes_written += constraint.variables().count();
+        if self.nodes_written > MOST_NODES {
+            return Err(Failure::TooLarge);
+        }
+        let clause = HornClause { head: heads.pop(), body: Vec::from_iter(body) };
+        if case.rests_on_unspecified {
+            return Ok(vec![((clause, constraint), Some(Approximation::Selector))]);
+        }
+        let Some(exactness) = exactness else { return Ok(vec![((clause, constraint), None)]) };
+        let exact = Formula::all([constraint.clone(), exactness]);
+        let mut clauses = vec![((clause.clone(), constraint), Some(Approximation::Nonlinear))];
+        if !exact.is_false() {
+            clauses.push(((clause, exact), None));
+        }
+        Ok(clauses)
     }
 
     fn patterns(
@@ -104,10 +127,10 @@ impl ClauseWriter<'_> {
         for &node in nodes {
             let node = layout.substitution.find(node);
             patterns.push(match graph.root(node) {
-                None => layout.variable(node),
+                None => Pattern::Variable(layout.variable(node)),
                 Some(_) if layout.is_abbreviated(node) => {
                     layout.abbreviated.insert(node);
-                    layout.variable(node)
+                    Pattern::Variable(layout.variable(node))
                 }
                 Some(root) => {
                     let symbol = self.vocabulary.constructor(self.store, self.signature, root);
@@ -117,54 +140,5 @@ impl ClauseWriter<'_> {
             });
         }
         Ok(patterns)
-    }
-}
-
-impl<'g> Layout<'g> {
-    fn new(graph: &'g Graph, mut substitution: Substitution, mut pending: Vec<NodeId>) -> Self {
-        let mut visited = FxHashSet::default();
-        let mut shared = FxHashSet::default();
-        while let Some(node) = pending.pop() {
-            let node = substitution.find(node);
-            if visited.insert(node) {
-                pending.extend(graph.args(node));
-            } else {
-                shared.insert(node);
-            }
-        }
-        Self {
-            graph,
-            substitution,
-            shared,
-            repetitions: FxHashMap::default(),
-            abbreviated: IndexSet::new(),
-            variables: IndexSet::new(),
-        }
-    }
-
-    /// A long chain such as a numeral costs no more when it is copied, and is easier on the solver,
-    /// so only a term that repeats a part of itself is abbreviated.
-    fn is_abbreviated(&mut self, node: NodeId) -> bool {
-        self.shared.contains(&node) && self.repetition(node) > MOST_COPIED
-    }
-
-    /// How many times shared terms are written within this one.
-    fn repetition(&mut self, node: NodeId) -> usize {
-        if let Some(&known) = self.repetitions.get(&node) {
-            return known;
-        }
-        let mut size = 0_usize;
-        for &arg in self.graph.args(node) {
-            let arg = self.substitution.find(arg);
-            let within = deep(|| if self.is_abbreviated(arg) { 0 } else { self.repetition(arg) });
-            let is_repeated = self.shared.contains(&arg) && !self.graph.args(arg).is_empty();
-            size = size.saturating_add(within + usize::from(is_repeated));
-        }
-        self.repetitions.insert(node, size);
-        size
-    }
-
-    fn variable(&mut self, node: NodeId) -> Pattern {
-        Pattern::Variable(self.variables.insert_full(node).0)
     }
 }

@@ -3,9 +3,10 @@
 use pleach_automata::{Budget, Exhausted, deep};
 use rustc_hash::FxHashMap;
 
+use super::theory::Theory;
 use crate::{
-    signature::{ConstructorId, Signature},
-    term::{Operator, TermId, Terms},
+    signature::{ConstructorId, Signature, SortId},
+    term::{Operator, TermId},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +16,7 @@ pub(super) struct NodeId(usize);
 struct Node {
     root: Option<ConstructorId>,
     args: Vec<NodeId>,
+    sort: SortId,
 }
 
 /// It only grows. What is known of its unknowns is in a [`Substitution`].
@@ -26,21 +28,27 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    /// Whatever is not built by a constructor, such as an `ite`, is an unknown.
-    pub(super) fn node(&mut self, terms: &Terms, term: TermId) -> NodeId {
+    /// Whatever is not built by a constructor, such as an `ite` or a sum, is an unknown.
+    pub(super) fn node(&mut self, theory: &Theory<'_>, term: TermId) -> NodeId {
         if let Some(&known) = self.of_term.get(&term) {
             return known;
         }
+        let terms = &theory.script.terms;
+        let sort = terms[term].sort;
         let node = match terms[term].operator {
-            Operator::Construct(constructor) => {
-                let args = terms[term].args.iter().map(|&arg| deep(|| self.node(terms, arg)));
+            Operator::Construct(constructor) if !theory.is_numeric(term) => {
+                let args = terms[term].args.iter().map(|&arg| deep(|| self.node(theory, arg)));
                 let args = args.collect();
-                self.add(Some(constructor), args)
+                self.add(Some(constructor), args, sort)
             }
-            _ => self.add(None, Vec::new()),
+            _ => self.add(None, Vec::new(), sort),
         };
         self.of_term.insert(term, node);
         node
+    }
+
+    pub(super) fn known_node(&self, term: TermId) -> NodeId {
+        self.of_term[&term]
     }
 
     /// The constructor over unknowns, which stand for the fields of the subject.
@@ -50,11 +58,11 @@ impl Graph {
         subject: NodeId,
         constructor: ConstructorId,
     ) -> NodeId {
-        self.applied(Some(subject), constructor, signature[constructor].fields.len())
+        self.applied(signature, Some(subject), constructor)
     }
 
-    pub(super) fn truth(&mut self, truth: bool) -> NodeId {
-        self.applied(None, ConstructorId::of_truth(truth), 0)
+    pub(super) fn truth(&mut self, signature: &Signature, truth: bool) -> NodeId {
+        self.applied(signature, None, ConstructorId::of_truth(truth))
     }
 
     pub(super) fn root(&self, node: NodeId) -> Option<ConstructorId> {
@@ -65,18 +73,28 @@ impl Graph {
         &self.nodes[node.0].args
     }
 
-    fn applied(&mut self, subject: Option<NodeId>, root: ConstructorId, arity: usize) -> NodeId {
+    pub(super) fn sort(&self, node: NodeId) -> SortId {
+        self.nodes[node.0].sort
+    }
+
+    fn applied(
+        &mut self,
+        signature: &Signature,
+        subject: Option<NodeId>,
+        root: ConstructorId,
+    ) -> NodeId {
         if let Some(&known) = self.shapes.get(&(subject, root)) {
             return known;
         }
-        let args = (0..arity).map(|_| self.add(None, Vec::new())).collect();
-        let node = self.add(Some(root), args);
+        let args =
+            signature.field_sorts(root).map(|sort| self.add(None, Vec::new(), sort)).collect();
+        let node = self.add(Some(root), args, signature[root].sort);
         self.shapes.insert((subject, root), node);
         node
     }
 
-    fn add(&mut self, root: Option<ConstructorId>, args: Vec<NodeId>) -> NodeId {
-        self.nodes.push(Node { root, args });
+    fn add(&mut self, root: Option<ConstructorId>, args: Vec<NodeId>, sort: SortId) -> NodeId {
+        self.nodes.push(Node { root, args, sort });
         NodeId(self.nodes.len() - 1)
     }
 }

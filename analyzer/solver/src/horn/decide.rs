@@ -1,13 +1,22 @@
-//! Whether a goal can be derived. One thread looks for a proof and another for a model. Only one
-//! of them can succeed, so the answer does not depend on their speed.
+//! Whether a goal can be derived. One thread looks for a proof and another for a model, so the
+//! answer does not depend on their speed. The proof may, as the search for an invariant can come
+//! upon one too.
 
 use pleach_automata::{Budget, Exhausted, Store, race};
+use pleach_prover::{Proof, refute::Refuter};
 
-use super::{Problem, Verdict, check, refute::Refuter, satisfy};
+use super::{
+    Problem, Verdict,
+    check::{is_verified, is_well_sorted},
+    satisfy,
+    task::{proof_steps, task},
+};
 
 /// Looks for a ground proof of a goal, and for a regular model in which none holds. Each search has
 /// the whole budget. Given enough, a proof is found if there is one, and a model if the clauses are
-/// in H1 or have a finite one.
+/// in H1 or have a finite one. With a [signature](Problem::signature), a model may also be an
+/// [invariant](Verdict::Invariant) over integers and measures. A problem that does not keep to its
+/// signature, or has constraints without one, gets [`Verdict::Unknown`].
 ///
 /// The problem is undecidable, so give the budget a limit: [`Budget::timeout`] for a duration,
 /// [`Budget::until`] for a deadline, or [`Budget::steps`] for the same answer on every machine.
@@ -36,19 +45,38 @@ use super::{Problem, Verdict, check, refute::Refuter, satisfy};
 /// assert!(matches!(verdict, Verdict::Unknown(Some(Exhausted::Time))));
 /// ```
 pub fn decide(store: &mut Store, problem: &Problem, budget: &Budget) -> Verdict {
-    let refuter = Refuter::new(store, problem);
-    let refute = |budget: &mut Budget| match refuter.run(budget) {
-        Ok(Some(steps)) if check::is_proof(&problem.clauses, &steps) => {
-            Ok(Some(Verdict::Derivable(steps)))
-        }
-        Ok(_) => Ok(None),
+    if !is_well_sorted(problem) {
+        return Verdict::Unknown(None);
+    }
+    let task = task(store, problem);
+    let refute = |budget: &mut Budget| match Refuter::new(&task).run(budget) {
+        Ok(proof) => Ok(proof.map(Found::Proof)),
         // There is no model to wait for.
-        Err(Exhausted::Size) => Ok(Some(Verdict::Unknown(Some(Exhausted::Size)))),
+        Err(Exhausted::Size) => Ok(Some(Found::Verdict(Verdict::Unknown(Some(Exhausted::Size))))),
         Err(exhausted) => Err(exhausted),
     };
-    match race(budget, refute, |budget| satisfy::search(store, problem, budget)) {
-        Ok(Some(verdict)) => verdict,
+    let satisfy = |budget: &mut Budget| {
+        Ok(satisfy::search(store, problem, &task, budget)?.map(Found::Verdict))
+    };
+    match race(budget, refute, satisfy) {
+        Ok(Some(Found::Verdict(verdict))) => verdict,
+        Ok(Some(Found::Proof(proof))) => {
+            let verdict = Verdict::Derivable(proof_steps(store, proof));
+            match is_verified(store, problem, &verdict, &mut budget.clone()) {
+                Ok(true) => verdict,
+                outcome => {
+                    debug_assert!(outcome.is_err(), "wrong evidence: {verdict:?}");
+                    Verdict::Unknown(outcome.err())
+                }
+            }
+        }
         Ok(None) => Verdict::Unknown(None),
         Err(exhausted) => Verdict::Unknown(Some(exhausted)),
     }
+}
+
+enum Found {
+    Verdict(Verdict),
+    /// It is not checked yet, as its integers need the store.
+    Proof(Proof),
 }

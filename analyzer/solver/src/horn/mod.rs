@@ -7,16 +7,16 @@ mod builder;
 mod check;
 mod constraints;
 mod decide;
-mod descent;
 mod finite;
 mod jobs;
 mod model;
 mod precision;
 mod problem;
-mod refute;
-mod resolution;
 mod satisfy;
 mod solver;
+mod task;
+#[cfg(test)]
+mod tests;
 
 use pleach_automata::{Pattern, Symbol};
 
@@ -25,7 +25,7 @@ pub use self::{
     decide::decide,
     model::Model,
     precision::Precision,
-    problem::{Lemma, Problem, ProofStep, Verdict},
+    problem::{ConstrainedLemma, Lemma, Problem, ProofStep, SelectedClause, Verdict},
     solver::Solver,
 };
 

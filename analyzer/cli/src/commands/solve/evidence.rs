@@ -2,15 +2,7 @@
 
 use pleach_automata::{Exhausted, Store, Symbol};
 use pleach_formats::horn::term_text;
-use pleach_solver::{Atom, Verdict};
-
-pub(super) fn is_derivable(verdict: &Verdict) -> Option<bool> {
-    match verdict {
-        Verdict::Derivable(_) => Some(true),
-        Verdict::Satisfiable(_) | Verdict::Underivable(_) => Some(false),
-        _ => None,
-    }
-}
+use pleach_solver::{Atom, Formula, Lemma, SelectedClause, Verdict};
 
 /// `name/arity`
 pub(super) fn label(store: &Store, relation: Symbol) -> String {
@@ -40,21 +32,53 @@ pub(super) fn lines(
             vec!["Every clause holds in a regular model, and no goal does.".into()]
         }
         Verdict::Underivable(lemmas) => {
-            let heading = "None of these ever holds, as unfolding its starred atom leads back to one of them:";
-            let lines = (1..).zip(lemmas).map(|(number, lemma)| {
-                let star = |at| if at == lemma.selected { "*" } else { "" };
-                let atoms = lemma
-                    .atoms
-                    .iter()
-                    .enumerate()
-                    .map(|(at, atom)| format!("{}{}", star(at), text(atom)));
-                format!("{number}. {}", atoms.collect::<Vec<_>>().join(", "))
-            });
-            [heading.into()].into_iter().chain(lines).collect()
+            descent_lines(lemmas.iter().map(|lemma| (lemma, const { &Formula::TRUE })), &text)
+        }
+        Verdict::Descent(lemmas) => {
+            descent_lines(lemmas.iter().map(|it| (&it.lemma, &it.constraint)), &text)
+        }
+        Verdict::Saturated(members) => saturation_lines(members, &text),
+        Verdict::Invariant(_) => {
+            vec!["Every clause holds in this invariant, and no goal does:".into()]
         }
         Verdict::Unknown(exhausted) => vec![reason_unknown(*exhausted)],
         _ => Vec::new(),
     }
+}
+
+fn descent_lines<'a>(
+    lemmas: impl Iterator<Item = (&'a Lemma, &'a Formula)>,
+    text: &dyn Fn(&Atom) -> String,
+) -> Vec<String> {
+    let heading =
+        "None of these ever holds, as unfolding its starred atom leads back to one of them:";
+    let mut lines = vec![heading.to_string()];
+    for (number, (lemma, constraint)) in (1..).zip(lemmas) {
+        let mut parts = starred(&lemma.atoms, Some(lemma.selected), text);
+        parts.extend(constraint.conjuncts().iter().map(|it| it.text(&|at| format!("X{at}"))));
+        lines.push(format!("{number}. {}", parts.join(", ")));
+    }
+    lines
+}
+
+fn saturation_lines(members: &[SelectedClause], text: &dyn Fn(&Atom) -> String) -> Vec<String> {
+    let heading = "No goal follows, as resolving a starred atom with a clause that has no star leads back to one of these:";
+    let mut lines = vec![heading.to_string()];
+    for (number, SelectedClause { clause, selected, .. }) in (1..).zip(members) {
+        let head = clause.head.as_ref().map_or("false".into(), text);
+        let body = starred(&clause.body, *selected, text).join(", ");
+        let arrow = if body.is_empty() { "" } else { " <- " };
+        lines.push(format!("{number}. {head}{arrow}{body}"));
+    }
+    lines
+}
+
+fn starred(atoms: &[Atom], selected: Option<usize>, text: &dyn Fn(&Atom) -> String) -> Vec<String> {
+    let mut texts = Vec::from_iter(atoms.iter().map(text));
+    if let Some(position) = selected {
+        texts[position].insert(0, '*');
+    }
+    texts
 }
 
 fn reason_unknown(exhausted: Option<Exhausted>) -> String {

@@ -1,6 +1,7 @@
 //! `pleach solve`, with a module for each kind of input.
 
 mod evidence;
+mod goal;
 mod horn;
 mod prolog;
 mod sets;

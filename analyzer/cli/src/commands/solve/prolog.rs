@@ -79,7 +79,7 @@ fn show_goal(input: &Input, found: GoalAnswer, store: &Store, answer: &mut Answe
             Vec::from_iter(places).join(", ")
         ));
     }
-    answer.reply(evidence::is_derivable(&verdict))
+    answer.reply(verdict.is_derivable())
 }
 
 fn unsolved_note(exhausted: Option<Exhausted>) -> String {

@@ -8,13 +8,10 @@ use std::time::{Duration, Instant};
 use pleach_automata::{Budget, Exhausted, Store};
 use pleach_notation::ReadError;
 use pleach_smtlib as smtlib;
-use pleach_smtlib::{Check, Clauses, Command, FunctionId, Script};
+use pleach_smtlib::{Approximation, Check, Clauses, Command, FunctionId, Script};
 use pleach_solver::{Verdict, decide};
 
-use super::{
-    Answer, Solve, evidence,
-    horn::{Signature, outcome},
-};
+use super::{Answer, Solve, evidence, horn::outcome};
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result, complain},
@@ -27,6 +24,7 @@ const MODEL_SEARCH: Duration = Duration::from_secs(2);
 const GRACE: Duration = Duration::from_millis(500);
 
 const UNSPECIFIED: &str = "The answer may depend on the value of a selector on another constructor, which SMT-LIB leaves open.";
+const NONLINEAR: &str = "The answer may depend on a product of unknowns, or on a divisor that is unknown or 0. Those are over-approximated.";
 
 /// A check that the solver has been run on.
 struct Decision {
@@ -81,9 +79,7 @@ impl Solve {
             }
         }
         let outcome = match &self.goal {
-            Some(goal) => {
-                self.horn_goal(goal, clauses.named, Signature::Declared, &budget, store, answer)?
-            }
+            Some(goal) => self.horn_goal(goal, clauses.named, &budget, store, answer)?,
             None => session.report(check, &clauses, &budget, store, answer)?,
         };
         Ok(outcome.and(session.outcome))
@@ -138,9 +134,13 @@ impl Session<'_> {
         answer: &mut Answer,
     ) -> Result<Verdict> {
         let verdict = self.solve.horn_verdict(&clauses.named, budget, store, answer)?;
-        let is_unknown = evidence::is_derivable(&verdict).is_none();
-        if is_unknown && !clauses.named.problem.approximate.is_empty() {
-            answer.evidence.push(UNSPECIFIED.into());
+        if verdict.is_derivable().is_none() {
+            for approximation in &clauses.approximations {
+                answer.evidence.push(match approximation {
+                    Approximation::Selector => UNSPECIFIED.into(),
+                    Approximation::Nonlinear => NONLINEAR.into(),
+                });
+            }
         }
         Ok(verdict)
     }
@@ -202,7 +202,7 @@ impl Session<'_> {
         let mut found = Answer::default();
         let verdict = self.verdict(&clauses, &budget, &mut store, &mut found)?;
         let word = word(check, &verdict);
-        if evidence::is_derivable(&verdict).is_some() {
+        if verdict.is_derivable().is_some() {
             self.decision = Some(Decision { store, clauses, verdict, evidence: found.evidence });
         } else {
             let reason = found.evidence.join(" ");
@@ -227,22 +227,32 @@ impl Session<'_> {
                     smtlib::model_text(signature, functions, clauses, &sets, store, &mut budget)
                 })
                 .unwrap_or_else(|exhausted| error(&unwritten(exhausted))),
+            Verdict::Invariant(invariant) => {
+                smtlib::invariant_text(signature, functions, clauses, invariant, &mut budget)
+                    .unwrap_or_else(|exhausted| error(&unwritten(exhausted)))
+            }
             Verdict::Derivable(_) => error("there is no model, as a goal can be derived"),
             _ => error(
-                "there is no model to print: infinite descent shows that no goal can be derived, but no regular model was found",
+                "there is no model to print: infinite descent or saturation shows that no goal can be derived, but no model was found",
             ),
         }
     }
 
-    /// Descent gives no model, so this looks for a regular one, for a part of the time.
+    /// Descent and saturation give no model, so this looks for one, for a part of the time.
     fn replace_descent(&mut self) {
         let Some(Decision { store, clauses, verdict, .. }) = &mut self.decision else { return };
         let problem = &mut clauses.named.problem;
-        if matches!(verdict, Verdict::Underivable(_)) && !problem.needs_model {
+        let lacks_model = matches!(
+            verdict,
+            Verdict::Underivable(_) | Verdict::Descent(_) | Verdict::Saturated(_)
+        );
+        if lacks_model && !problem.needs_model {
             problem.needs_model = true;
             let deadline = self.deadline.map_or_else(|| Instant::now() + MODEL_SEARCH, halfway_to);
             let budget = self.solve.timeout.search_budget().until(Some(deadline));
-            if let model @ Verdict::Satisfiable(_) = decide(store, problem, &budget) {
+            if let model @ (Verdict::Satisfiable(_) | Verdict::Invariant(_)) =
+                decide(store, problem, &budget)
+            {
                 *verdict = model;
             }
         }
@@ -280,7 +290,7 @@ fn refuse(input: &Input, error: &ReadError, answer: &mut Answer) -> Error {
 }
 
 fn word(check: &Check, verdict: &Verdict) -> &'static str {
-    match evidence::is_derivable(verdict) {
+    match verdict.is_derivable() {
         Some(is_derivable) if is_derivable == check.is_query => "sat",
         Some(_) => "unsat",
         None => "unknown",

@@ -23,7 +23,7 @@ use self::{
     datalog::{Database, Instance},
     flat::{FlatClause, Row, Table, Tables, Tuple},
 };
-use super::{HornClause, Model, refute::spare_constant};
+use super::{HornClause, Model, task::spare_constant};
 
 /// The SAT problem may have this many variables for the entries of tables.
 const MOST_ENTRIES: usize = 200_000;

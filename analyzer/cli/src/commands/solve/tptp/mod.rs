@@ -10,10 +10,7 @@ use pleach_formats::horn::tptp::{Fault, Theory};
 use pleach_solver::Verdict;
 
 use self::includes::{Library, Refusal};
-use super::{
-    Answer, Solve, evidence,
-    horn::{Signature, outcome},
-};
+use super::{Answer, Solve, evidence, horn::outcome};
 use crate::{
     input::Input,
     outcome::{Error, Result},
@@ -39,14 +36,14 @@ impl Solve {
                 error
             })?;
         if let Some(goal) = &self.goal {
-            return self.horn_goal(goal, theory.named, Signature::Open, &budget, store, answer);
+            return self.horn_goal(goal, theory.named, &budget, store, answer);
         }
         let clauses = &theory.named.problem.clauses;
         if !theory.has_conjecture && clauses.iter().all(|clause| clause.head.is_some()) {
             self.nothing_checked("has no conjecture and no negative clause");
         }
         let verdict = self.horn_verdict(&theory.named, &budget, store, answer)?;
-        let status = match (evidence::is_derivable(&verdict), theory.has_conjecture) {
+        let status = match (verdict.is_derivable(), theory.has_conjecture) {
             (Some(true), true) => "Theorem",
             (Some(true), false) => "Unsatisfiable",
             (Some(false), true) => "CounterSatisfiable",
