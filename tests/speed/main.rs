@@ -49,6 +49,11 @@ fn main() {
     {
         return automata::compare(Some(path.as_ref()));
     }
+    if let [folder, path] = &args[..]
+        && folder == "folder"
+    {
+        return solving::folder(path.as_ref());
+    }
     if let Some(unknown) = args.iter().find(|&arg| TABLES.iter().all(|table| table.0 != arg)) {
         eprintln!("there is no table `{unknown}`; choose from {:?}", TABLES.map(|table| table.0));
         std::process::exit(2);

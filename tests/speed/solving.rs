@@ -1,46 +1,81 @@
 //! `pleach solve` on public problems beside other solvers, and on SWI-Prolog's library.
 
-use std::{process::Command, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+    time::Duration,
+};
 
 use crate::{
     measure::{heading, ms, once, pleach, row},
     public_data,
 };
 
-/// A folder of problems, its peer, and the peer's options for the same three seconds.
-const SUITES: [(&str, &str, &[&str]); 2] =
-    [("tptp", "eprover", &["--auto", "--silent", "--cpu-limit=3"]), ("chc", "z3", &["-T:3"])];
+/// A peer, and its options for the same three seconds.
+type Peer = (&'static str, &'static [&'static str]);
+
+const E: Peer = ("eprover", &["--auto", "--silent", "--cpu-limit=3"]);
+const Z3: Peer = ("z3", &["-T:3"]);
 
 /// Debian's swi-prolog-nox, and the packages that it is made of.
 const PACKAGES: [&str; 3] = ["swi-prolog-nox", "swi-prolog-core", "swi-prolog-core-packages"];
 
+const COLUMNS: [&str; 6] = ["problems", "count", "Pleach", "wrong", "peer", "solved by the peer"];
+
+/// What Pleach and its peer made of one problem.
+struct Attempt {
+    expected: Option<String>,
+    ours: Option<String>,
+    /// `None` if the peer is not installed.
+    theirs: Option<Option<String>>,
+}
+
 pub(crate) fn horn() {
-    heading(&["problems", "count", "Pleach", "wrong", "peer", "solved by the peer"]);
-    for (suite, peer, options) in SUITES {
-        let (folder, rows) =
-            (public_data::path(suite), public_data::rows(&format!("{suite}/expected.tsv")));
-        let results = rows.iter().map(|cells| {
-            let run = |command: &mut Command| {
-                let run = once(command.arg(folder.join(&cells[0])).env("TPTP", &folder)).ok()?;
-                Some(verdict(&run.output).map(|word| word == cells[1]))
-            };
-            let ours = run(pleach().args(["solve", "--timeout", "3"])).expect("pleach starts");
-            (cells[2] == "true", ours, run(Command::new(peer).args(options)))
-        });
-        let all: Vec<_> = results.collect();
-        let in_h1: Vec<_> = all.iter().copied().filter(|it| it.0).collect();
-        for (name, results) in [(suite.into(), all), (format!("{suite}, in H1"), in_h1)] {
-            if results.is_empty() {
-                continue;
-            }
-            let ours =
-                |is_right| results.iter().filter(|it| it.1 == Some(is_right)).count().to_string();
-            let theirs: Option<usize> =
-                results.iter().map(|it| Some(usize::from(it.2? == Some(true)))).sum();
-            let theirs = theirs.map_or("not installed".into(), |it| it.to_string());
-            row(&[name, results.len().to_string(), ours(true), ours(false), peer.into(), theirs]);
-        }
+    heading(&COLUMNS);
+    for (suite, peer, column) in [("tptp", E, 1), ("chc", Z3, 1), ("chc-integers", Z3, 2)] {
+        let rows = public_data::rows(&format!("{suite}/expected.tsv"));
+        let attempt = |cells: &Vec<String>| {
+            attempt(&public_data::path(suite).join(&cells[0]), Some(cells[column].clone()), peer)
+        };
+        summarise(suite, &Vec::from_iter(rows.iter().map(attempt)), peer);
     }
+}
+
+/// For a folder of SMT-LIB files without known answers. A verdict is wrong if Z3 gives the other.
+pub(crate) fn folder(folder: &Path) {
+    let entries = std::fs::read_dir(folder).expect("the folder can be read");
+    let mut files: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "smt2"));
+    heading(&COLUMNS);
+    let attempts = Vec::from_iter(files.iter().map(|file| attempt(file, None, Z3)));
+    summarise(&folder.file_name().unwrap_or_default().to_string_lossy(), &attempts, Z3);
+}
+
+fn attempt(file: &Path, expected: Option<String>, (peer, options): Peer) -> Attempt {
+    let run = |command: &mut Command| {
+        let run = once(command.arg(file).env("TPTP", file.parent()?)).ok()?;
+        Some(verdict(&run.output).map(String::from))
+    };
+    let ours = run(pleach().args(["solve", "--timeout", "3"])).expect("pleach starts");
+    let theirs = run(Command::new(peer).args(options));
+    Attempt { expected: expected.or(theirs.clone().flatten()), ours, theirs }
+}
+
+fn summarise(name: &str, attempts: &[Attempt], (peer, _): Peer) {
+    let mut right = 0;
+    let mut wrong = 0;
+    let mut by_peer = Some(0);
+    for Attempt { expected, ours, theirs } in attempts {
+        let is_right = |verdict: &Option<String>| {
+            verdict.is_some() && (expected.is_none() || verdict == expected)
+        };
+        right += usize::from(is_right(ours));
+        wrong += usize::from(ours.is_some() && !is_right(ours));
+        by_peer = by_peer.zip(theirs.as_ref()).map(|(sum, it)| sum + usize::from(is_right(it)));
+    }
+    let [count, right, wrong] = [attempts.len(), right, wrong].map(|number| number.to_string());
+    let by_peer = by_peer.map_or("not installed".into(), |count| count.to_string());
+    row(&[name.into(), count, right, wrong, peer.into(), by_peer]);
 }
 
 fn verdict(output: &str) -> Option<&str> {
