@@ -7,10 +7,14 @@
 //! - Control starts at address 0 and never runs off the end. Only loops jump backwards.
 
 mod compiler;
+mod slice;
 
 use std::fmt;
 
-use crate::ir::{Arithmetic, Comparison, Failure, Function, Local, Name, SetId, Site, StmtId};
+pub use self::slice::Slice;
+use crate::ir::{
+    Arithmetic, Comparison, ExprId, Failure, Function, Local, Name, SetId, Site, StmtId,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Code {
@@ -22,7 +26,12 @@ pub struct Code {
 
 impl Code {
     pub fn compile(function: &Function) -> Self {
-        compiler::compile(function)
+        compiler::compile(function, None)
+    }
+
+    /// The first registers are then the slice's locals.
+    pub fn compile_slice(function: &Function, slice: &Slice) -> Self {
+        compiler::compile(function, Some(slice))
     }
 }
 
@@ -107,6 +116,8 @@ pub enum Instruction {
         target: Register,
         operand: Register,
         set: SetId,
+        /// What the operand holds the value of.
+        tested: ExprId,
     },
     Choice {
         target: Register,
@@ -158,4 +169,22 @@ pub enum Instruction {
         value: Register,
         site: Site,
     },
+}
+
+impl Instruction {
+    /// Where it fails, if it can.
+    pub fn site(&self) -> Option<Site> {
+        match *self {
+            Self::Require { site, .. }
+            | Self::Project { site, .. }
+            | Self::Negate { site, .. }
+            | Self::Arithmetic { site, .. }
+            | Self::Compare { site, .. }
+            | Self::Call { site, .. }
+            | Self::Branch { site, .. }
+            | Self::Fail { site, .. }
+            | Self::Return { site, .. } => Some(site),
+            _ => None,
+        }
+    }
 }

@@ -33,6 +33,27 @@ fn acceptance_programs_are_proved_or_refuted() {
     }
 }
 
+#[test]
+#[ignore = "needs ../shared"]
+fn realistic_programs_have_their_faults_found_and_most_are_proved() {
+    for (folder, fewest_proved) in [("facts", 13), ("numbers", 26), ("apps", 4)] {
+        let mut proved = 0;
+        for path in files(&public_data::shared("programs").join(folder), "imp") {
+            let output = pleach(&["check", path.to_str().unwrap(), "--format", "json"]);
+            let marked = marks(&path, &fs::read_to_string(&path).unwrap());
+            let errors = Vec::from_iter(
+                output.diagnostics().into_iter().filter(|it| it["severity"] == "error"),
+            );
+            assert_eq!(errors.is_empty(), marked.is_empty(), "{}", path.display());
+            errors.iter().for_each(|error| replays(&path, error));
+            let reported = output.marks();
+            assert!(marked.iter().all(|mark| reported.contains(mark)), "{}", path.display());
+            proved += usize::from(reported.iter().all(|mark| mark.kind != "fails"));
+        }
+        assert!(proved >= fewest_proved, "{folder}: {proved} are proved");
+    }
+}
+
 /// A row gives a file, a command, and the results that are right: `exit N`, or how the output starts.
 #[test]
 #[ignore = "needs ../shared"]
@@ -68,21 +89,19 @@ fn all_are_decided(folder: &Path) {
             output.diagnostics().iter().filter(|it| FAILURES.iter().any(|&code| it["code"] == code))
         {
             assert_eq!(failure["severity"], "error", "{failure:#}");
-            let mut args = vec!["run", name];
-            args.extend(
-                failure["run"]["entry"].as_str().into_iter().flat_map(|entry| ["--entry", entry]),
-            );
-            args.extend(
-                failure["run"]["inputs"]
-                    .as_array()
-                    .unwrap()
-                    .iter()
-                    .flat_map(|it| ["--input", it.as_str().unwrap()]),
-            );
-            let place = format!("{name}:{}:{}", failure["line"], failure["column"]);
-            pleach(&args).exits(1).complains(failure["code"].as_str().unwrap()).complains(&place);
+            replays(&path, failure);
         }
     }
+}
+
+fn replays(path: &Path, failure: &serde_json::Value) {
+    let name = path.to_str().unwrap();
+    let mut args = vec!["run", name];
+    args.extend(failure["run"]["entry"].as_str().into_iter().flat_map(|entry| ["--entry", entry]));
+    let inputs = failure["run"]["inputs"].as_array().unwrap();
+    args.extend(inputs.iter().flat_map(|it| ["--input", it.as_str().unwrap()]));
+    let place = format!("{name}:{}:{}", failure["line"], failure["column"]);
+    pleach(&args).exits(1).complains(failure["code"].as_str().unwrap()).complains(&place);
 }
 
 fn reported_and_marked(path: &Path) -> (Vec<Mark>, Vec<Mark>) {

@@ -3,6 +3,7 @@
 mod analyze;
 mod automata;
 mod check;
+mod coarsening;
 mod contracts;
 mod corpus;
 mod entries;

@@ -6,7 +6,7 @@ use crate::harness::{Project, piped, pleach};
 
 const SAFE: &str = "print head([a])";
 const FAULTY: &str = "print head(input(list(a)))";
-const UNDECIDED: &str = "examples/undecided/bisect.imp";
+const UNDECIDED: &str = "examples/undecided/square.imp";
 
 #[test]
 fn the_summary_counts_checks() {
@@ -35,10 +35,64 @@ fn an_error_names_its_run() {
 #[test]
 fn an_undecided_check_says_why_and_what_to_try() {
     let output = pleach(&["check", UNDECIDED]);
-    output.exits(0).mentions("warning[assertion-failed]").mentions("undecided: no proof was found");
-    output.mentions("`--budget 10`").mentions("0 failing, 1 undecided\n");
+    output.exits(0).mentions("warning[assertion-failed]").mentions("0 failing, 1 undecided\n");
+    output.mentions("undecided: ").mentions("that `Sum == N * N` holds");
     let denied = pleach(&["check", UNDECIDED, "--deny-warnings", "--format", "json"]);
     assert!(denied.exits(1).diagnostics()[0]["run"].is_null());
+}
+
+#[test]
+fn an_undecided_check_in_a_helper_points_at_the_doubtful_call() {
+    let program = "fn positive(X) do assert X > 0 end
+        A := input(1..) B := input(1..) C := input(1..)
+        positive(A + 1)
+        D := A * A * A + B * B * B - C * C * C
+        positive(D * D)";
+    let output = piped("check", program, &[]);
+    output.exits(0).mentions("positive(D * D)").mentions("it is not proved for this call");
+    assert!(!output.stdout.contains("positive(A + 1)"), "{}", output.stdout);
+}
+
+#[test]
+fn a_declared_result_does_not_hide_the_body() {
+    let program = "fn next(N: int) -> int do return N + 1 end X := input(int) assert next(X) > X";
+    piped("check", program, &[]).exits(0).mentions("0 failing, 0 undecided");
+}
+
+#[test]
+fn a_proved_check_is_explained_in_the_words_of_the_program() {
+    let program = "L := input(list(a)) N := 0 Rest := L
+        while Rest != [] do N := N + 1 Rest := tail(Rest) end
+        while N > 0 do N := N - 1
+          L := tail(L) end";
+    let output = piped("explain", program, &["--at", "4"]);
+    output.exits(0).mentions("proved: `L` has a first element").mentions("length(L)");
+    piped("explain", FAULTY, &["--at", "1"]).exits(1).mentions("not true: ");
+    piped("explain", "X := a", &["--at", "1"]).exits(2).complains("there is no check at `1`");
+}
+
+#[test]
+fn the_exact_clauses_are_unsatisfiable_just_if_a_check_can_fail() {
+    for (bound, answer) in [(">= 0", "sat"), ("< 5", "unsat")] {
+        let program = format!("N := 0 while ? do N := N + 1 end assert N {bound}");
+        let clauses = piped("constraints", program, &["--as", "smtlib"]).stdout;
+        let project = Project::new(&[("clauses.smt2", &clauses)]);
+        assert_eq!(project.pleach(&["solve", "clauses.smt2"]).stdout.lines().next(), Some(answer));
+    }
+}
+
+#[test]
+fn an_element_that_the_sets_doubt_is_shown_to_be_in_the_declared_result() {
+    let program = "fn gaps(L: list(int)) -> list(gap(1..)) do
+          Gaps := []
+          while L is any :: any :: any do
+            A := head(L) L := tail(L)
+            if A < head(L) then Gaps := gap(head(L) - A) :: Gaps end
+          end
+          return Gaps
+        end";
+    piped("check", program, &[]).exits(0).mentions("0 failing, 0 undecided");
+    piped("check", program.replace(" < ", " <= "), &[]).exits(1).mentions("return-mismatch");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What must hold for every program, tried on seeded random ones.
 
 mod automaton_files;
+mod exact_clauses;
 mod fuzzed;
 mod horn;
 mod listings;
@@ -23,7 +24,7 @@ use crate::{
     listings::{holds, is_subset},
     programs::{program, seeds},
     runs::{Interpreter, Observation},
-    short_programs::{program_that_only_projects, program_with_a_flag},
+    short_programs::{program_that_only_projects, program_with_a_counter, program_with_a_flag},
 };
 
 fn open(text: &str, classic: bool) -> Analysis {
@@ -240,14 +241,14 @@ fn proved_checks_never_fail_and_errors_replay() {
 }
 
 #[test]
-fn the_relational_step_alone_proves_nothing_that_fails() {
+fn without_the_search_nothing_that_fails_is_proved() {
     let (errors, proofs) = verdicts_are_right(&proof_alone(), 40, any_program);
     assert!(errors == 0 && proofs > 0, "{errors} errors and {proofs} proofs were seen");
 }
 
 /// In those programs nearly every alarm is a real fault. In these, most are not.
 #[test]
-fn the_relational_step_proves_what_a_flag_guards() {
+fn what_a_flag_guards_is_proved() {
     let generate = |seed| {
         let text = program_with_a_flag(seed);
         let interpreter = Interpreter::new(&text, seed);
@@ -255,6 +256,17 @@ fn the_relational_step_proves_what_a_flag_guards() {
     };
     let (errors, proofs) = verdicts_are_right(&proof_alone(), 60, generate);
     assert!(errors == 0 && proofs >= 50, "{errors} errors and {proofs} proofs were seen");
+}
+
+#[test]
+fn what_a_counter_guards_is_proved() {
+    let generate = |seed| {
+        let text = program_with_a_counter(seed);
+        let interpreter = Interpreter::new(&text, seed);
+        (text, interpreter)
+    };
+    let (errors, proofs) = verdicts_are_right(&proof_alone(), 40, generate);
+    assert!(errors == 0 && proofs >= 60, "{errors} errors and {proofs} proofs were seen");
 }
 
 #[test]

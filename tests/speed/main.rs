@@ -10,6 +10,7 @@ mod measure;
 mod provers;
 #[path = "../public_data.rs"]
 mod public_data;
+mod realistic;
 mod scaling;
 mod solving;
 mod workloads;
@@ -18,7 +19,8 @@ mod workloads;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const TABLES: [(&str, fn()); 9] = [
+const TABLES: [(&str, fn()); 10] = [
+    ("realistic", realistic::programs),
     ("small", scaling::small_programs),
     ("growth", scaling::growth),
     ("parsing", scaling::against_parsing),

@@ -14,7 +14,7 @@ use crate::{
 /// The machine's speed drifts, so things that are compared take turns.
 const ROUNDS: usize = 9;
 
-fn workload(name: &str, size: usize) -> PathBuf {
+pub(crate) fn workload(name: &str, size: usize) -> PathBuf {
     let shape = SHAPES.iter().find(|shape| shape.0 == name).unwrap().1;
     file(&format!("{name}-{size}.imp"), &shape(size))
 }

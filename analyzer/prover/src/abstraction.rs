@@ -17,8 +17,9 @@ use crate::{
     task::{Clause, parts},
 };
 
-/// Building the definition of one feature allocates a few times.
-const STEPS_PER_FEATURE: usize = 20;
+/// Building a feature allocates once, and a conjunct a few times.
+const STEPS_PER_FEATURE: usize = 5;
+const STEPS_PER_CONJUNCT: usize = 10;
 
 /// The system with a rule for each clause, and the symbols of its relations. `frame` gives the
 /// measures and their ranges.
@@ -41,37 +42,16 @@ pub(crate) fn of_clauses(
             .constraint
             .substitute(&mut |variable| writer.variable(variable, Sort::Integer).remove(0));
         writer.conjuncts.push(constraint);
+        budget.spend(
+            STEPS_PER_CONJUNCT
+                * writer.conjuncts.iter().map(|it| it.conjuncts().len()).sum::<usize>(),
+        )?;
         let head = clause.head.as_ref().and_then(|_| calls.pop());
         rules.push(writer.finish(head, calls));
     }
     let sorts = symbols.iter().map(|&symbol| signature.arguments(symbol).unwrap_or_default());
     let relations = sorts.map(|sorts| relation(sorts, frame)).collect();
     Ok((System { relations, rules }, symbols))
-}
-
-/// The system whose relations, one for each datatype, hold of the features of its terms.
-pub(crate) fn of_datatypes(signature: &Signature, frame: &Invariant) -> System {
-    let mut system = System::default();
-    for datatype in signature.datatypes() {
-        system.relations.push(relation(&[Sort::Datatype(datatype)], frame));
-        for &constructor in signature.constructors(datatype) {
-            let mut writer = RuleWriter::new(signature, frame);
-            let mut fields = Vec::new();
-            let mut body = Vec::new();
-            let sorts = signature.arguments(constructor).unwrap_or_default();
-            for (position, &sort) in sorts.iter().enumerate() {
-                let features = writer.variable(position, sort);
-                fields.extend(features.iter().cloned());
-                if let Sort::Datatype(field) = sort {
-                    body.push(writer.call(field.index(), features));
-                }
-            }
-            let features = writer.construct(datatype, constructor, &fields);
-            let head = writer.call(datatype.index(), features);
-            system.rules.push(writer.finish(Some(head), body));
-        }
-    }
-    system
 }
 
 fn relation(sorts: &[Sort], frame: &Invariant) -> Relation {

@@ -4,7 +4,10 @@ use indexmap::IndexMap;
 use pleach_arithmetic::{Formula, Linear};
 use pleach_automata::Symbol;
 
-use crate::signature::{Datatype, Sort};
+use crate::{
+    fold::Fold,
+    signature::{Datatype, Sort},
+};
 
 /// A formula for each relation.
 ///
@@ -52,6 +55,9 @@ pub struct Measure {
     /// Whether it only sorts terms into a few classes, like the position of their root among the
     /// constructors. Such measures together are a finite algebra.
     pub is_class: bool,
+    /// The template that it was made from, for putting it into words.
+    #[doc(hidden)]
+    pub fold: Fold,
 }
 
 /// A piecewise linear function.

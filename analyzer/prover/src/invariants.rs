@@ -1,43 +1,43 @@
 //! Looks for an invariant with one set of measures after another, the poorest first.
 //!
-//! Each set gives a system over integers, on which abstract interpretation and property-directed
-//! reachability take turns. A derivation in the system is either real, or shows that these
-//! measures cannot tell enough terms apart.
+//! Each set gives a system over integers, of which only the part is kept that derivations have shown
+//! to matter. A derivation that the whole system allows is either real, or shows that these measures
+//! cannot tell enough terms apart.
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use pleach_arithmetic::{
-    Formula, satisfy,
-    system::{
-        Step, System,
-        analysis::{Analysis, ranges, weaken},
-        pdr::{Answer, Pdr},
-    },
+    Formula,
+    system::{Answer, Localisation, Portfolio, Step, weaken},
 };
 use pleach_automata::{Alphabet, Budget, Exhausted, Symbol};
 
 use crate::{
     abstraction,
-    invariant::Invariant,
-    measures::{Family, measures},
+    invariant::{Invariant, Measure},
+    measures::{
+        Family, frame,
+        languages::{self, Language},
+    },
     refute::replay,
     task::{Proof, Task},
 };
 
-const FAMILIES: [&[Family]; 6] = [
+const FAMILIES: [&[Family]; 7] = [
     &[],
+    &[Family::First],
     &[Family::Sum],
-    &[Family::Ends],
     &[Family::Extremes],
     &[Family::Height],
-    &[Family::Sum, Family::Ends, Family::Extremes, Family::Height],
+    &[Family::First, Family::Last],
+    &[Family::First, Family::Extremes, Family::Sum, Family::Height, Family::Last],
 ];
-/// Ranges only sharpen, so they are given up after about a tenth of a second,
-const MOST_FOR_RANGES: u64 = 5_000_000;
-/// and so is shortening an invariant.
+/// Relations with so few arguments are cheaper to solve whole than to find out which matter.
+const SMALL_ARITY: usize = 4;
+/// Shortening an invariant is given up after about a tenth of a second.
 const MOST_FOR_WEAKENING: u64 = 5_000_000;
-/// What has been found is looked into even at the end of a turn, with this many more steps.
+/// A derivation is replayed even at the end of a turn, with this many more steps.
 const OVERTIME: u64 = 5_000_000;
 
 /// What an [`InvariantSearch`] has found.
@@ -49,70 +49,78 @@ pub enum Finding {
 }
 
 /// The search for an invariant of a task that has a signature.
-pub struct InvariantSearch<'a> {
-    task: &'a Task,
-    /// The sets of measures that have not been tried yet, the richest first.
-    untried: Vec<Invariant>,
+pub struct InvariantSearch {
+    task: Arc<Task>,
+    alphabet: Alphabet,
+    is_for_reading: bool,
+    languages: Vec<Language>,
+    /// The measures of each of the families that have been tried.
+    tried: Vec<Vec<Vec<Measure>>>,
     /// The poorest first.
     attempts: Vec<Attempt>,
+    /// The derivations that have defeated an attempt, but are no proofs. Any other must rule them out.
+    spurious: Vec<Vec<Step>>,
 }
 
 /// The work on one set of measures.
 struct Attempt {
     /// The measures and their ranges.
     frame: Invariant,
-    system: Arc<System>,
     relations: IndexSet<Symbol>,
-    analysis: Option<Analysis>,
-    pdr: Option<Pdr>,
+    localisation: Localisation,
+    /// On the present projection.
+    portfolio: Option<Portfolio>,
+    /// Derivations that are to be ruled out before that is made.
+    pending: Vec<Vec<Step>>,
 }
 
-impl<'a> InvariantSearch<'a> {
-    /// The alphabet gives measures their names.
-    pub fn new(task: &'a Task, alphabet: &Alphabet) -> Self {
-        let mut untried: Vec<Invariant> = Vec::new();
-        for families in FAMILIES {
-            let measures = measures(&task.signature, alphabet, families);
-            if untried.iter().all(|frame| frame.measures != measures) {
-                let ranges = vec![Formula::TRUE; measures.len()];
-                untried.push(Invariant { measures, ranges, ..Invariant::default() });
-            }
+impl InvariantSearch {
+    /// The alphabet gives measures their names. An invariant that is for reading is shortened.
+    pub fn new(task: Arc<Task>, alphabet: &Alphabet, is_for_reading: bool) -> Self {
+        let alphabet = alphabet.clone();
+        Self {
+            alphabet,
+            is_for_reading,
+            languages: languages::of_goals(&task),
+            task,
+            tried: Vec::new(),
+            attempts: Vec::new(),
+            spurious: Vec::new(),
         }
-        untried.reverse();
-        Self { task, untried, attempts: Vec::new() }
     }
 
     /// One turn, which can be followed by others. `None` if no measures will do.
     ///
-    /// Each attempt gets half of the steps that the poorer ones have left. One more is started in
+    /// Each attempt gets most of the steps that the poorer ones have left. One more is started in
     /// each turn, and whenever one fails.
     pub fn run(&mut self, budget: &mut Budget) -> Result<Option<Finding>, Exhausted> {
         let mut position = 0;
         let mut may_start = true;
         loop {
             if position == self.attempts.len() {
-                if !may_start && position > 0 {
+                if !may_start || !self.start(budget)? {
                     break;
                 }
-                may_start = false;
-                if !self.start(budget)? {
-                    break;
-                }
+                may_start = position == 0;
             }
-            let is_last =
-                position + 1 == self.attempts.len() && (!may_start || self.untried.is_empty());
-            let steps = if is_last { budget.remaining() } else { budget.remaining() / 2 };
+            let is_last = position + 1 == self.attempts.len()
+                && (!may_start || self.tried.len() == FAMILIES.len());
+            let steps = if is_last { budget.remaining() } else { budget.remaining() / 3 * 2 };
             let attempt = &mut self.attempts[position];
             match budget.within(steps, |budget| attempt.run(budget)) {
                 Ok(Some(Answer::Safe(interpretation))) => {
-                    let invariant = self.attempts.remove(position).finish(interpretation, budget);
-                    return Ok(Some(Finding::Invariant(invariant)));
+                    let attempt = self.attempts.remove(position);
+                    return Ok(Some(Finding::Invariant(self.finish(
+                        attempt,
+                        interpretation,
+                        budget,
+                    ))));
                 }
                 Ok(answer) => {
                     self.attempts.remove(position);
                     may_start = true;
                     if let Some(Answer::Unsafe(steps)) = answer
-                        && let Some(proof) = self.replay(&steps, budget)
+                        && let Some(proof) = self.replay(steps, budget)
                     {
                         return Ok(Some(Finding::Proof(proof)));
                     }
@@ -126,82 +134,89 @@ impl<'a> InvariantSearch<'a> {
 
     /// Says whether there was another set of measures.
     fn start(&mut self, budget: &mut Budget) -> Result<bool, Exhausted> {
-        let Some(mut frame) = self.untried.last().cloned() else { return Ok(false) };
         let signature = &self.task.signature;
-        let datatypes = abstraction::of_datatypes(signature, &frame);
-        let is_affordable = budget.remaining() >= MOST_FOR_RANGES;
-        match budget.within(MOST_FOR_RANGES, |budget| ranges(&datatypes, budget)) {
-            Ok(ranges) => frame.ranges = ranges,
-            Err(exhausted) if !is_affordable => return Err(exhausted),
-            Err(_) => budget.poll()?,
+        while let Some(families) = FAMILIES.get(self.tried.len()) {
+            let frame = frame(signature, &self.alphabet, families, &self.languages, budget)?;
+            if self.tried.contains(&frame.measures) {
+                self.tried.push(frame.measures);
+                continue;
+            }
+            let (system, relations) =
+                abstraction::of_clauses(&self.task.clauses, signature, &frame, budget)?;
+            let mut localisation = Localisation::new(system, budget)?;
+            if localisation.greatest_arity() <= SMALL_ARITY {
+                localisation.keep_all();
+            }
+            self.tried.push(frame.measures.clone());
+            let pending = self.spurious.clone();
+            self.attempts.push(Attempt {
+                frame,
+                relations,
+                localisation,
+                portfolio: None,
+                pending,
+            });
+            return Ok(true);
         }
-        let (system, relations) =
-            abstraction::of_clauses(&self.task.clauses, signature, &frame, budget)?;
-        let system = Arc::new(system);
-        let analysis = Some(Analysis::new(Arc::clone(&system)));
-        let pdr = Some(Pdr::new(Arc::clone(&system)));
-        self.untried.pop();
-        self.attempts.push(Attempt { frame, system, relations, analysis, pdr });
-        Ok(true)
+        Ok(false)
     }
 
-    fn replay(&self, steps: &[Step], budget: &Budget) -> Option<Proof> {
-        let mut extended = budget.clone().extended_by(OVERTIME);
-        replay(self.task, steps, &mut extended).ok()?
+    fn replay(&mut self, steps: Vec<Step>, budget: &Budget) -> Option<Proof> {
+        if self.spurious.contains(&steps) {
+            return None;
+        }
+        let proof = replay(&self.task, &steps, &mut budget.clone().extended_by(OVERTIME));
+        self.spurious.push(steps);
+        proof.ok()?
+    }
+
+    fn finish(
+        &self,
+        attempt: Attempt,
+        mut interpretation: Vec<Formula>,
+        budget: &Budget,
+    ) -> Invariant {
+        if let Some(portfolio) = attempt.portfolio.filter(|_| self.is_for_reading) {
+            let mut extended = budget.share(0).extended_by(MOST_FOR_WEAKENING);
+            weaken(portfolio.system(), &mut interpretation, &mut extended);
+        }
+        let formulas = attempt.localisation.lift_interpretation(&interpretation);
+        Invariant {
+            relations: attempt.relations.into_iter().zip(formulas).collect(),
+            ..attempt.frame
+        }
     }
 }
 
 impl Attempt {
-    /// `None` if both methods have given up.
+    /// An interpretation of the projection, or a derivation in the whole system. `None` if the methods
+    /// have given up.
     fn run(&mut self, budget: &mut Budget) -> Result<Option<Answer>, Exhausted> {
-        let steps = if self.pdr.is_some() { budget.remaining() / 2 } else { budget.remaining() };
-        match budget.within(steps, |budget| self.analyse(budget)) {
-            Ok(Some(interpretation)) => return Ok(Some(Answer::Safe(interpretation))),
-            Ok(None) | Err(Exhausted::Memory | Exhausted::Size) => self.analysis = None,
-            Err(_) => budget.poll()?,
-        }
-        match self.pdr.as_mut().map(|pdr| pdr.run(budget)) {
-            Some(Err(Exhausted::Memory | Exhausted::Size)) | None => self.pdr = None,
-            Some(answer) => return answer.map(Some),
-        }
-        if self.analysis.is_some() { Err(Exhausted::Steps(budget.spent())) } else { Ok(None) }
-    }
-
-    /// A safe interpretation, if the analysis finds one. The others help `pdr`.
-    fn analyse(&mut self, budget: &mut Budget) -> Result<Option<Vec<Formula>>, Exhausted> {
-        let Some(analysis) = &mut self.analysis else { return Ok(None) };
-        while let Some(interpretation) = analysis.run(budget)? {
-            if let Some(pdr) = &mut self.pdr {
-                pdr.assume(&interpretation);
+        loop {
+            while let Some(steps) = self.pending.last() {
+                if !self.localisation.refine(steps, budget)? {
+                    return Ok(self.pending.pop().map(Answer::Unsafe));
+                }
+                self.pending.pop();
             }
-            let mut extended = budget.clone().extended_by(OVERTIME);
-            if is_safe(&self.system, &interpretation, &mut extended)? {
-                return Ok(Some(interpretation));
+            let portfolio = match &mut self.portfolio {
+                Some(portfolio) => portfolio,
+                slot => slot.insert(Portfolio::new(self.localisation.project(budget)?)),
+            };
+            match portfolio.take_turn(budget)? {
+                Some(Answer::Unsafe(mut steps)) => {
+                    self.localisation.lift_derivation(&mut steps);
+                    self.pending.push(steps);
+                    self.portfolio = None;
+                }
+                Some(safe) => return Ok(Some(safe)),
+                // A long derivation may be what points at the missing unit.
+                None if portfolio.is_analysed() && self.localisation.keep_all() => {
+                    self.portfolio = None
+                }
+                None if portfolio.is_exhausted() => return Ok(None),
+                None => {}
             }
         }
-        Ok(None)
     }
-
-    fn finish(self, mut interpretation: Vec<Formula>, budget: &Budget) -> Invariant {
-        let mut extended = budget.share(0).extended_by(MOST_FOR_WEAKENING);
-        weaken(&self.system, &mut interpretation, &mut extended);
-        Invariant {
-            relations: self.relations.into_iter().zip(interpretation).collect(),
-            ..self.frame
-        }
-    }
-}
-
-fn is_safe(
-    system: &System,
-    interpretation: &[Formula],
-    budget: &mut Budget,
-) -> Result<bool, Exhausted> {
-    for goal in system.rules.iter().filter(|rule| rule.head.is_none()) {
-        let body = goal.body.iter().map(|call| call.instantiate(&interpretation[call.relation]));
-        if satisfy(&Formula::all(body.chain([goal.constraint.clone()])), budget)?.is_some() {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }

@@ -12,6 +12,7 @@
 
 mod abstraction;
 pub mod descent;
+mod fold;
 mod invariant;
 pub mod invariants;
 mod measures;
@@ -19,6 +20,7 @@ pub mod refute;
 mod signature;
 mod task;
 
+pub use fold::{Element, Fold};
 pub use invariant::{Expression, Invariant, Measure};
 pub use signature::{Datatype, Signature, Sort};
 pub use task::{Clause, Lemma, Proof, ProofStep, Task};

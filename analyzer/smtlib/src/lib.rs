@@ -23,6 +23,7 @@ mod sexp;
 mod signature;
 mod sorted;
 mod term;
+mod write;
 
 use pleach_automata::{Budget, Store};
 use pleach_formats::horn::NamedProblem;
@@ -36,6 +37,7 @@ pub use self::{
     signature::{Constructor, ConstructorId, Field, Function, FunctionId, Signature, Sort, SortId},
     sorted::SortedSet,
     term::{Operator, Term, TermId, Terms},
+    write::script_text,
 };
 
 /// Reads a whole script. A feature that is not supported spoils only the checks that depend on it.

@@ -49,8 +49,8 @@ pub use arithmetic::Operator;
 pub use clauses::{Body, Clause, Clauses, Predicate, Translation};
 pub use constraints::{Constraints, Expr, Inclusion, SetId};
 pub use horn::{
-    Atom, ConstrainedLemma, Constructor, HornClause, Lemma, Model, Precision, Problem,
-    ProblemBuilder, ProofStep, Relation, SelectedClause, Solver, Verdict, decide,
+    Atom, Attempt, ConstrainedLemma, Constructor, HornClause, Lemma, Method, Model, Precision,
+    Problem, ProblemBuilder, ProofStep, Relation, SelectedClause, Solver, Verdict, decide,
 };
 pub use host::Host;
 pub use normaliser::{Memory, Normaliser, Solution};

@@ -1,16 +1,18 @@
 //! Compiles [`ir`](crate::ir) to instructions in one pass.
 
-use super::{Address, Code, Instruction, Register};
+use super::{Address, Code, Instruction, Register, Slice};
 use crate::ir::{
-    Case, Expr, ExprId, FALSE, Failure, Function, Name, Pattern, PatternId, Site, Stmt, StmtId,
-    TRUE, UNIT,
+    Case, Expr, ExprId, FALSE, Failure, Function, Local, Name, Pattern, PatternId, Site, Stmt,
+    StmtId, TRUE, UNIT,
 };
 use crate::with_stack;
 
-pub(super) fn compile(function: &Function) -> Code {
-    let locals = function.locals.len() as u32;
+pub(super) fn compile(function: &Function, slice: Option<&Slice>) -> Code {
+    let locals = slice.map_or(function.locals.len(), |slice| slice.locals().len()) as u32;
     let mut compiler = Compiler {
         function,
+        slice,
+        locals,
         instructions: Vec::new(),
         labels: Vec::new(),
         loops: Vec::new(),
@@ -29,6 +31,8 @@ type Label = usize;
 
 struct Compiler<'a> {
     function: &'a Function,
+    slice: Option<&'a Slice>,
+    locals: u32,
     instructions: Vec<Instruction>,
     labels: Vec<Address>,
     loops: Vec<Loop>,
@@ -44,17 +48,25 @@ struct Loop {
 
 impl Compiler<'_> {
     fn block(&mut self, block: &[StmtId]) {
-        with_stack(|| block.iter().for_each(|&id| self.stmt(id)));
+        let kept = self.slice.map(|slice| slice.within(block));
+        with_stack(|| kept.as_deref().unwrap_or(block).iter().for_each(|&id| self.stmt(id)));
+    }
+
+    fn register(&self, local: Local) -> Register {
+        self.slice.map_or(local.into(), |slice| Register(slice.position(local) as u32))
     }
 
     fn stmt(&mut self, id: StmtId) {
         self.emit(Instruction::Statement(id));
         let outer = self.next_register;
-        self.next_register = self.function.locals.len() as u32;
+        self.next_register = self.locals;
         let site = Site::Stmt(id);
         match self.function.stmts[id] {
+            _ if self.slice.is_some_and(|slice| slice.is_exit(id)) => {
+                self.emit(Instruction::Discard)
+            }
             Stmt::Label(_) | Stmt::Skip => {}
-            Stmt::Assign(local, value) => self.evaluate(value, local.into()),
+            Stmt::Assign(local, value) => self.evaluate(value, self.register(local)),
             Stmt::Call(call) => {
                 self.operand(call);
             }
@@ -133,7 +145,7 @@ impl Compiler<'_> {
 
     fn binds(&self, pattern: PatternId, register: Register) -> bool {
         with_stack(|| match &self.function.patterns[pattern] {
-            Pattern::Bind(local) => Register::from(*local) == register,
+            Pattern::Bind(local) => self.register(*local) == register,
             Pattern::Construct { args, .. } => args.iter().any(|&arg| self.binds(arg, register)),
             Pattern::Wildcard | Pattern::Int(_) => false,
         })
@@ -146,7 +158,8 @@ impl Compiler<'_> {
             match self.function.patterns[pattern] {
                 Pattern::Wildcard => {}
                 Pattern::Bind(local) => {
-                    bindings.push(Instruction::Copy { target: local.into(), source: subject });
+                    bindings
+                        .push(Instruction::Copy { target: self.register(local), source: subject });
                 }
                 Pattern::Int(value) => {
                     self.emit(Instruction::MatchInt { subject, value, otherwise })
@@ -206,8 +219,9 @@ impl Compiler<'_> {
     /// Gives a register that holds the value. No expression assigns, so a local needs no copy.
     fn operand(&mut self, id: ExprId) -> Register {
         if let Expr::Local(local) = self.function.exprs[id] {
-            self.emit(Instruction::Require { local: local.into(), site: Site::Expr(id) });
-            return local.into();
+            let local = self.register(local);
+            self.emit(Instruction::Require { local, site: Site::Expr(id) });
+            return local;
         }
         let target = self.temporary();
         with_stack(|| self.evaluate(id, target));
@@ -250,7 +264,7 @@ impl Compiler<'_> {
                 Instruction::Compare { target, operator, left, right, site }
             }
             Expr::Is(operand, set) => {
-                Instruction::Is { target, operand: self.operand(operand), set }
+                Instruction::Is { target, operand: self.operand(operand), set, tested: operand }
             }
             Expr::Not(_) | Expr::And(..) | Expr::Or(..) => return self.evaluate_logic(id, target),
         };
@@ -305,7 +319,7 @@ impl Compiler<'_> {
         }
         Code {
             instructions: self.instructions.into(),
-            locals: self.function.locals.len(),
+            locals: self.locals as usize,
             registers: self.registers as usize,
         }
     }

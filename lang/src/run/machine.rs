@@ -199,7 +199,7 @@ impl Executor<'_> {
             Instruction::Compare { target, operator, left, right, site } => {
                 (target, self.compare(operator, left, right, site)?.into())
             }
-            Instruction::Is { target, operand, set } => {
+            Instruction::Is { target, operand, set, .. } => {
                 let operand = self.machine.read(operand);
                 (target, self.program.contains(self.heap, function, set, operand).into())
             }

@@ -1,8 +1,11 @@
 //! Horn clauses over integers alone.
 
-pub mod analysis;
-pub mod pdr;
+mod analysis;
+mod localisation;
+mod pdr;
+mod portfolio;
 
+pub use self::{analysis::weaken, localisation::Localisation, pdr::Answer, portfolio::Portfolio};
 use crate::{Formula, Linear, Variable};
 
 /// Rules, with goals among them. An interpretation of it is a formula for each relation, whose
@@ -25,7 +28,7 @@ pub struct Relation {
 }
 
 /// `head ⇐ body ∧ constraint`. No variable is an argument twice in one rule.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     /// A rule without a head is a goal.
     pub head: Option<Call>,
@@ -38,7 +41,7 @@ pub struct Rule {
 }
 
 /// A relation applied to variables.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Call {
     /// The position of the relation.
     pub relation: usize,
@@ -55,7 +58,7 @@ impl Call {
 
 /// One application of a rule in a derivation, without its values. A derivation is a list of these
 /// in which the last is a goal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Step {
     /// The position of the rule.
     pub rule: usize,

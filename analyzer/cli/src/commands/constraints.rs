@@ -27,6 +27,8 @@ enum Form {
     Clauses,
     /// The same clauses for a theorem prover: unsatisfiable if a check may fail
     Tptp,
+    /// The exact Horn clauses, with integers: unsatisfiable if and only if a check can fail
+    Smtlib,
 }
 
 impl Constraints {
@@ -35,6 +37,7 @@ impl Constraints {
             Form::Sets => ConstraintForm::Sets,
             Form::Clauses => ConstraintForm::Clauses,
             Form::Tptp => ConstraintForm::Tptp,
+            Form::Smtlib => ConstraintForm::Smtlib,
         };
         let mut text = String::new();
         let outcome = self.analysis.metered(|options| {
@@ -46,9 +49,12 @@ impl Constraints {
                 text = written.map_err(|exhausted| {
                     let option =
                         if exhausted == Exhausted::Time { "--timeout" } else { "--budget" };
-                    Error::Limit(format!(
-                        "cannot complement a set: {exhausted}; `{option}` raises that"
-                    ))
+                    let task = if form == ConstraintForm::Smtlib {
+                        "write the clauses"
+                    } else {
+                        "complement a set"
+                    };
+                    Error::Limit(format!("cannot {task}: {exhausted}; `{option}` raises that"))
                 })?;
                 Ok(Outcome::Success)
             })

@@ -4,7 +4,7 @@ use ariadne::{Color, ReportKind};
 use clap::Args;
 use indexmap::IndexMap;
 use pleach_flow::{Analysis, Place};
-use pleach_ide::Explanation;
+use pleach_ide::{CheckVerdict, Explanation, Reasons};
 
 use super::{AnalysisArgs, refuse, with_program};
 use crate::{
@@ -13,23 +13,23 @@ use crate::{
     output::terminal::{Drawing, Terminal, printable},
 };
 
-/// Show how a value gets into a variable, or describe a diagnostic code
+/// Show why the checks on a line hold or how a value gets into a variable, or describe a diagnostic code
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  pleach explain examples/walk.imp --at E --var X --value b\n  pleach explain bad-projection"
+    after_help = "Examples:\n  pleach explain examples/bisect.imp --at 7\n  pleach explain examples/walk.imp --at E --var X --value b\n  pleach explain bad-projection"
 )]
 pub(crate) struct Explain {
     /// A program (or - for standard input), or a diagnostic code
     #[arg(value_name = "FILE|CODE")]
     subject: PathBuf,
     /// A label, or the line of the statement that the point comes before
-    #[arg(long, value_name = "LABEL|LINE", requires_all = ["var", "value"])]
+    #[arg(long, value_name = "LABEL|LINE")]
     at: Option<String>,
     /// The variable
-    #[arg(long, value_name = "X", requires = "at")]
+    #[arg(long, value_name = "X", requires_all = ["at", "value"])]
     var: Option<String>,
     /// The value, written as in a program
-    #[arg(long, value_name = "TERM", requires = "at", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TERM", requires_all = ["at", "var"], allow_hyphen_values = true)]
     value: Option<String>,
     #[command(flatten)]
     analysis: AnalysisArgs,
@@ -37,9 +37,42 @@ pub(crate) struct Explain {
 
 impl Explain {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        let (Some(at), Some(variable), Some(value)) = (&self.at, &self.var, &self.value) else {
-            return self.describe_code(out);
-        };
+        match (&self.at, &self.var, &self.value) {
+            (Some(at), Some(variable), Some(value)) => self.trace_value(at, variable, value, out),
+            (Some(at), _, _) => self.give_reasons(at, out),
+            (None, _, _) => self.describe_code(out),
+        }
+    }
+
+    fn give_reasons(&self, at: &str, out: &mut dyn Write) -> Result {
+        let mut text = Vec::new();
+        let outcome = self.analysis.metered(|options| {
+            with_program(&self.subject, options, |analysis| {
+                let checks = match pleach_ide::checked_report(analysis) {
+                    Ok(report) => pleach_ide::reasons(&report, at).map_err(|error| Error::BadInput(format!("the program has {error}")))?,
+                    Err(errors) => return refuse(analysis, &errors),
+                };
+                if checks.is_empty() {
+                    return Err(Error::BadInput(format!("there is no check at `{at}`; to ask about a value, add `--var` and `--value`")));
+                }
+                for check in &checks {
+                    write_reasons(analysis, check, &mut text)?;
+                }
+                let any = |verdict| checks.iter().any(|check| check.verdict == verdict);
+                Ok(if any(CheckVerdict::Failing) {
+                    Outcome::Failure
+                } else if any(CheckVerdict::Undecided) {
+                    Outcome::Limit
+                } else {
+                    Outcome::Success
+                })
+            })
+        });
+        out.write_all(&text)?;
+        outcome
+    }
+
+    fn trace_value(&self, at: &str, variable: &str, value: &str, out: &mut dyn Write) -> Result {
         let mut text = Vec::new();
         let outcome = self.analysis.metered(|options| {
             with_program(&self.subject, options, |analysis| {
@@ -71,7 +104,7 @@ impl Explain {
         let Some(description) = codes::describe(&code) else {
             let known = codes::all().map(|section| section.0).collect::<Vec<_>>().join(", ");
             return Err(Error::BadInput(format!(
-                "`{code}` is no diagnostic code, and a program needs `--at`, `--var` and `--value`\nthe codes are {known}"
+                "`{code}` is no diagnostic code, and a program needs `--at`\nthe codes are {known}"
             )));
         };
         writeln!(out, "{code}\n")?;
@@ -89,6 +122,21 @@ impl Explain {
         }
         Ok(Outcome::Success)
     }
+}
+
+fn write_reasons(analysis: &Analysis, check: &Reasons, out: &mut dyn Write) -> std::io::Result<()> {
+    let word = match check.verdict {
+        CheckVerdict::Proved => "proved",
+        CheckVerdict::Failing => "not true",
+        _ => "undecided",
+    };
+    let line = analysis.file(check.place.file).line_of(check.place.start);
+    writeln!(
+        out,
+        "{}",
+        printable(&format!("{word}: {} (line {line}, {})", check.claim, check.code))
+    )?;
+    check.lines.iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))
 }
 
 /// A place that the path comes to again and again gets only its first few numbers.

@@ -1,38 +1,58 @@
 //! All that the solver is given for a program, as one system with readable names.
 
-use pleach_automata::Exhausted;
+use pleach_automata::{Budget, Exhausted};
 use pleach_flow::{CopiedSet, CopyId, Item, Link, Linked, Report};
 use pleach_formats::clauses::Dialect;
 use pleach_lang::ir::Stmt;
 use pleach_solver::{Clauses, Constraints, Expr, SetId};
+use pleach_verdict::{Runner, exact_clauses};
 use rustc_hash::FxHashMap;
 
 use crate::set_names::{UniqueNames, function_suffix, set_names};
+
+/// A few seconds, and a script of some hundred megabytes.
+const MOST_STEPS_TO_EXPORT: u64 = 200_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ConstraintForm {
     Sets,
     Clauses,
     Tptp,
+    /// Not what the solver is given, but the exact clauses, with integers.
+    Smtlib,
 }
 
 /// Each function appears once for each tuple of argument sets that it was solved for.
 pub fn constraints(report: &Report<'_>, form: ConstraintForm) -> Result<String, Exhausted> {
+    match form {
+        ConstraintForm::Sets => Ok(set_constraints(report)),
+        ConstraintForm::Clauses => set_clauses(report, Dialect::Prolog),
+        ConstraintForm::Tptp => set_clauses(report, Dialect::Tptp),
+        ConstraintForm::Smtlib => exact_script(report),
+    }
+}
+
+fn set_constraints(report: &Report<'_>) -> String {
+    let System { constraints, names, headings, .. } = System::new(report);
+    pleach_formats::constraints::write(
+        &mut report.analysis().sets(),
+        &constraints,
+        &names,
+        &headings,
+    )
+}
+
+fn exact_script(report: &Report<'_>) -> Result<String, Exhausted> {
     let analysis = report.analysis();
-    let System { constraints, names, headings, goals, .. } = System::new(report);
-    let mut sets = analysis.sets();
-    let dialect = match form {
-        ConstraintForm::Sets => {
-            return Ok(pleach_formats::constraints::write(
-                &mut sets,
-                &constraints,
-                &names,
-                &headings,
-            ));
-        }
-        ConstraintForm::Clauses => Dialect::Prolog,
-        ConstraintForm::Tptp => Dialect::Tptp,
-    };
+    let options = analysis.options();
+    let budget = &mut Budget::steps(options.scaled(MOST_STEPS_TO_EXPORT)).until(options.deadline);
+    let clauses = exact_clauses(report, &mut Runner::new(analysis), budget)?;
+    Ok(pleach_smtlib::script_text(&clauses.problem, clauses.store.alphabet()))
+}
+
+fn set_clauses(report: &Report<'_>, dialect: Dialect) -> Result<String, Exhausted> {
+    let System { constraints, names, goals, .. } = System::new(report);
+    let mut sets = report.analysis().sets();
     let mut clauses = Clauses::default();
     let translation = clauses.translate(&constraints);
     let goals: Vec<_> =

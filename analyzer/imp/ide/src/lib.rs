@@ -11,6 +11,7 @@ mod diagnostics;
 mod editor;
 mod explain;
 mod export;
+mod reasons;
 mod set_names;
 mod survey;
 
@@ -24,4 +25,5 @@ pub use editor::{
 };
 pub use explain::{ExplainError, Explanation, PathStep, explain};
 pub use export::{ConstraintForm, constraints};
+pub use reasons::{Reasons, reasons};
 pub use survey::{CheckVerdict, Derivation, Environment, StopKind, Survey, SurveyedCheck, survey};

@@ -1,36 +1,53 @@
 //! Decides the checks that the sets leave open.
 //!
-//! A short [`search`] for failing inputs comes first, since most real faults are shallow. What it
-//! leaves goes to the [`relational`] proof, and what that leaves to a long search.
+//! Cheap methods come first. A short [`search`] finds most real faults, and [`tabulation`] settles
+//! what rests on the shapes of values. Then the [`Prover`] works on other threads, while this one
+//! goes on searching.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use pleach_automata::Budget;
-use pleach_flow::{Alarm, Item, Report, Stage, in_time};
-use pleach_lang::run::FunctionId;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use pleach_flow::{Alarm, Report, Stage, in_time};
+use rustc_hash::FxHashMap;
 
 use crate::{
+    calls::CallSite,
     execute::Runner,
-    relational,
-    search::{Effort, Search},
-    target::{Counterexample, Functions, Target},
+    facts::Facts,
+    prove::{FIRST_TURN, Prover},
+    search::Effort,
+    searches::Searches,
+    tabulation::{self, Seeds},
+    target::{Counterexample, Target},
 };
 
-/// The most that one attempt at a proof may take, so that a hard function leaves time for others.
-const STEPS_PER_ATTEMPT: u64 = 1_000_000;
-/// What all attempts share, so that a program with many alarms takes little longer.
-const STEPS_IN_ALL: u64 = 20_000_000;
-/// However many functions there are, each gets enough for an easy proof.
-const FEWEST_STEPS_PER_ATTEMPT: u64 = 2000;
+/// The steps of one attempt at tabulation: at first about 3 ms, and enough for most that succeed.
+const SHORT_TABULATION: u64 = 30_000;
+const LONG_TABULATION: u64 = 1_000_000;
+/// What the long attempts share.
+const TABULATION_IN_ALL: u64 = 2_500_000;
+/// The prover's early turns, for each check, before the search goes on.
+const EARLY_PROVING: u64 = 4 * FIRST_TURN;
+/// What the prover's later turns share, about a second's work.
+pub(crate) const PROVING_IN_ALL: u64 = 50_000_000;
+/// The random runs that are made beside those turns, and take about as long.
+const GUIDED_IN_ALL: u64 = 64_000_000;
+
+pub(crate) type Verdicts = FxHashMap<Target, Verdict>;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
     Proved,
     Fails(Counterexample),
-    /// With whether the proof stopped for want of budget, and not of precision.
-    Undecided {
-        proof_ran_out: bool,
-    },
+    Undecided(Doubt),
+}
+
+/// Why a check is not proved.
+#[derive(Clone, Debug, Default)]
+pub struct Doubt {
+    /// Whether the proof stopped for want of budget, and not of precision.
+    pub proof_ran_out: bool,
+    /// The chains of calls through which it is not proved, each from the inside out.
+    pub routes: Vec<Vec<CallSite>>,
 }
 
 /// One verdict for each alarm. Their values live in the runner's heap.
@@ -39,197 +56,139 @@ pub fn decide<'a>(
     runner: &mut Runner<'a>,
     alarms: &[Alarm<'a>],
 ) -> Vec<Verdict> {
-    let callers = Callers::new(report, runner);
-    let targets: Vec<Target> = alarms
-        .iter()
-        .map(|alarm| Target {
-            function: callers.ids[&alarm.item],
-            site: alarm.site,
-            failure: alarm.failure,
-        })
-        .collect();
-    let mut decider =
-        Decider { report, runner, callers, verdicts: FxHashMap::default(), targets: &targets };
-    let meter = report.analysis().meter();
-    meter.during(Stage::Search, || decider.search(Effort::SHORT));
-    // Classic mode is there to show what the textbook analysis can prove.
-    let ran_out = if report.analysis().options().classic {
-        Vec::new()
-    } else {
-        meter.during(Stage::Prove, || decider.prove())
+    let facts = Facts::new(report, runner);
+    let targets = Vec::from_iter(alarms.iter().map(|alarm| facts.target(alarm)));
+    let mut decider = Decider {
+        facts,
+        runner,
+        targets: &targets,
+        verdicts: FxHashMap::default(),
+        searches: Searches::default(),
+        seeds: Seeds::default(),
+        prover: Prover::new(&targets, false),
     };
-    meter.during(Stage::Search, || decider.search(Effort::LONG));
-    let undecided =
-        |target: &Target| Verdict::Undecided { proof_ran_out: ran_out.contains(&target.function) };
-    targets
-        .iter()
-        .map(|target| decider.verdicts.remove(target).unwrap_or_else(|| undecided(target)))
-        .collect()
+    decider.run();
+    (0..targets.len()).map(|position| decider.verdict(position)).collect()
 }
 
 struct Decider<'r, 'a> {
-    report: &'r Report<'a>,
+    facts: Facts<'r, 'a>,
     runner: &'r mut Runner<'a>,
-    callers: Callers,
     targets: &'r [Target],
-    verdicts: FxHashMap<Target, Verdict>,
+    verdicts: Verdicts,
+    searches: Searches,
+    seeds: Seeds,
+    prover: Prover,
 }
 
 impl Decider<'_, '_> {
-    /// The undecided checks, in one group for each function.
-    fn open(&self) -> Vec<Vec<Target>> {
-        let open: Vec<_> = self
-            .targets
-            .iter()
-            .copied()
-            .filter(|target| !self.verdicts.contains_key(target))
-            .collect();
-        open.chunk_by(|a, b| a.function == b.function).map(<[_]>::to_vec).collect()
+    fn run(&mut self) {
+        let analysis = self.facts.report.analysis();
+        let meter = analysis.meter();
+        meter.during(Stage::Search, || self.search(Effort::SHORT));
+        let mut guided = GUIDED_IN_ALL;
+        // Classic mode is there to show what the textbook analysis can prove.
+        if !analysis.options().classic {
+            meter.during(Stage::Prove, || {
+                self.tabulate(SHORT_TABULATION, 0);
+                self.prove(EARLY_PROVING * self.open().count() as u64, &mut 0);
+            });
+            meter.during(Stage::Search, || self.search(Effort::MEDIUM));
+            meter.during(Stage::Prove, || {
+                self.tabulate(LONG_TABULATION, TABULATION_IN_ALL);
+                self.prove(PROVING_IN_ALL, &mut guided);
+            });
+        }
+        meter.during(Stage::Search, || {
+            self.search(Effort::guided(guided));
+            self.search(Effort::LONG);
+        });
+    }
+
+    fn verdict(&mut self, position: usize) -> Verdict {
+        self.verdicts.remove(&self.targets[position]).unwrap_or_else(|| {
+            let unproved = self.prover.frontier(position).into_iter();
+            let routes = unproved.map(|obligation| obligation.calls.clone()).collect();
+            Verdict::Undecided(Doubt { proof_ran_out: self.prover.is_hopeful(position), routes })
+        })
+    }
+
+    fn open(&self) -> impl Iterator<Item = Target> {
+        self.targets.iter().copied().filter(|target| !self.verdicts.contains_key(target))
     }
 
     fn search(&mut self, effort: Effort) {
-        let options = self.report.analysis().options();
-        if !options.searches || options.is_past_deadline() {
-            return;
+        let open = Vec::from_iter(self.open());
+        self.searches.run(&self.facts, self.runner, &open, effort, &mut self.verdicts);
+    }
+
+    /// Checks that share no variable are tabulated apart. Each group gets so many steps for an attempt,
+    /// and unless `in_all` is 0, an equal share of what is left of that at most.
+    fn tabulate(&mut self, per_attempt: u64, in_all: u64) {
+        let options = self.facts.report.analysis().options();
+        let mut groups = IndexMap::<_, Vec<Target>>::new();
+        for target in self.open() {
+            let part =
+                self.facts.slicer.of(&self.runner.program, target.function).part(target.site);
+            groups.entry((target.function, part)).or_default().push(target);
         }
-        let mut by_entry: IndexMap<FunctionId, Vec<Target>> = IndexMap::new();
-        for group in self.open() {
-            for function in self.callers.within(group[0].function, usize::MAX) {
-                if self.callers.is_start[function.index()] {
-                    by_entry.entry(function).or_default().extend(&group);
-                }
+        let mut left = if in_all == 0 { u64::MAX } else { options.scaled(in_all) };
+        for (position, group) in groups.values().enumerate() {
+            let share = left / (groups.len() - position) as u64;
+            let mut budget = Budget::steps(share).until(options.deadline);
+            self.tabulate_group(group.clone(), options.scaled(per_attempt), &mut budget);
+            left -= budget.spent().min(left);
+        }
+    }
+
+    fn tabulate_group(&mut self, mut open: Vec<Target>, per_attempt: u64, budget: &mut Budget) {
+        let function = open[0].function;
+        let mut tried = Vec::new();
+        for attempt in tabulation::ATTEMPTS {
+            if open.is_empty() || budget.poll().is_err() {
+                return;
             }
-        }
-        let effort = effort.scaled(options.budget, by_entry.len());
-        let mut may_fail = IndexSet::<Target, FxBuildHasher>::default();
-        for (&entry, targets) in &by_entry {
-            if options.is_past_deadline() {
-                may_fail.extend(targets);
+            let above = self.facts.calls.within(function, attempt.callers);
+            let key = tabulation::Attempt { callers: above.len(), ..attempt };
+            if tried.contains(&key) {
                 continue;
             }
-            let open = targets
-                .iter()
-                .copied()
-                .filter(|target| !self.verdicts.contains_key(target))
-                .collect();
-            let outcome = Search::new(self.runner, entry, open).run(effort);
-            for &target in targets {
-                if !outcome.impossible.contains(&target) {
-                    may_fail.insert(target);
-                }
-            }
-            for (target, run) in outcome.found {
-                self.verdicts.insert(target, Verdict::Fails(run));
-            }
-        }
-        if options.classic {
-            return;
-        }
-        // A check is proved if it is impossible from every entry that leads to it.
-        for &target in by_entry.values().flatten() {
-            if !may_fail.contains(&target) {
-                self.verdicts.entry(target).or_insert(Verdict::Proved);
-            }
+            tried.push(key);
+            let Self { facts, runner, seeds, .. } = self;
+            let prove = |budget: &mut Budget| {
+                in_time(|| tabulation::prove(facts, runner, seeds, attempt, &above, &open, budget))
+            };
+            // The later attempts are larger still.
+            let Ok(Ok(proved)) = budget.within(per_attempt, prove) else { return };
+            open.retain(|target| !proved.contains(target));
+            self.verdicts.extend(proved.into_iter().map(|target| (target, Verdict::Proved)));
         }
     }
 
-    /// Returns the functions for which an attempt ran out of steps.
-    fn prove(&mut self) -> Vec<FunctionId> {
-        let groups = self.open();
-        let options = self.report.analysis().options();
-        let share = STEPS_IN_ALL / relational::ATTEMPTS.len() as u64 / groups.len().max(1) as u64;
-        let steps = options.scaled(share.clamp(FEWEST_STEPS_PER_ATTEMPT, STEPS_PER_ATTEMPT));
-        let mut ran_out = Vec::new();
-        for mut open in groups {
-            let function = open[0].function;
-            let mut tried = Vec::new();
-            for attempt in relational::ATTEMPTS {
-                if options.is_past_deadline() {
-                    return ran_out;
+    /// The steps of random runs are spread over the prover's rounds, and what is left of them remains.
+    fn prove(&mut self, steps: u64, guided: &mut u64) {
+        let options = self.facts.report.analysis().options();
+        let budget = &mut Budget::steps(options.scaled(steps)).until(options.deadline);
+        loop {
+            let open = Vec::from_iter(self.open());
+            let Self { facts, runner, verdicts, searches, prover, .. } = self;
+            let left = budget.remaining();
+            let is_open = |target| !verdicts.contains_key(&target);
+            let Some(round) = prover.next_round(facts, runner, &is_open, budget) else { return };
+            let share = (*guided as f64 * (round.steps() as f64 / left as f64).min(1.0)) as u64;
+            *guided -= share;
+            let search = || {
+                if share > 0 {
+                    searches.run(facts, runner, &open, Effort::guided(share), verdicts);
                 }
-                let above = self.callers.within(function, attempt.callers);
-                let key = relational::Attempt { callers: above.len(), ..attempt };
-                if open.is_empty() || tried.contains(&key) {
-                    continue;
-                }
-                tried.push(key);
-                let is_start = |function: &FunctionId| {
-                    self.callers.is_start[function.index()]
-                        || self.callers.of(*function).any(|caller| !above.contains(&caller))
-                };
-                let starts: Vec<_> = above.iter().copied().filter(is_start).collect();
-                let budget = Budget::steps(steps).until(options.deadline);
-                let report = self.report;
-                let runner = &mut *self.runner;
-                let prove =
-                    || relational::prove(report, runner, attempt, &above, &starts, &open, budget);
-                match in_time(prove) {
-                    Ok(Ok(proved)) => {
-                        open.retain(|target| !proved.contains(target));
-                        for target in proved {
-                            self.verdicts.insert(target, Verdict::Proved);
-                        }
-                    }
-                    Ok(Err(_)) | Err(_) => ran_out.push(function),
+            };
+            let results = round.run(facts, budget, search);
+            prover.record(facts, runner, results);
+            for (position, &target) in self.targets.iter().enumerate() {
+                if self.prover.is_proved(position) {
+                    self.verdicts.entry(target).or_insert(Verdict::Proved);
                 }
             }
         }
-        ran_out
-    }
-}
-
-/// Who calls whom, among the functions that runs can enter.
-struct Callers {
-    ids: FxHashMap<Item, FunctionId>,
-    callers: Vec<Vec<FunctionId>>,
-    /// Entries, and functions that no entry reaches. What they are analysed for covers every call.
-    is_start: Vec<bool>,
-}
-
-impl Callers {
-    fn new(report: &Report<'_>, runner: &Runner<'_>) -> Self {
-        let items = &report.analysis().scope().functions;
-        let ids: FxHashMap<_, _> =
-            items.iter().copied().zip(runner.program.function_ids()).collect();
-        let is_start: Vec<_> = items
-            .iter()
-            .map(|&item| {
-                report.analysis().outline(item).is_entry || report.reached(item).is_speculative
-            })
-            .collect();
-        let mut callers = vec![Vec::new(); items.len()];
-        for &item in items {
-            let reached = report.reached(item);
-            if reached.is_speculative || !reached.is_entered() {
-                continue;
-            }
-            for callee in &report.analysis().outline(item).calls {
-                callers[ids[callee].index()].push(ids[&item]);
-            }
-        }
-        Self { ids, callers, is_start }
-    }
-
-    fn of(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
-        let callers: &[FunctionId] =
-            if self.is_start[function.index()] { &[] } else { &self.callers[function.index()] };
-        callers.iter().copied()
-    }
-
-    /// The function, and those that lead to it in at most `distance` calls.
-    fn within(&self, function: FunctionId, distance: usize) -> Functions {
-        let mut found = Functions::from_iter([function]);
-        let mut done = 0;
-        for _ in 0..distance {
-            let level = done..found.len();
-            done = found.len();
-            if level.is_empty() {
-                break;
-            }
-            for position in level {
-                found.extend(self.of(found[position]));
-            }
-        }
-        found
     }
 }

@@ -7,15 +7,29 @@
 
 #![doc(hidden)]
 
+mod calls;
+mod classes;
 mod decide;
 mod execute;
-mod relational;
+mod facts;
+mod horn;
+mod justify;
+mod liveness;
+mod prove;
+mod round;
 mod search;
+mod searches;
 mod shrink;
+mod slice;
+mod tabulation;
 mod target;
 mod values;
+mod workers;
 
-pub use decide::{Verdict, decide};
+pub use calls::CallSite;
+pub use decide::{Doubt, Verdict, decide};
 pub use execute::{Collected, CollectedPoint, Ending, FailedRun, InputError, RunRequest, Runner};
+pub use horn::{Clauses, Cut, Meaning, exact_clauses, source_name};
+pub use justify::{Certificate, justify};
 pub use target::Counterexample;
 pub use values::{LONGEST_VALUE, to_set, to_value};

@@ -19,6 +19,8 @@ mod resolve;
 mod rules;
 mod select;
 
+use std::sync::Arc;
+
 use pleach_automata::{Budget, Exhausted, Pattern};
 use rustc_hash::FxHashSet;
 
@@ -47,16 +49,16 @@ enum Strategy {
 }
 
 /// One search for a cyclic proof.
-pub struct Descent<'a> {
-    task: &'a Task,
+pub struct Descent {
+    task: Arc<Task>,
     strategy: Strategy,
     /// Made in the first turn, which many tasks never get to.
     search: Option<Search>,
 }
 
-impl<'a> Descent<'a> {
+impl Descent {
     /// The searches that suit the task. Each should get turns of its own.
-    pub fn strategies(task: &'a Task) -> Vec<Self> {
+    pub fn strategies(task: &Arc<Task>) -> Vec<Self> {
         let mut terms = task.clauses.iter().flat_map(Clause::atoms).flat_map(Pattern::subpatterns);
         if terms.any(|term| matches!(term, Pattern::Member(_))) {
             return Vec::new();
@@ -67,7 +69,10 @@ impl<'a> Descent<'a> {
             Strategy::Plain(Preference::Newest),
             Strategy::Generalising,
         ];
-        strategies.into_iter().map(|strategy| Self { task, strategy, search: None }).collect()
+        strategies
+            .into_iter()
+            .map(|strategy| Self { task: Arc::clone(task), strategy, search: None })
+            .collect()
     }
 
     /// Lemmas that cover the goals and their own resolvents, or `None` if it has given up. After
@@ -75,7 +80,7 @@ impl<'a> Descent<'a> {
     pub fn run(&mut self, budget: &mut Budget) -> Result<Option<Vec<Lemma>>, Exhausted> {
         let search = match &mut self.search {
             Some(search) => search,
-            None => self.search.insert(Search::new(self.task, self.strategy, budget)?),
+            None => self.search.insert(Search::new(&self.task, self.strategy, budget)?),
         };
         search.run(budget)
     }

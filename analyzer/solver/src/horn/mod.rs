@@ -9,6 +9,7 @@ mod constraints;
 mod decide;
 mod finite;
 mod jobs;
+mod method;
 mod model;
 mod precision;
 mod problem;
@@ -23,6 +24,7 @@ use pleach_automata::{Pattern, Symbol};
 pub use self::{
     builder::{Constructor, ProblemBuilder, Relation},
     decide::decide,
+    method::{Attempt, Method},
     model::Model,
     precision::Precision,
     problem::{ConstrainedLemma, Lemma, Problem, ProofStep, SelectedClause, Verdict},

@@ -1,6 +1,8 @@
 //! Looks for evidence that no goal can be derived. The normaliser, the search for a finite model,
 //! infinite descent, saturation and the search for an invariant take turns, each time with more steps.
 
+use std::sync::Arc;
+
 use pleach_arithmetic::Formula;
 use pleach_automata::{Budget, Exhausted, Store};
 use pleach_prover::{
@@ -32,12 +34,12 @@ const FIRST_SATURATING_TURN: u64 = 2_000_000;
 const MOST_NORMALISING: u64 = 20_000_000;
 const MOST_CHECKING: u64 = 50_000_000;
 
-enum Method<'a> {
+enum Method {
     Normalise(Precision),
     Finite(Box<FiniteSearch>),
-    Descent(Box<Descent<'a>>),
+    Descent(Box<Descent>),
     Saturation(Box<Saturation>),
-    Invariant(Box<InvariantSearch<'a>>),
+    Invariant(Box<InvariantSearch>),
 }
 
 /// How one turn of a method ended, if its steps did not run out.
@@ -88,12 +90,13 @@ pub(super) fn search(
     Ok(None)
 }
 
-fn methods<'a>(
+fn methods(
     store: &mut Store,
     problem: &Problem,
-    task: &'a Task,
+    task: &Task,
     budget: &mut Budget,
-) -> Result<Vec<Method<'a>>, Exhausted> {
+) -> Result<Vec<Method>, Exhausted> {
+    let shared = Arc::new(task.clone());
     let mut methods = Vec::new();
     if !task.has_constraints() || may_have_regular_model(task, budget)? {
         methods.extend([Precision::PerVariable, Precision::Exact].map(Method::Normalise));
@@ -102,7 +105,7 @@ fn methods<'a>(
         }
     }
     if !problem.needs_model && !problem.clauses.iter().any(HornClause::mentions_sets) {
-        methods.extend(Descent::strategies(task).into_iter().map(Box::new).map(Method::Descent));
+        methods.extend(Descent::strategies(&shared).into_iter().map(Box::new).map(Method::Descent));
         if !task.has_constraints() {
             methods.extend(
                 Saturation::strategies(task).into_iter().map(Box::new).map(Method::Saturation),
@@ -110,7 +113,8 @@ fn methods<'a>(
         }
     }
     if task.has_constraints() || !task.signature.is_empty() {
-        let search = Method::Invariant(Box::new(InvariantSearch::new(task, store.alphabet())));
+        let search =
+            Method::Invariant(Box::new(InvariantSearch::new(shared, store.alphabet(), true)));
         // An invariant is a model, which descent does not give. Without integers, a regular one is
         // likelier.
         methods.insert(if task.has_constraints() { 0 } else { methods.len() }, search);
@@ -129,7 +133,7 @@ fn may_have_regular_model(task: &Task, budget: &mut Budget) -> Result<bool, Exha
     Ok(proof.flatten().is_none())
 }
 
-impl Method<'_> {
+impl Method {
     fn weight(&self, task: &Task) -> u64 {
         match self {
             Self::Finite(_) => FINITE_WEIGHT,

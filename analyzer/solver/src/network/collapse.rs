@@ -62,6 +62,7 @@ impl<H: Host, K: Copy> Network<H, K> {
         {
             self.collapse.equalities.push((from, to));
         }
+        self.nodes[to].is_copy = true;
         self.copy(from, to)
     }
 
@@ -192,6 +193,7 @@ impl<H: Host, K: Copy> Network<H, K> {
     /// last handed to, which saves looking it up there again.
     fn hand_over(&mut self, merged: NodeId, receivers: &mut [Option<NodeId>]) {
         let root = self.find(merged);
+        self.nodes[root].is_copy &= self.nodes[merged].is_copy;
         let node = &mut self.nodes[merged];
         let state = std::mem::take(&mut node.state);
         let fresh_ints: IntSet = node.fresh_ints.drain(..).collect();

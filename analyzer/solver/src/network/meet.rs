@@ -150,17 +150,18 @@ impl<H: Host, K: Copy> Network<H, K> {
                     continue;
                 }
                 if are_finished || self.intersections == Intersections::Exact || *arg == Set::ANY {
-                    *arg = self.meet(*arg, other_arg)?;
+                    *arg = self.meet_arguments(*arg, other_arg)?;
                 }
                 if *arg == Set::EMPTY {
                     return self.spend(1);
                 }
             }
         }
+        self.inherit_hull(rule, &product);
         self.offer(product, to)
     }
 
-    fn conjunction(&mut self, set: Set) -> Conjunction {
+    pub(super) fn conjunction(&mut self, set: Set) -> Conjunction {
         match self.canonical(set).kind() {
             Kind::Finished(finished) => Conjunction { nodes: SmallVec::new(), finished },
             Kind::Node(node) => match &self.nodes[node].conjunction {

@@ -5,12 +5,14 @@
 //! propagation (Fecht and Seidl, "Propagating differences", 1998).
 //!
 //! This file takes the clauses. [`propagate`] applies them, [`meet`] intersects nodes, [`collapse`]
-//! merges those that must be equal, and [`export`] moves the result into the store.
+//! merges those that must be equal, [`merge`] coarsens those that grow too wide, and [`export`]
+//! moves the result into the store.
 
 mod collapse;
 mod export;
 mod invariants;
 mod meet;
+mod merge;
 mod node;
 mod propagate;
 mod set;
@@ -22,6 +24,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::{
     collapse::Collapse,
+    merge::Merging,
     node::{Conjunction, Listener, Nodes, Waiter},
     set::{Kind, RuleId, Rules},
 };
@@ -48,6 +51,7 @@ pub(crate) struct Network<H, K> {
     copies: FxHashSet<(Set, NodeId)>,
     meets: FxHashMap<Conjunction, NodeId>,
     collapse: Collapse,
+    merging: Merging,
     /// In order of urgency: what an inhabited node has woken, nodes with rules to pass on, and
     /// nodes with integers to pass on. Integers come last so that they travel in large batches.
     woken: Vec<Waiter<K>>,
@@ -80,6 +84,7 @@ impl<H: Host, K: Copy> Network<H, K> {
             copies: FxHashSet::with_capacity_and_hasher(size, FxBuildHasher),
             meets: FxHashMap::default(),
             collapse: Collapse::new(size),
+            merging: Merging::never(),
             woken: Vec::with_capacity(size),
             rule_queue: VecDeque::with_capacity(size),
             int_queue: VecDeque::new(),

@@ -24,6 +24,8 @@ pub(super) struct Node<K> {
     pub(super) is_queued: bool,
     /// Whether another node has taken over its members and its listeners.
     pub(super) is_merged: bool,
+    /// Whether all its members come from one other set.
+    pub(super) is_copy: bool,
     /// What it is the intersection of, if it is one.
     pub(super) conjunction: Option<Conjunction>,
 }
@@ -35,6 +37,7 @@ pub(super) enum Waiter<K> {
     IntsGrew(K),
     Matched { key: K, rule: RuleId },
     Rule { rule: RuleId, to: NodeId },
+    Merge { rule: RuleId, to: NodeId },
 }
 
 /// Something to do with every member of a node.
@@ -67,6 +70,7 @@ impl<K> Nodes<K> {
             has_opened: false,
             is_queued: false,
             is_merged: false,
+            is_copy: false,
             conjunction: None,
         });
         NodeId::new(self.0.len() - 1)

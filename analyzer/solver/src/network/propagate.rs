@@ -20,6 +20,7 @@ impl<H: Host, K: Copy> Network<H, K> {
                         return Ok(Event::Matched(key, self.rules[rule].clone()));
                     }
                     Waiter::Rule { rule, to } => self.add_when_inhabited(rule, to),
+                    Waiter::Merge { rule, to } => self.merge_rule(rule, to)?,
                 }
             } else if self.collapse.is_due(self.spent) {
                 self.collapse_cycles();
@@ -69,7 +70,11 @@ impl<H: Host, K: Copy> Network<H, K> {
         if scanned.len() == SCANNED && !self.facts.insert((to, rule)) {
             return;
         }
-        node.rules.push(rule);
+        if self.must_merge(rule, to) {
+            self.woken.push(Waiter::Merge { rule, to });
+            return;
+        }
+        self.nodes[to].rules.push(rule);
         self.inhabit(to);
         self.enqueue(to);
     }
@@ -121,7 +126,7 @@ impl<H: Host, K: Copy> Network<H, K> {
         }
     }
 
-    fn add_when_inhabited(&mut self, rule: RuleId, to: NodeId) {
+    pub(super) fn add_when_inhabited(&mut self, rule: RuleId, to: NodeId) {
         let mut args = self.rules[rule].args.iter().filter_map(|arg| arg.as_node());
         if let Some(empty) = args.find(|&arg| !self.nodes[arg].is_inhabited) {
             self.nodes[empty].waiters.push(Waiter::Rule { rule, to });

@@ -45,6 +45,7 @@ pub(crate) struct Place {
 pub struct Solution {
     pub(crate) states: Vec<StateId>,
     pub(crate) exhausted: Option<Exhausted>,
+    pub(crate) coarsened: Vec<Predicate>,
     pub(crate) collapsed: usize,
 }
 
@@ -52,6 +53,12 @@ impl Solution {
     /// Whether some sets are larger than the least model because the steps ran out.
     pub fn exhausted(&self) -> Option<Exhausted> {
         self.exhausted
+    }
+
+    /// The predicates at which the steps ran out, in order. Only their sets, and those that depend
+    /// on them, may be too large for that reason.
+    pub fn coarsened(&self) -> &[Predicate] {
+        &self.coarsened
     }
 
     /// How many cycles of epsilon clauses became one predicate each. That is every cycle of
@@ -149,7 +156,8 @@ impl Normaliser {
     /// must stay with one normaliser and one store.
     pub fn solve_again(&self, host: &mut dyn Host, memory: &mut Memory) -> Solution {
         let states = vec![Store::EMPTY; self.clauses.predicates];
-        let mut solution = Solution { states, exhausted: None, collapsed: 0 };
+        let mut solution =
+            Solution { states, exhausted: None, coarsened: Vec::new(), collapsed: 0 };
         for (number, component) in self.components.iter().enumerate() {
             if number % COMPONENTS_BETWEEN_POLLS == COMPONENTS_BETWEEN_POLLS - 1 {
                 host.poll();
@@ -158,12 +166,19 @@ impl Normaliser {
                     break;
                 }
             }
+            let earlier = solution.exhausted.take();
             if component.cyclic {
                 saturation::solve(self, component, host, &mut solution, memory);
             } else {
                 self.solve_acyclic(Predicate::new(component.first()), host, &mut solution);
             }
+            if solution.exhausted.is_some() {
+                solution.coarsened.extend(component.members().map(Predicate::new));
+            } else {
+                solution.exhausted = earlier;
+            }
         }
+        solution.coarsened.sort_unstable();
         solution
     }
 
@@ -187,6 +202,7 @@ impl Normaliser {
         for component in self.components.iter().skip(first) {
             for member in component.members() {
                 solution.states[member] = Store::ANY;
+                solution.coarsened.push(Predicate::new(member));
             }
         }
     }

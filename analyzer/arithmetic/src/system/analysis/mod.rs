@@ -23,7 +23,7 @@ use self::{
     fixpoint::{Fixpoint, Partition, Settings},
     guesses::{Guesses, guesses},
     program::{Program, Transfer},
-    simplify::{drop_redundant, strengthened},
+    simplify::strengthened,
 };
 use super::System;
 
@@ -55,15 +55,13 @@ const STRATEGIES: &[(Domain, Partition, Scope)] = &[
 
 /// Enough for four lists that may be empty, and a truth value.
 const MOST_CASES: usize = 32;
-/// A range is repeated in each rule for each variable, so it must be small.
-const MOST_CASES_OF_RANGE: usize = 12;
 /// About 10 ms.
 const STEPS_PER_RULE: u64 = 500_000;
 /// A strategy that was cut short runs once more, after all others, with so many times the steps.
 const SECOND_CHANCE: u64 = 16;
 
 /// A search for ever stronger inductive interpretations.
-pub struct Analysis {
+pub(super) struct Analysis {
     system: Arc<System>,
     /// The rules that have been prepared, until all are.
     transfers: Vec<Transfer>,
@@ -76,7 +74,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// Does no work yet.
-    pub fn new(system: Arc<System>) -> Self {
+    pub(super) fn new(system: Arc<System>) -> Self {
         let strategies = STRATEGIES.iter().map(|&(domain, partition, scope)| {
             let most_cases = MOST_CASES;
             (Settings { domain, partition, most_cases, steps_per_rule: STEPS_PER_RULE }, scope)
@@ -93,7 +91,7 @@ impl Analysis {
 
     /// The next interpretation. It is inductive for all rules with a head, and implies the one
     /// before. `None` says that no strategy is left. After an error, the search can be resumed.
-    pub fn run(&mut self, budget: &mut Budget) -> Result<Option<Vec<Formula>>, Exhausted> {
+    pub(super) fn run(&mut self, budget: &mut Budget) -> Result<Option<Vec<Formula>>, Exhausted> {
         while let Some(&(settings, scope)) = self.strategies.front() {
             let fixpoint = match self.fixpoint.take() {
                 Some(fixpoint) => fixpoint,
@@ -166,24 +164,4 @@ fn with_answers(
         stronger.push(simple.unwrap_or_else(|| Formula::all([known.clone(), new])));
     }
     Ok(stronger)
-}
-
-/// One cheap and small inductive interpretation, for the ranges of measures: that a length is not
-/// negative, that it is 0 just if the root is `nil`, that the least element is at most the greatest.
-pub fn ranges(system: &System, budget: &mut Budget) -> Result<Vec<Formula>, Exhausted> {
-    let program = Program::of_system(system, budget)?;
-    let guesses = guesses(&program, budget)?;
-    let settings = Settings {
-        domain: Domain::Bounds,
-        partition: Partition::Classes,
-        most_cases: MOST_CASES_OF_RANGE,
-        steps_per_rule: STEPS_PER_RULE,
-    };
-    let known = vec![Formula::TRUE; system.relations.len()];
-    let mut fixpoint = Fixpoint::new(Arc::new(program), guesses.into(), settings, known);
-    fixpoint.run(budget)?;
-    for range in &mut fixpoint.known {
-        budget.attempt(STEPS_PER_RULE, |part| drop_redundant(range, part))?;
-    }
-    Ok(fixpoint.known)
 }

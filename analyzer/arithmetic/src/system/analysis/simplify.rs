@@ -53,7 +53,7 @@ fn is_implied(
 }
 
 /// Leaves out the parts that make no difference to the formula.
-pub(super) fn drop_redundant(formula: &mut Formula, budget: &mut Budget) -> Result<(), Exhausted> {
+fn drop_redundant(formula: &mut Formula, budget: &mut Budget) -> Result<(), Exhausted> {
     let original = formula.clone();
     for replacement in [Formula::TRUE, Formula::FALSE] {
         replace_parts(formula, &replacement, &mut |changed| {

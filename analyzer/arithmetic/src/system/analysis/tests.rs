@@ -4,7 +4,7 @@ use crate::{Constraint, Formula, Linear, Valuation, satisfy};
 use pleach_automata::Budget;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
-use super::{Analysis, ranges, weaken};
+use super::{Analysis, weaken};
 use crate::system::{Call, Relation, Rule, System};
 
 /// The coefficients of the variables from 0 on, and a constant.
@@ -106,18 +106,6 @@ fn the_phases_of_a_loop_are_cases() {
 fn unequal_numbers_stay_unequal() {
     let start = Formula::any([start(0, 1), start(1, 0)]);
     assert!(prove(&one_loop(start, step(1, 1), zero(&[1, -1], 0))).is_some());
-}
-
-#[test]
-fn the_range_of_a_length_depends_on_the_root() {
-    let cons = Formula::all([zero(&[0, 0, 1], -1), zero(&[0, 1, 0, -1], 1)]);
-    let mut lists = system(1, vec![rule(Some(0), &[], start(0, 0)), rule(Some(0), &[0], cons)]);
-    lists.relations[0].classes.push(0);
-    let range = &ranges(&lists, &mut Budget::unlimited()).unwrap()[0];
-    for (root, length) in (-1..3).flat_map(|root| (-1..9).map(move |length| (root, length))) {
-        let point = Valuation::from_iter([root.into(), length.into()]);
-        assert_eq!(range.holds(&point), length >= 0 && root == length.min(1), "{range:?}");
-    }
 }
 
 fn random_rule(random: &mut Xoshiro256PlusPlus, head: Option<usize>, calls: usize) -> Rule {

@@ -49,7 +49,7 @@ pub enum Answer {
 }
 
 /// A resumable search for an interpretation of a system, or for a derivation of one of its goals.
-pub struct Pdr {
+pub(super) struct Pdr {
     system: Arc<System>,
     /// What has been assumed since the last run.
     assumptions: Vec<Vec<Formula>>,
@@ -92,17 +92,17 @@ struct Conjecture {
 
 impl Pdr {
     /// A search that has not begun.
-    pub fn new(system: Arc<System>) -> Self {
+    pub(super) fn new(system: Arc<System>) -> Self {
         Self { system, assumptions: Vec::new(), search: None }
     }
 
     /// Builds on an interpretation that satisfies all rules with a head.
-    pub fn assume(&mut self, inductive: &[Formula]) {
+    pub(super) fn assume(&mut self, inductive: &[Formula]) {
         self.assumptions.push(inductive.to_vec());
     }
 
     /// Searches on from where the last budget ran out. A safe answer includes what was assumed.
-    pub fn run(&mut self, budget: &mut Budget) -> Result<Answer, Exhausted> {
+    pub(super) fn run(&mut self, budget: &mut Budget) -> Result<Answer, Exhausted> {
         let search = match &mut self.search {
             Some(search) => search,
             slot => slot.insert(Search::new(Arc::clone(&self.system), budget)?),

@@ -29,7 +29,7 @@ pub struct Alarm<'a> {
 /// One check in one call, for which the sets say that it may fail.
 #[derive(Clone, Copy)]
 pub struct Sighting<'a> {
-    occurrence: Occurrence<'a>,
+    pub(super) occurrence: Occurrence<'a>,
     pub check: &'a Check,
     pub offending: StateId,
 }

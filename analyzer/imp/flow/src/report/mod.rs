@@ -1,6 +1,7 @@
 //! The solved program, and the ways to read it.
 
 pub(crate) mod alarms;
+mod coarsening;
 mod gather;
 pub(crate) mod links;
 #[cfg(test)]
@@ -110,6 +111,13 @@ impl<'a> Report<'a> {
     /// The functions in which a budget made some set larger than it had to be.
     pub fn imprecise(&self) -> impl Iterator<Item = Item> {
         self.gathered.imprecise.iter().copied()
+    }
+
+    /// Whether a function is imprecise for lack of steps, of which a larger budget gives more. The
+    /// other cause is the fixed limit on copies of functions.
+    pub fn ran_out_of_steps(&self, item: Item) -> bool {
+        let mut visits = self.gathered.visits(item).iter();
+        visits.any(|occurrence| !self.summary(occurrence.context).coarsened.is_empty())
     }
 
     /// A call from outside the function's recursion that leads to one of its visits.

@@ -139,7 +139,17 @@ impl<'a> Solver<'a> {
         let root = plan.instances[InstanceId::ROOT];
         let result = solution[root.of(template(self.db, root.item).result)];
         let imprecise = plan.merged || solution.exhausted().is_some();
-        Ok(Summary { context, result, plan: plan.serial, answers, visits, calls, imprecise })
+        let coarsened = solution.coarsened().into();
+        Ok(Summary {
+            context,
+            result,
+            plan: plan.serial,
+            answers,
+            visits,
+            calls,
+            imprecise,
+            coarsened,
+        })
     }
 
     /// `None` if no run enters the instance.

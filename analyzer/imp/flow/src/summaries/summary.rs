@@ -1,6 +1,7 @@
 //! What callers and reports need of one solved call.
 
 use pleach_automata::{StateId, Store};
+use pleach_solver::Predicate;
 use smallvec::SmallVec;
 
 use crate::{
@@ -44,6 +45,8 @@ pub(crate) struct Summary {
     pub(crate) calls: SmallVec<[Called; 4]>,
     /// Whether a budget made some set larger than it had to be.
     pub(crate) imprecise: bool,
+    /// The predicates at which the steps ran out, in order.
+    pub(crate) coarsened: Box<[Predicate]>,
 }
 
 impl Summary {

@@ -31,7 +31,7 @@ pub(super) fn describe<'a>(
     let map = analysis.source_map(alarm.item);
     let seen = run.and_then(|(runner, run)| Some((runner.heap(), run.fault.value?)));
     let witness = match seen {
-        Some((heap, value)) => Some(witness_of(report, alarm, heap, value)),
+        Some((heap, value)) => Some(witness_of(report, alarm.with_values(), heap, value)),
         None if analysis.options().is_past_cut_off() => None,
         None => smallest_offender(report, alarm),
     };
@@ -108,30 +108,34 @@ fn is_long(quoted: &str) -> bool {
     quoted.chars().count() > EXCERPT_WIDTH
 }
 
+/// Sets that were coarsened give no example, since it may be a value that no run can make.
 fn smallest_offender<'a>(report: &Report<'a>, alarm: &Alarm<'a>) -> Option<Witness<'a>> {
     let analysis = report.analysis();
+    let mut sightings: Vec<_> = alarm.with_values().collect();
+    sightings.retain(|&sighting| in_time(|| report.is_coarsened(sighting)) == Ok(false));
+    let offending: Vec<_> = sightings.iter().map(|sighting| sighting.offending).collect();
     let spare = analysis.spare_names();
     let mut heap = Heap::new();
     let value = {
         let mut sets = analysis.sets();
         let store = sets.store();
-        let all = store.union(&alarm.offending());
+        let all = store.union(&offending);
         let spare = spare.map(|name| store.symbol(&name, 0));
         let smallest = store.automaton().smallest(all, &spare)?;
         to_value(store, &mut heap, &smallest)?
     };
-    Some(witness_of(report, alarm, &heap, value))
+    Some(witness_of(report, sightings, &heap, value))
 }
 
 fn witness_of<'a>(
     report: &Report<'a>,
-    alarm: &Alarm<'a>,
+    sightings: impl IntoIterator<Item = Sighting<'a>>,
     heap: &Heap,
     value: Value,
 ) -> Witness<'a> {
     let analysis = report.analysis();
     let set = to_set(analysis.sets().store(), heap, value);
-    let sighting = alarm.with_values().find(|sighting| report.holds(sighting.offending, set));
+    let sighting = sightings.into_iter().find(|sighting| report.holds(sighting.offending, set));
     Witness { set, text: heap.display(value, LONGEST_VALUE), sighting }
 }
 

@@ -4,16 +4,13 @@ use pleach_flow::{Alarm, Item, Place, Report, Stage, in_time};
 use pleach_verdict::{Runner, Verdict, decide};
 
 use super::{
-    Diagnostic, Severity, failures::describe, lints::lint, silence::is_silenced,
-    spelling::misspellings, static_errors::out_of_time,
+    Diagnostic, Severity, budget::budget_notes, doubts::undecided, failures::describe, lints::lint,
+    silence::is_silenced, spelling::misspellings, static_errors::out_of_time,
 };
-
-/// How much more budget a help suggests. Its text spells this out as "ten times".
-const BUDGET_FACTOR: u64 = 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Findings {
-    /// In source order. Static errors are apart.
+    /// Notes on the budget, then the rest in source order. Static errors are apart.
     pub diagnostics: Vec<Diagnostic>,
     pub tally: Tally,
 }
@@ -68,17 +65,24 @@ fn unproved<'a>(report: &Report<'a>, alarms: &[Alarm<'a>]) -> Vec<Diagnostic> {
     }
     let mut runner = Runner::new(report.analysis());
     let verdicts = decide(report, &mut runner, alarms);
-    let mut failures = Vec::new();
-    for (alarm, verdict) in alarms.iter().zip(verdicts) {
-        match verdict {
-            Verdict::Proved => {}
-            Verdict::Fails(run) => failures.push(describe(report, alarm, Some((&runner, &run)))),
-            Verdict::Undecided { proof_ran_out } => {
-                failures.push(undecided(report, alarm, proof_ran_out));
-            }
-        }
+    let decided = alarms.iter().zip(&verdicts);
+    decided
+        .filter_map(|(alarm, verdict)| describe_verdict(report, &runner, alarm, verdict))
+        .collect()
+}
+
+/// There is nothing to say of a check that is proved.
+pub(crate) fn describe_verdict<'a>(
+    report: &Report<'a>,
+    runner: &Runner<'a>,
+    alarm: &Alarm<'a>,
+    verdict: &Verdict,
+) -> Option<Diagnostic> {
+    match verdict {
+        Verdict::Proved => None,
+        Verdict::Fails(run) => Some(describe(report, alarm, Some((runner, run)))),
+        Verdict::Undecided(doubt) => Some(undecided(report, runner, alarm, doubt)),
     }
-    failures
 }
 
 struct Alarms<'a> {
@@ -119,35 +123,6 @@ fn check_count(report: &Report<'_>, alarms: &[Alarm<'_>]) -> usize {
     count
 }
 
-fn undecided<'a>(report: &Report<'a>, alarm: &Alarm<'a>, proof_ran_out: bool) -> Diagnostic {
-    let analysis = report.analysis();
-    let options = analysis.options();
-    let more = format!("`--budget {}`", options.budget.saturating_mul(BUDGET_FACTOR));
-    let proof;
-    let help;
-    if options.is_past_deadline() {
-        proof = "the time ran out";
-        help = "`--timeout` allows more".to_owned();
-    } else if options.classic {
-        proof = "`--classic` tries no further proof";
-        help = "leave out `--classic` for a sharper analysis".to_owned();
-    } else if proof_ran_out {
-        proof = "the proof ran out of budget";
-        help = format!("{more} allows ten times the work for both");
-    } else {
-        proof = "no proof was found";
-        help = format!("{more} searches ten times as long");
-    }
-    let mut diagnostic = describe(report, alarm, None);
-    let search = if options.is_past_deadline() {
-        ""
-    } else {
-        ", and the search for a failing run used up its budget"
-    };
-    diagnostic.notes.push(format!("undecided: {proof}{search}"));
-    diagnostic.with_help(help)
-}
-
 fn with_lints(
     report: &Report<'_>,
     failures: Vec<Diagnostic>,
@@ -156,43 +131,14 @@ fn with_lints(
     let analysis = report.analysis();
     let mut places: Vec<Place> = failures.iter().map(|failure| failure.place).collect();
     places.extend_from_slice(silenced);
-    let mut diagnostics = budget_notes(report);
+    let has_warnings = failures.iter().any(|failure| failure.severity == Severity::Warning);
+    let mut diagnostics = budget_notes(report, has_warnings);
     lint(report, &places, &mut diagnostics);
     diagnostics.extend(misspellings(report));
     diagnostics.retain(|diagnostic| !is_silenced(analysis, diagnostic.place, diagnostic.code));
     diagnostics.extend(failures);
-    diagnostics.sort_by_key(|diagnostic| (diagnostic.place, diagnostic.code));
+    // A note on the budget explains the warnings, so it comes before them.
     diagnostics
-}
-
-fn budget_notes(report: &Report<'_>) -> Vec<Diagnostic> {
-    let analysis = report.analysis();
-    let mut notes = Vec::new();
-    for item in report.imprecise() {
-        let name = match &analysis.function(item).name {
-            Some(name) => format!("`{name}`"),
-            None => "the main program".to_owned(),
-        };
-        let message = format!(
-            "some sets in {name} are larger than they need be: solving it took too much work"
-        );
-        notes.push(budget_note(report, item, &message));
-    }
-    if report.is_merged() {
-        let message = "there are too many different calls to keep apart, so functions with many \
-                       calls below them are analysed once for all their callers";
-        let main = analysis.scope().functions[0];
-        notes.push(budget_note(report, main, message));
-    }
-    notes
-}
-
-/// It stands at the function's name, or at the first statement of the main program.
-fn budget_note(report: &Report<'_>, item: Item, message: &str) -> Diagnostic {
-    let analysis = report.analysis();
-    let map = analysis.source_map(item);
-    let first_header = || analysis.function(item).body.first().map(|&stmt| map.header(stmt));
-    let span = map.name.or_else(first_header).unwrap_or_default();
-    Diagnostic::new("budget", Severity::Note, analysis.place(item, span), message)
-        .with_help("the result is still sound; `--budget 10` allows ten times the work")
+        .sort_by_key(|diagnostic| (diagnostic.code != "budget", diagnostic.place, diagnostic.code));
+    diagnostics
 }

@@ -1,5 +1,7 @@
 //! What there is to say about a program, as plain data.
 
+mod budget;
+mod doubts;
 mod entries;
 mod failures;
 mod findings;
@@ -13,12 +15,14 @@ mod wording;
 use pleach_flow::{Analysis, Place};
 use pleach_lang::ir::Failure;
 
+pub(crate) use self::{
+    doubts::missing_fact, findings::describe_verdict, silence::is_silenced, wording::excerpt,
+};
 pub use self::{
     findings::{Findings, Tally, diagnostics, findings},
     runs::{Replay, describe_failed_run},
     static_errors::{checked_report, limit_errors, static_errors},
 };
-pub(crate) use self::{silence::is_silenced, wording::excerpt};
 use crate::explain::PathStep;
 
 /// A route with more lines than this does not fit in a note, so its middle is left out.

@@ -131,7 +131,7 @@ impl<'a> Runner<'a> {
         set.is_none_or(|set| self.program.contains(&mut self.heap, function, set, value))
     }
 
-    fn site(&self, function: FunctionId, site: ir::Site) -> Place {
+    pub fn site(&self, function: FunctionId, site: ir::Site) -> Place {
         let item = self.item(function);
         self.analysis.place(item, self.analysis.source_map(item).site(site))
     }

@@ -1,6 +1,6 @@
 //! One run of the program on inputs with holes.
 
-use std::{convert::Infallible, rc::Rc};
+use std::{convert::Infallible, hash::Hash, rc::Rc};
 
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{IntSet, StateId, Store, Symbol};
@@ -12,6 +12,7 @@ use pleach_lang::{
 use rustc_hash::FxBuildHasher;
 
 use super::{
+    coverage::{Event, Events, magnitude},
     decisions::{Decisions, Question},
     partial::{Args, Partial, Step, Stop},
     world::{Splits, World},
@@ -54,6 +55,8 @@ pub(super) struct Machine<'w, 'a, 'd> {
     world: World<'w, 'a, 'd>,
     bodies: &'w mut Bodies,
     sought: &'w IndexSet<Target, FxBuildHasher>,
+    /// `None` unless the run's coverage is wanted.
+    events: Option<&'w mut Events>,
     registers: Vec<Partial>,
     /// Each with the register that gets the result.
     callers: Vec<(Frame, Register)>,
@@ -70,6 +73,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
         splits: &'w mut Splits,
         decisions: &'w mut Decisions<'d>,
         sought: &'w IndexSet<Target, FxBuildHasher>,
+        events: Option<&'w mut Events>,
         steps: u64,
     ) -> Self {
         let mut world = World::new(runner, splits, decisions, steps);
@@ -85,6 +89,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
             world,
             bodies,
             sought,
+            events,
             registers: Vec::new(),
             callers: Vec::new(),
             inputs: Vec::new(),
@@ -184,7 +189,10 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
             (&Instruction::Choice { target }, _) => (target, self.input(self.either_boolean)?),
             (&Instruction::Input { target, .. }, &Resolved::Set(set)) => (target, self.input(set)?),
             (Instruction::Construct { target, args, .. }, &Resolved::Symbol { symbol, .. }) => {
-                let args = args.iter().map(|&arg| get(self, arg)).collect();
+                let args: Args = args.iter().map(|&arg| get(self, arg)).collect();
+                for (position, &arg) in args.iter().enumerate() {
+                    self.note(Event::Value, |world| (position, world.class(arg)));
+                }
                 (*target, self.world.term(symbol, args))
             }
             (
@@ -195,7 +203,9 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
                 (target, self.world.args(get(self, operand), symbol)?[index])
             }
             (&Instruction::Is { target, operand, .. }, &Resolved::Set(set)) => {
-                let is_in = self.world.is_in(get(self, operand), set)?;
+                let value = get(self, operand);
+                let is_in = self.world.is_in(value, set)?;
+                self.note(Event::Value, |world| world.class(value));
                 (target, self.booleans[usize::from(is_in)].value)
             }
             (&Instruction::Negate { target, operand, site }, _) => (
@@ -217,6 +227,10 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
                     [get(self, left), get(self, right)],
                     at(site, Failure::NotAnInteger),
                 )?;
+                let operands = [left, right].map(|it| self.world.resolve(get(self, it)));
+                if let [Partial::Int(left), Partial::Int(right)] = operands {
+                    self.note(Event::Value, |_| magnitude(left.saturating_sub(right)));
+                }
                 (target, self.booleans[usize::from(holds)].value)
             }
             (Instruction::Call { target, args, site, .. }, Resolved::Call(callee, declared)) => {
@@ -247,10 +261,25 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
                 *frame = caller;
                 return Ok(false);
             }
-            _ => return self.branch(body.id, instruction, resolved, frame).map(|()| true),
+            _ => {
+                self.branch(body.id, instruction, resolved, frame)?;
+                // A helper's branch is new again when another call leads to it.
+                let call = self.callers.last().map(|(caller, _)| (caller.body.id, caller.address));
+                if !matches!(instruction, Instruction::Jump(_)) {
+                    self.note(Event::Branch, |_| (frame.address, call));
+                }
+                return Ok(true);
+            }
         };
         self.registers[base + target.index()] = value;
         Ok(true)
+    }
+
+    /// Counts an event at the current instruction.
+    fn note<T: Hash>(&mut self, kind: Event, event: impl FnOnce(&World<'_, '_, '_>) -> T) {
+        if let Some(events) = &mut self.events {
+            events.note(kind, (self.world.question, event(&self.world)));
+        }
     }
 
     fn branch(
@@ -293,6 +322,7 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
                 Some(args) => {
                     for (field, arg) in fields.iter().zip(args) {
                         self.registers[frame.base + field.index()] = arg;
+                        self.note(Event::Value, |world| (field.index(), world.class(arg)));
                     }
                 }
                 None => frame.address = *otherwise,
@@ -339,7 +369,11 @@ impl<'w, 'a, 'd> Machine<'w, 'a, 'd> {
         site: Site,
     ) -> Step<Partial> {
         self.integers([left, right], Target { function, site, failure: Failure::NotAnInteger })?;
-        if matches!(operator, Arithmetic::Divide | Arithmetic::Remainder) {
+        let is_division = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
+        if is_division && let Partial::Int(divisor) = right {
+            self.note(Event::Value, |_| magnitude(divisor));
+        }
+        if is_division && !matches!(right, Partial::Int(divisor) if divisor != 0) {
             let nonzero = IntSet::all().difference(&IntSet::single(0));
             self.checking(Target { function, site, failure: Failure::DivisionByZero }, |world| {
                 world.int_is_in(right, &nonzero)

@@ -5,8 +5,7 @@
 //! sequence of decisions, and covers all inputs that agree with them. Three strategies make them:
 //!
 //! - Every sequence, shortest first. If that ends, whatever never failed is proved.
-//! - Random sequences in which each place has a policy for the whole run, such as "yes 200 times,
-//!   then no". That reaches deep inputs and long loops which fair coins never would.
+//! - Random sequences, which are [`guided`]: those that cover something rare are kept and varied.
 //! - A few runs that the first strategy had to cut off, with far more steps.
 //!
 //! Choosing inputs lazily follows Runciman, Naylor and Lindblad ("SmallCheck and Lazy SmallCheck",
@@ -14,24 +13,26 @@
 //! Godefroid, Levin and Molnar ("Automated whitebox fuzz testing", 2008). The number of runs is
 //! exponential in the number of decisions, so each strategy has a [`Budget`].
 
+mod coverage;
 mod decisions;
+mod guided;
 mod integers;
 mod machine;
+mod mutation;
 mod partial;
+mod relations;
 mod world;
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use indexmap::{IndexMap, IndexSet};
 use pleach_automata::Budget;
-use pleach_lang::{
-    ir::{Expr, Set},
-    run::{FunctionId, Value},
-};
-use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+use pleach_lang::run::{FunctionId, Value};
 use rustc_hash::FxBuildHasher;
 
+pub(crate) use self::guided::Guide;
 use self::{
+    coverage::Events,
     decisions::Decisions,
     machine::{Bodies, Machine},
     partial::Stop,
@@ -49,8 +50,6 @@ const STEPS_PER_RUN: u64 = 100_000;
 const DEEP_RUN_FACTOR: u64 = 4;
 /// No run takes more than one part in so many of its strategy's steps.
 const FEWEST_RUNS: u64 = 2;
-/// One random run in so many is long, and the others are that many times shorter.
-const RUNS_PER_LONG_RUN: u64 = 16;
 /// Setting up a run takes time even if it ends at once.
 const STEPS_TO_START: u64 = 30;
 /// The interpreter counts steps in its own way, so a replay is given a margin.
@@ -60,9 +59,8 @@ const MOST_LONG_RUNS: usize = 3;
 /// Replays are not charged to a budget, so those that come to nothing are counted.
 const MOST_REJECTIONS: u32 = 4;
 const MOST_GUESSES: u32 = 3;
-/// So many entries each get the whole effort. More have to share, which bounds the total.
-const ENTRIES_AT_SHORT_EFFORT: u64 = 100;
-const ENTRIES_AT_LONG_EFFORT: u64 = 2;
+/// About what a run takes. Integers are tried one by one if the steps allow a run for each.
+const STEPS_PER_ENUMERATED: u64 = 500;
 /// However many entries there are, each gets enough for a few short runs.
 const FEWEST_SYSTEMATIC_STEPS: u64 = 1000;
 
@@ -70,23 +68,42 @@ const FEWEST_SYSTEMATIC_STEPS: u64 = 1000;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
     systematic: u64,
-    random: u64,
+    guided: u64,
     long: u64,
+    /// So many entries each get the whole effort. More have to share, which bounds the total.
+    entries: u64,
 }
 
 impl Effort {
-    pub(crate) const SHORT: Self = Self { systematic: 30_000, random: 10_000, long: 0 };
+    /// Too little to notice, for shallow faults and programs with few runs.
+    pub(crate) const SHORT: Self =
+        Self { systematic: 25_000, guided: 15_000, long: 0, entries: 100 };
+    /// Enough for most faults of realistic programs, and less than a hard proof takes.
+    pub(crate) const MEDIUM: Self =
+        Self { systematic: 300_000, guided: 2_100_000, long: 0, entries: 1 };
+    /// The last resort, after all the random runs. On a safe program it is only waiting.
     pub(crate) const LONG: Self =
-        Self { systematic: 5_000_000, random: 5_000_000, long: 30_000_000 };
+        Self { systematic: 3_000_000, guided: 0, long: 20_000_000, entries: 1 };
 
-    /// The share of one entry. A few entries each get the whole.
+    /// Random runs alone.
+    pub(crate) fn guided(steps: u64) -> Self {
+        Self { systematic: 0, guided: steps, long: 0, entries: 1 }
+    }
+
+    /// Whether the steps are bounded in all, however many entries there are.
+    pub(crate) fn is_shared_by_all(self) -> bool {
+        self.entries == 1
+    }
+
+    /// The share of one entry.
     pub(crate) fn scaled(self, factor: u64, entries: usize) -> Self {
-        let few = if self.long == 0 { ENTRIES_AT_SHORT_EFFORT } else { ENTRIES_AT_LONG_EFFORT };
-        let share = |steps: u64| (steps * few / (entries as u64).max(few)).saturating_mul(factor);
+        let sharing = self.entries.max(entries as u64);
+        let share = |steps: u64| (steps * self.entries / sharing).saturating_mul(factor);
         Self {
             systematic: share(self.systematic).max(FEWEST_SYSTEMATIC_STEPS),
-            random: share(self.random),
+            guided: share(self.guided),
             long: share(self.long),
+            ..self
         }
     }
 }
@@ -145,8 +162,10 @@ impl<'r, 'a> Search<'r, 'a> {
         }
     }
 
-    pub(crate) fn run(mut self, effort: Effort) -> Outcome {
-        let (mut is_exhausted, cut_off) = self.systematic(Budget::steps(effort.systematic));
+    pub(crate) fn run(mut self, effort: Effort, guide: &mut Guide) -> Outcome {
+        let most_enumerated = effort.systematic / STEPS_PER_ENUMERATED;
+        let (mut is_exhausted, cut_off) =
+            self.systematic(most_enumerated, Budget::steps(effort.systematic));
         let mut budget = Budget::steps(effort.long);
         let count = cut_off.len();
         for (done, run) in cut_off.into_iter().enumerate() {
@@ -154,9 +173,9 @@ impl<'r, 'a> Search<'r, 'a> {
                 is_exhausted = false;
                 continue;
             }
-            let mut decisions = Decisions::scripted(run.departures);
+            let mut decisions = Decisions::scripted(run.departures, most_enumerated);
             let share = budget.remaining() / (count - done) as u64;
-            let stop = self.attempt(&mut decisions, share, &mut budget);
+            let stop = self.attempt(&mut decisions, None, share, &mut budget);
             // A further decision has another answer, which no run has tried.
             if stop == Stop::OutOfSteps || decisions.made() != run.decided {
                 is_exhausted = false;
@@ -164,7 +183,7 @@ impl<'r, 'a> Search<'r, 'a> {
         }
         let is_proof = is_exhausted && self.is_exact;
         if !is_proof {
-            self.random(Budget::steps(effort.random));
+            self.guided(guide, Budget::steps(effort.guided));
         }
         Outcome {
             found: self.found,
@@ -173,7 +192,7 @@ impl<'r, 'a> Search<'r, 'a> {
     }
 
     /// Says whether all runs were tried, and gives some that were cut off.
-    fn systematic(&mut self, mut budget: Budget) -> (bool, Vec<CutOff>) {
+    fn systematic(&mut self, most_enumerated: u64, mut budget: Budget) -> (bool, Vec<CutOff>) {
         // The first run takes every default.
         let mut runs: Vec<Option<Departure>> = vec![None];
         let mut queue = BinaryHeap::from([Reverse((0, 0))]);
@@ -191,8 +210,8 @@ impl<'r, 'a> Search<'r, 'a> {
                 ancestor = parent;
             }
             departures.reverse();
-            let mut decisions = Decisions::scripted(departures.clone());
-            if self.attempt(&mut decisions, most, &mut budget) == Stop::OutOfSteps {
+            let mut decisions = Decisions::scripted(departures.clone(), most_enumerated);
+            if self.attempt(&mut decisions, None, most, &mut budget) == Stop::OutOfSteps {
                 if cut_off.len() < MOST_LONG_RUNS {
                     cut_off.push(CutOff { departures, decided: decisions.made() });
                 } else {
@@ -207,20 +226,6 @@ impl<'r, 'a> Search<'r, 'a> {
         (is_exhausted, cut_off)
     }
 
-    fn random(&mut self, mut budget: Budget) {
-        let constants = if self.goes_on(&budget) { self.constants() } else { Vec::new() };
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(budget.remaining());
-        let most = (DEEP_RUN_FACTOR * STEPS_PER_RUN).min(budget.remaining() / FEWEST_RUNS);
-        for run in 0_u64.. {
-            if !self.goes_on(&budget) {
-                return;
-            }
-            // Most runs are kept short, so that the few that never end do not take all the steps.
-            let limit = if run % RUNS_PER_LONG_RUN == 0 { most } else { most / RUNS_PER_LONG_RUN };
-            self.attempt(&mut Decisions::random(&mut rng, &constants), limit, &mut budget);
-        }
-    }
-
     fn goes_on(&self, budget: &Budget) -> bool {
         budget.remaining() > 0
             && self.rejections < MOST_REJECTIONS
@@ -229,13 +234,20 @@ impl<'r, 'a> Search<'r, 'a> {
     }
 
     /// One run of at most `limit` steps, which it takes from the budget.
-    fn attempt(&mut self, decisions: &mut Decisions<'_>, limit: u64, budget: &mut Budget) -> Stop {
+    fn attempt(
+        &mut self,
+        decisions: &mut Decisions<'_>,
+        events: Option<&mut Events>,
+        limit: u64,
+        budget: &mut Budget,
+    ) -> Stop {
         let mut machine = Machine::new(
             self.runner,
             &mut self.bodies,
             &mut self.splits,
             decisions,
             &self.open,
+            events,
             limit,
         );
         let stop = machine.run(self.entry);
@@ -281,27 +293,5 @@ impl<'r, 'a> Search<'r, 'a> {
         self.found.insert(target, run);
         self.open.shift_remove(&target);
         true
-    }
-
-    /// The integers written in the functions that runs have entered.
-    fn constants(&self) -> Vec<i64> {
-        let mut constants = vec![0];
-        for &id in self.bodies.keys() {
-            let function = self.runner.program.function(id);
-            for expr in function.exprs.values() {
-                if let Expr::Int(value) = *expr {
-                    constants.push(value);
-                }
-            }
-            for set in function.sets.values() {
-                if let Set::Range(low, high) = *set {
-                    constants.extend(low);
-                    constants.extend(high);
-                }
-            }
-        }
-        constants.sort_unstable();
-        constants.dedup();
-        constants
     }
 }

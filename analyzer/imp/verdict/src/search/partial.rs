@@ -1,7 +1,7 @@
 //! Values with holes in them, and the ways in which a run on them ends.
 
 use la_arena::Idx;
-use pleach_automata::{IntSet, StateId, Symbol};
+use pleach_automata::{IntSet, Interval, StateId, Symbol};
 use smallvec::SmallVec;
 
 use crate::target::Target;
@@ -36,6 +36,7 @@ pub(super) enum Hole {
 /// Why a run goes no further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
+    /// Also if no input agrees with its decisions.
     Finished,
     Failed(Target),
     OutOfSteps,
@@ -45,11 +46,14 @@ pub(super) enum Stop {
 
 pub(super) type Step<T> = Result<T, Stop>;
 
-/// `constant + Σ factor · hole`, with the holes in order.
+/// `Σ factor · hole`, with the holes in order.
+pub(super) type Form = SmallVec<[(HoleId, i64); 2]>;
+
+/// A form and a constant.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sum {
     pub(super) constant: i64,
-    pub(super) holes: SmallVec<[(HoleId, i64); 2]>,
+    pub(super) holes: Form,
 }
 
 impl Sum {
@@ -74,4 +78,23 @@ impl Sum {
         self.holes.retain(|&mut (_, factor)| factor != 0);
         Ok(self)
     }
+}
+
+/// The `x` for which `factor · x + constant` lies in the set.
+pub(super) fn preimage(factor: i64, constant: i64, set: &IntSet) -> Step<IntSet> {
+    set.intervals().iter().map(|&part| solve(factor.into(), constant.into(), part)).collect()
+}
+
+/// The `x` for which `factor · x + constant` lies in the interval; empty if `low > high`.
+fn solve(factor: i128, constant: i128, Interval { low, high }: Interval) -> Step<Interval> {
+    let low = (low != Interval::BELOW).then_some(low - constant);
+    let high = (high != Interval::ABOVE).then_some(high - constant);
+    let (low, high) =
+        if factor > 0 { (low, high) } else { (high.map(|bound| -bound), low.map(|bound| -bound)) };
+    // A bound past 64 bits would fall inside the one point that stands for all such integers.
+    let exact = |bound: i128| i64::try_from(bound).map(i128::from).map_err(|_| Stop::Abandoned);
+    Ok(Interval {
+        low: low.map_or(Ok(Interval::BELOW), |low| exact(-(-low).div_euclid(factor.abs())))?,
+        high: high.map_or(Ok(Interval::ABOVE), |high| exact(high.div_euclid(factor.abs())))?,
+    })
 }

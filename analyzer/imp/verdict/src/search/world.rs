@@ -6,8 +6,10 @@ use pleach_lang::run::{FunctionId, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
+    coverage::magnitude,
     decisions::{Decisions, Question, Topic},
     partial::{Args, Hole, HoleId, Partial, Step, Stop, Sum, Term, TermId},
+    relations::Relations,
 };
 use crate::{execute::Runner, values::to_value};
 
@@ -55,6 +57,7 @@ pub(super) struct World<'w, 'a, 'd> {
     terms: Arena<Term>,
     pub(super) holes: Arena<Hole>,
     pub(super) sums: Arena<Sum>,
+    pub(super) relations: Relations,
     memberships: FxHashMap<(TermId, StateId), bool>,
     /// Terms share subterms, so comparing them as trees could take exponential time.
     equal_terms: FxHashSet<(Partial, Partial)>,
@@ -78,6 +81,7 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
             terms: Arena::new(),
             holes: Arena::new(),
             sums: Arena::new(),
+            relations: Relations::default(),
             memberships: FxHashMap::default(),
             equal_terms: FxHashSet::default(),
         }
@@ -126,6 +130,15 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         match value {
             Partial::Hole(hole) if let Hole::Filled(filling) = self.holes[hole] => filling,
             _ => value,
+        }
+    }
+
+    /// A rough class of the value, as far as it is known. Runs are told apart by these.
+    pub(super) fn class(&self, value: Partial) -> (Option<Symbol>, Option<i64>) {
+        match self.resolve(value) {
+            Partial::Term(term) => (Some(self.terms[term].symbol), None),
+            Partial::Int(value) => (None, Some(magnitude(value))),
+            _ => (None, None),
         }
     }
 
@@ -212,7 +225,7 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
         Ok(is_equal)
     }
 
-    /// The value with each hole filled by its smallest member.
+    /// The value with each hole filled by its smallest member, or as its relations demand.
     pub(super) fn concrete(&mut self, value: Partial) -> Option<Value> {
         match self.resolve(value) {
             Partial::Int(value) => Some(Value::Int(value)),
@@ -221,6 +234,9 @@ impl<'w, 'a, 'd> World<'w, 'a, 'd> {
                 let args: Vec<Value> =
                     args.iter().map(|&arg| deep(|| self.concrete(arg))).collect::<Option<_>>()?;
                 Some(self.runner.heap.construct(self.runner.store.alphabet().name(symbol), &args))
+            }
+            Partial::Hole(hole) if let Some(value) = self.relations.value(hole) => {
+                Some(Value::Int(value))
             }
             Partial::Hole(hole) => match self.holes[hole] {
                 Hole::Int(ref ints) => ints.nearest_zero()?.try_into().ok().map(Value::Int),

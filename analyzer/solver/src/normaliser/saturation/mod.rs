@@ -20,9 +20,9 @@ use rustc_hash::FxHashMap;
 
 use self::{
     cycle::Cycle,
-    pass::{Fixed, Pass},
+    pass::{Fixed, Pass, Precision},
 };
-use crate::{Host, Normaliser, Solution, network::Intersections};
+use crate::{Host, Normaliser, Solution};
 
 /// How often the cycle is solved again to win back what widening gave away. Narrowing need not
 /// end by itself, and nearly all that it wins comes in the first passes.
@@ -57,17 +57,17 @@ pub(crate) fn solve(
         record(&cycle, &solved.states, solution);
         return;
     }
-    match narrow(&cycle, host, solution, Intersections::Exact) {
-        Ok(states) => {
-            record(&cycle, &states, solution);
-            memory.cycles.insert(component.first(), Solved { inputs: cycle.inputs, states });
-        }
-        Err(exhausted) => {
+    let mut result = narrow(&cycle, host, solution, Precision::Exact);
+    for coarser in [Precision::Merged, Precision::Roots] {
+        if let Err(exhausted) = result {
             solution.exhausted = Some(exhausted);
-            let states = narrow(&cycle, host, solution, Intersections::Roots)
-                .unwrap_or_else(|_| vec![Store::ANY; cycle.size()]);
-            record(&cycle, &states, solution);
+            result = narrow(&cycle, host, solution, coarser);
         }
+    }
+    let states = result.unwrap_or_else(|_| vec![Store::ANY; cycle.size()]);
+    record(&cycle, &states, solution);
+    if solution.exhausted.is_none() {
+        memory.cycles.insert(component.first(), Solved { inputs: cycle.inputs, states });
     }
 }
 
@@ -83,12 +83,12 @@ fn narrow(
     cycle: &Cycle<'_>,
     host: &mut dyn Host,
     solution: &mut Solution,
-    intersections: Intersections,
+    precision: Precision,
 ) -> Result<Vec<StateId>, Exhausted> {
     let mut fixed = Fixed::default();
     let mut narrowings = 0;
     loop {
-        let mut pass = Pass::new(cycle, host, solution, &fixed, intersections)?;
+        let mut pass = Pass::new(cycle, host, solution, &fixed, precision)?;
         pass.run()?;
         let tighter = pass.tighter();
         if tighter == fixed || narrowings == NARROWINGS {

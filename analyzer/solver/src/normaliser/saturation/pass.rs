@@ -16,6 +16,21 @@ use crate::{
 /// Added to the host's budget for each clause, so that a cycle never runs out merely by being long.
 const STEPS_PER_CLAUSE: u64 = 64;
 
+/// An exact pass whose wide sets still grow after one part in so many of the budget is given up.
+/// It would seldom end soon, and a pass that merges them takes far less than the rest.
+const EXACT_SHARE: u64 = 8;
+
+/// What a pass gives up in order to end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// Nothing. It runs out early if its sets are wide.
+    Exact,
+    /// The rules of wide sets are merged by their roots.
+    Merged,
+    /// Besides, intersections of growing sets look only at the roots.
+    Roots,
+}
+
 /// The results of the arithmetic clauses that a pass does not evaluate.
 pub(super) type Fixed = FxHashMap<StepId, IntSet>;
 
@@ -37,11 +52,20 @@ impl<'a> Pass<'a> {
         host: &'a mut dyn Host,
         solution: &'a Solution,
         fixed: &'a Fixed,
-        intersections: Intersections,
+        precision: Precision,
     ) -> Result<Self, Exhausted> {
         let clauses = cycle.steps().len();
         let budget = host.budget().extended_by(STEPS_PER_CLAUSE * clauses as u64);
+        let intersections = match precision {
+            Precision::Exact | Precision::Merged => Intersections::Exact,
+            Precision::Roots => Intersections::Roots,
+        };
+        let share = budget.remaining() / EXACT_SHARE;
         let mut network = Network::new(host, budget, intersections, clauses);
+        match precision {
+            Precision::Exact => network.stop_if_wide_after(share),
+            Precision::Merged | Precision::Roots => network.allow_merging(),
+        }
         let binding = Binding::new(cycle, solution, &mut network)?;
         for &step in &binding.remaining {
             let guard = match cycle[step].guard {

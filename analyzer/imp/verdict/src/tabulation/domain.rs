@@ -6,7 +6,10 @@ use pleach_automata::{
     Algebra, Budget, Class, Exhausted, IntSet, Interval, Rule, StateId, Store, Symbol,
 };
 use pleach_flow::solver_operator;
-use pleach_lang::ir::{Arithmetic, Expr, Function};
+use pleach_lang::{
+    code::{Code, Instruction},
+    ir::Arithmetic,
+};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
@@ -16,8 +19,6 @@ const LARGEST_MODULUS: i128 = 12;
 const INTS_PER_STEP: usize = 8;
 /// A tuple counts as one step, and one more for so many values.
 const VALUES_PER_STEP: usize = 4;
-/// Measures are bounded at every state, so larger sets are not read. That only loosens a bound.
-const MOST_RULES_READ: usize = 8;
 
 /// A position in [`Domain::ints`].
 pub(super) type IntId = Idx<Ints>;
@@ -37,13 +38,6 @@ pub(super) fn position_of<T>(id: Idx<T>) -> usize {
 pub(super) struct Shape {
     symbol: Symbol,
     pub(super) args: Values,
-}
-
-/// Inclusive bounds on a measure. `None` is no bound.
-#[derive(Clone, Copy)]
-pub(super) struct Bounds {
-    pub(super) low: Option<i128>,
-    pub(super) high: Option<i128>,
 }
 
 /// Whether one value can be less than another, equal to it, and greater.
@@ -82,18 +76,18 @@ pub(super) struct Ints {
 }
 
 /// Integers are also told apart by their remainders, if the code takes any by small constants.
-pub(super) fn modulus<'a>(functions: impl Iterator<Item = &'a Function>) -> i128 {
-    let mut modulus: i128 = 1;
-    for function in functions {
-        for expr in function.exprs.values() {
-            if let Expr::Arithmetic(Arithmetic::Remainder, _, divisor) = *expr
-                && let Expr::Int(divisor @ 2..) = function.exprs[divisor]
-            {
-                // A small number times a 64-bit one cannot overflow.
-                let multiple = num_integer::lcm(modulus, i128::from(divisor));
-                if multiple <= LARGEST_MODULUS {
-                    modulus = multiple;
-                }
+pub(super) fn modulus(mut modulus: i128, code: &Code) -> i128 {
+    for pair in code.instructions.windows(2) {
+        if let [
+            Instruction::Int { target, value: divisor @ 2.. },
+            Instruction::Arithmetic { operator: Arithmetic::Remainder, right, .. },
+        ] = *pair
+            && target == right
+        {
+            // A small number times a 64-bit one cannot overflow.
+            let multiple = num_integer::lcm(modulus, i128::from(divisor));
+            if multiple <= LARGEST_MODULUS {
+                modulus = multiple;
             }
         }
     }
@@ -102,7 +96,7 @@ pub(super) fn modulus<'a>(functions: impl Iterator<Item = &'a Function>) -> i128
 
 pub(super) struct Domain<'a> {
     store: &'a Store,
-    pub(super) budget: Budget,
+    pub(super) budget: &'a mut Budget,
     algebra: Algebra,
     /// The roots that an open set can offer: all that matter, and one that stands for the rest.
     signature: Vec<Symbol>,
@@ -125,7 +119,7 @@ impl<'a> Domain<'a> {
         spare: &[Symbol],
         mut seeds: Vec<StateId>,
         modulus: i128,
-        mut budget: Budget,
+        budget: &'a mut Budget,
     ) -> Result<Self, Exhausted> {
         let truths = ["false", "true"].map(|name| store.symbol(name, 0));
         seeds.extend(truths.map(|symbol| store.construct(symbol, &[])));
@@ -135,7 +129,7 @@ impl<'a> Domain<'a> {
                 seeds.push(store.ints(IntSet::single(remainder)));
             }
         }
-        let algebra = Algebra::new(store.automaton(), seeds, &mut budget)?;
+        let algebra = Algebra::new(store.automaton(), seeds, budget)?;
         let mut ints = Vec::new();
         for &(interval, class) in algebra.stretches() {
             let is_bounded = interval.low != Interval::BELOW && interval.high != Interval::ABOVE;
@@ -177,7 +171,7 @@ impl<'a> Domain<'a> {
         }
         let classes: SmallVec<[Class; 4]> =
             shape.args.iter().filter_map(|&arg| self.class(arg)).collect();
-        let class = self.algebra.apply(symbol, &classes, &mut self.budget)?;
+        let class = self.algebra.apply(symbol, &classes, self.budget)?;
         self.shapes_by_class.entry(class).or_default().push(id_at(self.shapes.len()));
         self.shapes.insert(shape);
         self.shape_classes.push(class);
@@ -232,7 +226,7 @@ impl<'a> Domain<'a> {
             for (state, rule) in &rules {
                 let choices =
                     rule.args.iter().map(|arg| self.members[arg].iter().copied().collect());
-                for args in product(choices, &mut self.budget)? {
+                for args in product(choices, self.budget)? {
                     let value = self.construct(rule.symbol, args)?;
                     grew |= self.members.entry(*state).or_default().insert(value);
                 }
@@ -278,33 +272,6 @@ impl<'a> Domain<'a> {
             _ => None,
         };
         self.ints_in(&results, remainder.or(results.as_single().map(i128::from)))
-    }
-
-    /// Bounds on the measure of a value that is set.
-    pub(super) fn measures(&self, value: Value) -> Option<Bounds> {
-        if let Value::Int(int) = value {
-            let Interval { low, high } = self.ints[position_of(int)].interval;
-            return Some(Bounds {
-                low: (low != Interval::BELOW).then_some(low),
-                high: (high != Interval::ABOVE).then_some(high),
-            });
-        }
-        let closed = self
-            .algebra
-            .states(self.class(value)?)
-            .iter()
-            .map(|&state| &self.store[state])
-            .filter(|state| state.all_except.is_none());
-        let all_roots = |are_constants: bool| {
-            closed.clone().any(|state| {
-                state.rules.len() <= MOST_RULES_READ
-                    && state.rules.iter().all(|rule| rule.args.is_empty() == are_constants)
-            })
-        };
-        // A constant has depth 0, and any other term at least 1.
-        let low = if all_roots(false) { 1 } else { 0 };
-        let high = if all_roots(true) { Some(0) } else { None };
-        Some(Bounds { low: Some(low), high })
     }
 
     pub(super) fn may_be_zero(&self, int: IntId) -> bool {

@@ -10,7 +10,7 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use pleach_automata::{Budget, Class, Exhausted, StateId};
 use pleach_lang::{
     code::{Code, Register},
@@ -20,13 +20,12 @@ use pleach_lang::{
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{
-    affine::{Form, Space},
     domain::{Domain, Value, Values, id_at, position_of, product},
-    liveness::live_registers,
-    state::{CallId, Key, State, measure},
+    state::{CallId, State},
 };
 use crate::{
     execute::{Declared, Resolved, Runner},
+    liveness::live_registers,
     target::Target,
 };
 
@@ -77,8 +76,7 @@ impl Body {
 
 #[derive(Default)]
 struct Table {
-    /// Each with what relates its measure, which comes first, to those of the arguments.
-    results: IndexMap<Value, Option<Space>, FxBuildHasher>,
+    results: IndexSet<Value, FxBuildHasher>,
     waiting: Vec<Waiting>,
 }
 
@@ -87,7 +85,6 @@ struct Table {
 pub(super) struct Waiting {
     pub(super) state: State,
     pub(super) target: Register,
-    pub(super) args: Box<[Register]>,
 }
 
 pub(super) struct Tabulation<'a> {
@@ -97,7 +94,7 @@ pub(super) struct Tabulation<'a> {
     open: FxHashSet<Target>,
     failing: Vec<Target>,
     calls: IndexMap<(FunctionId, Values), Table, FxBuildHasher>,
-    seen: FxHashMap<Key, Option<Space>>,
+    seen: FxHashSet<State>,
     pub(super) pending: Vec<State>,
     /// Each tries its instruction again, with a shape in its register.
     inspecting: FxHashMap<Class, Vec<(State, Register)>>,
@@ -119,7 +116,7 @@ impl<'a> Tabulation<'a> {
             open: targets.iter().copied().collect(),
             failing: Vec::new(),
             calls: IndexMap::default(),
-            seen: FxHashMap::default(),
+            seen: FxHashSet::default(),
             pending: Vec::new(),
             inspecting: FxHashMap::default(),
             announced: 0,
@@ -127,11 +124,7 @@ impl<'a> Tabulation<'a> {
     }
 
     /// The targets that some abstract run fails.
-    pub(super) fn run(
-        mut self,
-        starts: &[Start],
-        measured: bool,
-    ) -> Result<Vec<Target>, Exhausted> {
+    pub(super) fn run(mut self, starts: &[Start]) -> Result<Vec<Target>, Exhausted> {
         for Start { function, sets } in starts {
             let live = &self.bodies[function].live[0];
             let mut members = Vec::new();
@@ -142,10 +135,8 @@ impl<'a> Tabulation<'a> {
                     members.push(vec![Value::Unset]);
                 }
             }
-            // Nothing relates the arguments' measures at a start.
-            let measures = measured.then(|| Space::origin(0).map(sets.iter().map(|_| None)));
-            for args in product(members.into_iter(), &mut self.domain.budget)? {
-                self.enter(*function, args, measures.clone())?;
+            for args in product(members.into_iter(), self.domain.budget)? {
+                self.enter(*function, args)?;
             }
         }
         for step in 0_u64.. {
@@ -154,45 +145,22 @@ impl<'a> Tabulation<'a> {
             }
             self.announce_shapes()?;
             match self.pending.pop() {
-                Some(state) if !self.open.is_empty() => self.step(self.body(&state.at), state)?,
+                Some(state) if !self.open.is_empty() => self.step(self.body(&state), state)?,
                 _ => break,
             }
         }
         Ok(self.failing)
     }
 
-    /// Queues a state, unless it is impossible or adds nothing to those seen.
+    /// Queues a state, unless it has been seen.
     pub(super) fn offer(&mut self, mut state: State) -> Result<(), Exhausted> {
-        self.domain.budget.spend(
-            1 + state.at.registers.len() / REGISTERS_PER_STEP
-                + state.space.as_ref().map_or(0, Space::cost),
-        )?;
-        if !state.reconcile(&self.domain) {
-            return Ok(());
+        self.domain.budget.spend(1 + state.registers.len() / REGISTERS_PER_STEP)?;
+        for dead in self.body(&state).live[state.address].zeroes() {
+            state.registers[dead] = Value::Unset;
         }
-        let zero = Form::default();
-        for dead in self.body(&state.at).live[state.at.address].zeroes() {
-            let old = std::mem::replace(&mut state.at.registers[dead], Value::Unset);
-            if old != Value::Unset
-                && let Some(space) = &mut state.space
-            {
-                space.assign(dead, Some(&zero));
-            }
+        if self.seen.insert(state.clone()) {
+            self.pending.push(state);
         }
-        let space = match self.seen.get_mut(&state.at) {
-            Some(known) => {
-                if !grow(known, state.space) {
-                    return Ok(());
-                }
-                known.clone()
-            }
-            None => {
-                let space = state.space.map(|space| space.reduced());
-                self.seen.insert(state.at.clone(), space.clone());
-                space
-            }
-        };
-        self.pending.push(State { at: state.at, space });
         Ok(())
     }
 
@@ -202,7 +170,7 @@ impl<'a> Tabulation<'a> {
         site: Site,
         failure: Failure,
     ) -> Result<(), Exhausted> {
-        let target = Target { function: self.function(&state.at), site, failure };
+        let target = Target { function: self.function(state), site, failure };
         if self.open.remove(&target) {
             self.failing.push(target);
         }
@@ -223,7 +191,7 @@ impl<'a> Tabulation<'a> {
                 let before = self.pending.len();
                 for &shape in self.domain.shapes_of(class) {
                     if position_of(shape) < self.announced {
-                        self.pending.push(state.refined(register, Value::Shaped(class, shape)));
+                        self.pending.push(state.with(register, Value::Shaped(class, shape)));
                     }
                 }
                 self.domain.budget.spend(self.pending.len() - before)?;
@@ -235,14 +203,15 @@ impl<'a> Tabulation<'a> {
     }
 
     /// `f(args)` is entered, and the caller goes on with each result in its table, now or later.
-    pub(super) fn call(&mut self, callee: FunctionId, caller: Waiting) -> Result<(), Exhausted> {
-        let Waiting { state, args, .. } = &caller;
-        let measures =
-            state.space.as_ref().map(|space| space.map(args.iter().map(|&arg| Some(measure(arg)))));
-        let call =
-            self.enter(callee, args.iter().map(|&arg| state.get(arg)).collect(), measures)?;
-        for (result, relation) in self.calls[call.index()].results.clone() {
-            self.resume(&caller, result, relation.as_ref())?;
+    pub(super) fn call(
+        &mut self,
+        callee: FunctionId,
+        args: Values,
+        caller: Waiting,
+    ) -> Result<(), Exhausted> {
+        let call = self.enter(callee, args)?;
+        for result in self.calls[call.index()].results.clone() {
+            self.resume(&caller, result)?;
         }
         self.calls[call.index()].waiting.push(caller);
         Ok(())
@@ -251,71 +220,32 @@ impl<'a> Tabulation<'a> {
     /// A return adds its value to the table of its call. If that grows, every caller goes on.
     pub(super) fn finish(&mut self, state: &State, result: Register) -> Result<(), Exhausted> {
         let value = state.get(result).plain();
-        let registers = state.at.registers.len();
-        let ((_, args), table) =
-            self.calls.get_index_mut(state.at.call.index()).expect("a state belongs to a call");
-        let kept = [result.index()].into_iter().chain(registers..registers + args.len());
-        let relation = state
-            .space
-            .as_ref()
-            .map(|space| space.map(kept.map(|at| Some(Form::of(at)))).reduced());
-        let is_new = !table.results.contains_key(&value);
-        let known = table.results.entry(value).or_insert_with(|| relation.clone());
-        if grow(known, relation) || is_new {
-            let relation = known.clone();
+        let table = &mut self.calls[state.call.index()];
+        if table.results.insert(value) {
             for caller in &table.waiting.clone() {
-                self.resume(caller, value, relation.as_ref())?;
+                self.resume(caller, value)?;
             }
         }
         Ok(())
     }
 
-    fn resume(
-        &mut self,
-        caller: &Waiting,
-        result: Value,
-        relation: Option<&Space>,
-    ) -> Result<(), Exhausted> {
-        let mut state = caller.state.refined(caller.target, result);
-        state.at.address += 1;
-        if let Some((space, relation)) = state.space.as_mut().zip(relation) {
-            // After the caller's coordinates come the result's and then the parameters'. Each
-            // parameter equals its argument, and the result moves to the target.
-            let size = space.size();
-            let mut both = space.product(relation);
-            for (position, &arg) in caller.args.iter().enumerate() {
-                both.require_zero(&measure(arg).plus(size + 1 + position, -1));
-            }
-            let source = |at: usize| if at == caller.target.index() { size } else { at };
-            *space = both.map((0..size).map(|at| Some(Form::of(source(at)))));
-        }
+    fn resume(&mut self, caller: &Waiting, result: Value) -> Result<(), Exhausted> {
+        let mut state = caller.state.with(caller.target, result);
+        state.address += 1;
         self.offer(state)
     }
 
-    /// `measures` has a coordinate for each argument.
-    fn enter(
-        &mut self,
-        function: FunctionId,
-        mut args: Values,
-        measures: Option<Space>,
-    ) -> Result<CallId, Exhausted> {
+    fn enter(&mut self, function: FunctionId, mut args: Values) -> Result<CallId, Exhausted> {
         let body = &self.bodies[&function];
-        let count = args.len();
         for (at, arg) in args.iter_mut().enumerate() {
             *arg = if body.live[0][at] { arg.plain() } else { Value::Unset };
         }
         let mut registers = vec![Value::Unset; body.code.registers];
-        registers[..count].copy_from_slice(&args);
-        let initial = registers
-            .iter()
-            .enumerate()
-            .map(|(at, &value)| if value == Value::Unset { Form::default() } else { Form::of(at) });
-        let space = measures
-            .map(|measures| measures.map(initial.chain((0..count).map(Form::of)).map(Some)));
+        registers[..args.len()].copy_from_slice(&args);
         let entry = self.calls.entry((function, args));
         let call = CallId::new(entry.index());
         entry.or_default();
-        self.offer(State { at: Key { call, address: 0, registers: registers.into() }, space })?;
+        self.offer(State { call, address: 0, registers: registers.into() })?;
         Ok(call)
     }
 
@@ -327,28 +257,20 @@ impl<'a> Tabulation<'a> {
             let waiting = self.inspecting.get(&class).map_or(&[][..], Vec::as_slice);
             self.domain.budget.spend(waiting.len())?;
             for (state, register) in waiting {
-                self.pending.push(state.refined(*register, shaped));
+                self.pending.push(state.with(*register, shaped));
             }
             self.announced += 1;
         }
         Ok(())
     }
 
-    fn function(&self, at: &Key) -> FunctionId {
+    fn function(&self, state: &State) -> FunctionId {
         let ((function, _), _) =
-            self.calls.get_index(at.call.index()).expect("a state belongs to a call");
+            self.calls.get_index(state.call.index()).expect("a state belongs to a call");
         *function
     }
 
-    fn body(&self, at: &Key) -> &'a Body {
-        &self.bodies[&self.function(at)]
-    }
-}
-
-/// Joins the new space into the known one, and says whether that grew.
-fn grow(known: &mut Option<Space>, new: Option<Space>) -> bool {
-    match (known, new) {
-        (Some(known), Some(new)) => known.join(&new),
-        _ => false,
+    fn body(&self, state: &State) -> &'a Body {
+        &self.bodies[&self.function(state)]
     }
 }

@@ -12,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 const REGISTERS_PER_STEP: usize = 256;
 
 /// For each address, the registers that are live before it.
-pub(super) fn live_registers(
+pub(crate) fn live_registers(
     code: &Code,
     budget: &mut Budget,
 ) -> Result<Vec<FixedBitSet>, Exhausted> {
@@ -44,6 +44,12 @@ pub(super) fn live_registers(
         }
         budget.spend(cost)?;
     }
+}
+
+/// Where control can go from an instruction.
+pub(crate) fn successors(instruction: &Instruction, address: usize) -> impl Iterator<Item = usize> {
+    let Effects { next, jump, .. } = effects(instruction, address);
+    next.into_iter().chain(jump)
 }
 
 struct Effects {

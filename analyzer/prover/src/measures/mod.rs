@@ -4,11 +4,16 @@
 //! fields. A recursive one gets folds, or catamorphisms, as in De Angelis, Fioravanti, Pettorossi
 //! and Proietti, "Catamorphic abstractions for constrained Horn clause satisfiability" (2024).
 
-use pleach_arithmetic::{Formula, Linear};
-use pleach_automata::{Alphabet, Symbol, graph::Graph};
+pub(crate) mod languages;
+mod ranges;
 
+use pleach_arithmetic::{Formula, Linear};
+use pleach_automata::{Alphabet, Budget, Exhausted, Symbol, graph::Graph};
+
+use self::{languages::Language, ranges::Bounds};
 use crate::{
-    invariant::{Expression, Measure},
+    fold::{Element, Fold},
+    invariant::{Expression, Invariant, Measure},
     signature::{Datatype, Signature, Sort},
 };
 
@@ -22,19 +27,33 @@ const MOST_CHILDREN: usize = 3;
 pub(crate) enum Family {
     /// The sum of the elements.
     Sum,
-    /// The first and the last element.
-    Ends,
+    /// The element at the root.
+    First,
+    Last,
     /// The least and the greatest element, and whether the elements are in order.
     Extremes,
     Height,
 }
 
-/// The measures of each datatype, by its index.
-pub(crate) fn measures(
+/// Defining a measure for one constructor allocates several times.
+const STEPS_PER_CASE: usize = 10;
+
+/// What one datatype has been given.
+#[derive(Clone)]
+struct Measured {
+    measures: Vec<Measure>,
+    bounds: Vec<Bounds>,
+    range: Formula,
+}
+
+/// The measures of each datatype with their ranges, as an invariant that has no relations yet.
+pub(crate) fn frame(
     signature: &Signature,
     alphabet: &Alphabet,
     families: &[Family],
-) -> Vec<Vec<Measure>> {
+    languages: &[Language],
+    budget: &mut Budget,
+) -> Result<Invariant, Exhausted> {
     let datatypes: Vec<Datatype> = signature.datatypes().collect();
     let uses = Graph::new(datatypes.len(), |index| {
         let constructors = signature.constructors(datatypes[index]).iter();
@@ -44,55 +63,43 @@ pub(crate) fn measures(
             Sort::Datatype(field) => Some(field.index()),
         })
     });
-    let mut measures = vec![Vec::new(); datatypes.len()];
+    let unmeasured = Measured { measures: Vec::new(), bounds: Vec::new(), range: Formula::TRUE };
+    let mut measured = vec![unmeasured; datatypes.len()];
     for component in uses.components(0..datatypes.len()).iter() {
         let members: Vec<Datatype> = component.members().map(|index| datatypes[index]).collect();
-        let mut group = Group { signature, alphabet, members, lower: &measures, folds: Vec::new() };
+        let mut group =
+            Group { signature, alphabet, languages, members, lower: &measured, folds: Vec::new() };
         group.choose_folds(if component.cyclic { Some(families) } else { None });
-        let defined: Vec<_> = group.members.iter().map(|&it| (it, group.measures(it))).collect();
+        let mut defined = Vec::new();
+        for &member in &group.members {
+            budget
+                .spend(STEPS_PER_CASE * group.folds.len() * signature.constructors(member).len())?;
+            let bounds = group.folds.iter().map(|&fold| group.bounds(fold, member)).collect();
+            defined.push((
+                member,
+                Measured { measures: group.measures(member), bounds, range: group.range(member) },
+            ));
+        }
         for (datatype, own) in defined {
-            measures[datatype.index()] = own;
+            measured[datatype.index()] = own;
         }
     }
-    measures
+    let (measures, ranges) = measured.into_iter().map(|it| (it.measures, it.range)).unzip();
+    Ok(Invariant { measures, ranges, ..Invariant::default() })
 }
 
 fn fields(signature: &Signature, constructor: Symbol) -> &[Sort] {
     signature.arguments(constructor).unwrap_or_default()
 }
 
-/// One feature of a field that is not recursive, such as the head of a list of integers.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Element {
-    constructor: Symbol,
-    field: usize,
-    feature: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fold {
-    /// The position of the root among the datatype's constructors.
-    Root,
-    /// The element at the root, or 0 if that is another constructor.
-    First(Element),
-    Count(Symbol),
-    Height,
-    Sum(Element),
-    Last(Element),
-    Least(Element),
-    Greatest(Element),
-    /// 1 if each element is at least those in the fields before it, and at most those in the fields
-    /// after it: a sorted list, a search tree or a heap.
-    Ordered(Element),
-}
-
 /// Datatypes that are defined through each other. They all get the same folds.
 struct Group<'a> {
     signature: &'a Signature,
     alphabet: &'a Alphabet,
+    languages: &'a [Language],
     members: Vec<Datatype>,
     /// The measures of the other datatypes that the members use.
-    lower: &'a [Vec<Measure>],
+    lower: &'a [Measured],
     folds: Vec<Fold>,
 }
 
@@ -107,14 +114,22 @@ impl Group<'_> {
         if constructors.len() > 1 {
             folds.push(Fold::Root);
         }
+        let languages = 0..self.languages.len();
+        let own = languages.filter(|&it| self.members.contains(&self.languages[it].datatype));
+        folds.extend(own.map(Fold::Member));
         match families {
             None => folds.extend(elements.into_iter().map(Fold::First)),
             Some(families) => {
+                let links =
+                    constructors.iter().filter(|&&it| self.members.len() > 1 && self.is_link(it));
+                folds.extend(links.map(|&link| Fold::Length(link)));
                 let inner =
                     constructors.iter().filter(|&&it| !fields(self.signature, it).is_empty());
                 folds.extend(inner.map(|&constructor| Fold::Count(constructor)));
-                if constructors.iter().all(|&it| self.children(it).len() <= MOST_CHILDREN) {
-                    for &family in families {
+                let is_narrow =
+                    constructors.iter().all(|&it| self.children(it).len() <= MOST_CHILDREN);
+                for &family in families {
+                    if is_narrow || matches!(family, Family::First | Family::Sum) {
                         self.add_family(family, &constructors, &elements, &mut folds);
                     }
                 }
@@ -139,7 +154,8 @@ impl Group<'_> {
         for &element in elements {
             match family {
                 Family::Sum => folds.push(Fold::Sum(element)),
-                Family::Ends => folds.extend([Fold::First(element), Fold::Last(element)]),
+                Family::First => folds.push(Fold::First(element)),
+                Family::Last => folds.push(Fold::Last(element)),
                 Family::Extremes => {
                     folds
                         .extend([Fold::Least, Fold::Greatest, Fold::Ordered].map(|it| it(element)));
@@ -159,7 +175,12 @@ impl Group<'_> {
             while measures.iter().any(|other| other.name == name) {
                 name.push('_');
             }
-            measures.push(Measure { name, cases: cases.collect(), is_class: self.is_class(fold) });
+            measures.push(Measure {
+                name,
+                cases: cases.collect(),
+                is_class: self.is_class(fold),
+                fold,
+            });
         }
         measures
     }
@@ -172,10 +193,15 @@ impl Group<'_> {
         let total = |own: Linear| children.iter().fold(own, |sum, &child| &sum + &below(child));
         match fold {
             Fold::Root => Expression::Linear(Linear::from(root as i64)),
+            Fold::Member(language) => indicator(self.is_accepted(language, constructor)),
             Fold::First(element) => Expression::Linear(own(element).unwrap_or_default()),
             Fold::Count(counted) => {
                 Expression::Linear(total(i64::from(counted == constructor).into()))
             }
+            Fold::Length(link) => match children.last() {
+                Some(&last) if link == constructor => Expression::Linear(&below(last) + &1.into()),
+                _ => Expression::Linear(Linear::default()),
+            },
             Fold::Sum(element) => Expression::Linear(total(own(element).unwrap_or_default())),
             Fold::Height => {
                 let heights = children.iter().map(|&it| (Formula::TRUE, &below(it) + &1.into()));
@@ -194,10 +220,31 @@ impl Group<'_> {
             Fold::Ordered(element) => {
                 let conditions =
                     children.iter().map(|&it| self.is_ordered(element, constructor, it));
-                let number = |value: i64| Expression::Linear(value.into());
-                choose(Formula::all(conditions), number(1), number(0))
+                indicator(Formula::all(conditions))
             }
         }
+    }
+
+    /// When a term with this root is in the language, by the features of its fields.
+    fn is_accepted(&self, language: usize, constructor: Symbol) -> Formula {
+        let integer = |field| self.feature(Element { constructor, field, feature: 0 });
+        let is_in = |&(field, inner): &(usize, usize)| {
+            let fold = Fold::Member(inner);
+            let value = match fields(self.signature, constructor)[field] {
+                Sort::Datatype(datatype) if !self.members.contains(&datatype) => {
+                    let mut measures = self.lower[datatype.index()].measures.iter();
+                    let feature = measures.position(|it| it.fold == fold).expect("it is kept");
+                    self.feature(Element { constructor, field, feature })
+                }
+                _ => self.of_child(fold, constructor, field),
+            };
+            Formula::at_most(&1.into(), &value)
+        };
+        let transitions = self.languages[language].transitions.iter();
+        Formula::any(transitions.filter(|it| it.constructor == constructor).map(|transition| {
+            let constraint = transition.constraint.substitute(&mut |field| integer(field));
+            Formula::all(transition.fields.iter().map(is_in).chain([constraint]))
+        }))
     }
 
     /// Whether the child is ordered in itself, and beside the element at the root.
@@ -229,6 +276,13 @@ impl Group<'_> {
         (0..fields.len()).filter(|&field| self.is_member(fields[field])).collect()
     }
 
+    /// Whether its last field, and no other, has its own datatype.
+    fn is_link(&self, constructor: Symbol) -> bool {
+        let own = self.signature.result(constructor).map(Sort::Datatype);
+        let fields = fields(self.signature, constructor);
+        fields.iter().position(|&sort| Some(sort) == own).is_some_and(|it| it + 1 == fields.len())
+    }
+
     fn elements(&self, constructor: Symbol) -> Vec<Element> {
         let mut elements = Vec::new();
         for (field, &sort) in fields(self.signature, constructor).iter().enumerate() {
@@ -249,7 +303,7 @@ impl Group<'_> {
         match sort {
             Sort::Integer => 1,
             Sort::Datatype(_) if self.is_member(sort) => self.folds.len(),
-            Sort::Datatype(datatype) => self.lower[datatype.index()].len(),
+            Sort::Datatype(datatype) => self.lower[datatype.index()].measures.len(),
         }
     }
 
@@ -267,14 +321,16 @@ impl Group<'_> {
     fn inner_measure(&self, element: Element) -> Option<&Measure> {
         match fields(self.signature, element.constructor)[element.field] {
             Sort::Integer => None,
-            Sort::Datatype(datatype) => Some(&self.lower[datatype.index()][element.feature]),
+            Sort::Datatype(datatype) => {
+                Some(&self.lower[datatype.index()].measures[element.feature])
+            }
         }
     }
 
     fn is_class(&self, fold: Fold) -> bool {
         match fold {
-            Fold::Root | Fold::Ordered(_) => true,
-            Fold::Count(_) | Fold::Height | Fold::Sum(_) => false,
+            Fold::Root | Fold::Member(_) | Fold::Ordered(_) => true,
+            Fold::Count(_) | Fold::Length(_) | Fold::Height | Fold::Sum(_) => false,
             Fold::First(it) | Fold::Last(it) | Fold::Least(it) | Fold::Greatest(it) => {
                 self.inner_measure(it).is_some_and(|measure| measure.is_class)
             }
@@ -289,7 +345,9 @@ impl Group<'_> {
         };
         let (word, element) = match fold {
             Fold::Root => return "root".into(),
+            Fold::Member(language) => return format!("in.{}", language + 1),
             Fold::Height => return "height".into(),
+            Fold::Length(_) => return "length".into(),
             Fold::Count(it) if is_alone && self.children(it).len() == 1 => return "length".into(),
             Fold::Count(_) if is_alone => return "size".into(),
             Fold::Count(constructor) => {
@@ -335,9 +393,17 @@ fn best(
     )
 }
 
+/// 1 if the condition holds, and else 0.
+fn indicator(condition: Formula) -> Expression {
+    choose(condition, Expression::Linear(1.into()), Expression::Linear(0.into()))
+}
+
 fn choose(condition: Formula, then: Expression, otherwise: Expression) -> Expression {
     if condition.is_true() {
         return then;
+    }
+    if condition.is_false() {
+        return otherwise;
     }
     Expression::If(condition, Box::new(then), Box::new(otherwise))
 }

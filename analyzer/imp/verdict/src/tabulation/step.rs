@@ -9,10 +9,9 @@ use pleach_lang::{
 };
 
 use super::{
-    affine::Form,
     domain::{Orderings, Value, Values},
-    state::{State, difference, measure},
-    tabulation::{Body, Tabulation, Waiting},
+    state::State,
+    tables::{Body, Tabulation, Waiting},
 };
 use crate::execute::Resolved;
 
@@ -20,8 +19,8 @@ type Done = Result<(), Exhausted>;
 
 impl Tabulation<'_> {
     pub(super) fn step(&mut self, body: &Body, mut state: State) -> Done {
-        let next = state.at.address + 1;
-        match (&body.code.instructions[state.at.address], &body.resolved[state.at.address]) {
+        let next = state.address + 1;
+        match (&body.code.instructions[state.address], &body.resolved[state.address]) {
             (&Instruction::Require { local, site }, _) if state.get(local) == Value::Unset => {
                 self.fail(&state, site, Failure::UnassignedVariable)
             }
@@ -29,47 +28,31 @@ impl Tabulation<'_> {
                 Instruction::Statement(_) | Instruction::Print(_) | Instruction::Require { .. },
                 _,
             ) => {
-                state.at.address = next;
+                state.address = next;
                 self.pending.push(state);
                 Ok(())
             }
             (&Instruction::Jump(address), _) => self.jump(state, address),
-            (&Instruction::Int { target, value }, _) => self.fork(
-                &state,
-                target,
-                &self.domain.int(value),
-                Some(Form::constant(value.into())),
-            ),
+            (&Instruction::Int { target, value }, _) => {
+                self.fork(&state, target, &self.domain.int(value))
+            }
             (&Instruction::Copy { target, source }, _) => {
-                self.fork(&state, target, &[state.get(source)], Some(measure(source)))
+                self.fork(&state, target, &[state.get(source)])
             }
             (&Instruction::Choice { target }, _) => self.truths(&state, target, [true, true]),
             (&Instruction::Input { target, .. }, &Resolved::Set(set)) => {
                 let members = self.domain.members(set)?;
-                self.fork(&state, target, &members, None)
+                self.fork(&state, target, &members)
             }
             (&Instruction::Is { target, operand, .. }, &Resolved::Set(set)) => {
                 let is_in = self.domain.is_in(state.get(operand), set);
                 self.truths(&state, target, [!is_in, is_in])
             }
-            // depth(f(…, last)) = depth(last) + 1, where an integer has depth 0.
             (Instruction::Construct { target, args, .. }, &Resolved::Symbol { symbol, .. }) => {
                 let value = self
                     .domain
                     .construct(symbol, args.iter().map(|&arg| state.get(arg).plain()).collect())?;
-                let depth = |&last: &Register| {
-                    if let Value::Int(_) = state.get(last) {
-                        Form::constant(1)
-                    } else {
-                        measure(last).shifted(1)
-                    }
-                };
-                self.fork(
-                    &state,
-                    *target,
-                    &[value],
-                    Some(args.last().map(depth).unwrap_or_default()),
-                )
+                self.fork(&state, *target, &[value])
             }
             // `x = f.i(y)` fails unless `y` has the root `f`, and goes on with each shape of `y`.
             (
@@ -80,7 +63,7 @@ impl Tabulation<'_> {
                     return self.fail(&state, site, Failure::BadProjection);
                 }
                 let Some(args) = self.inspect(&state, operand)? else { return Ok(()) };
-                state.take_apart(operand, &args, [(index, target)].into_iter());
+                state.set(target, args[index]);
                 self.jump(state, next)
             }
             (
@@ -92,7 +75,7 @@ impl Tabulation<'_> {
                 }
                 if fields.iter().any(|field| body.live[next][field.index()]) {
                     let Some(args) = self.inspect(&state, *subject)? else { return Ok(()) };
-                    state.take_apart(*subject, &args, fields.iter().copied().enumerate());
+                    fields.iter().zip(args).for_each(|(&field, arg)| state.set(field, arg));
                 }
                 self.jump(state, next)
             }
@@ -119,7 +102,7 @@ impl Tabulation<'_> {
                     return self.fail(&state, site, Failure::NotAnInteger);
                 };
                 let results = self.domain.arithmetic(Arithmetic::Subtract, zero, int);
-                self.fork(&state, target, &results, Some(Form::default().plus(operand.index(), -1)))
+                self.fork(&state, target, &results)
             }
             (&Instruction::Arithmetic { target, operator, left, right, site }, _) => {
                 self.arithmetic(&state, target, operator, [left, right], site)
@@ -138,9 +121,10 @@ impl Tabulation<'_> {
                     && let Some(result) = declared.result
                 {
                     let results = self.domain.members(result)?;
-                    return self.fork(&state, *target, &results, None);
+                    return self.fork(&state, *target, &results);
                 }
-                self.call(*callee, Waiting { state, target: *target, args: args.clone() })
+                let args = args.iter().map(|&arg| state.get(arg)).collect();
+                self.call(*callee, args, Waiting { state, target: *target })
             }
             (&Instruction::Return { value, site }, _) => {
                 if body.declared.result.is_some_and(|set| !self.domain.is_in(state.get(value), set))
@@ -156,23 +140,15 @@ impl Tabulation<'_> {
     }
 
     /// Goes on with each of the values in the target register.
-    fn fork(
-        &mut self,
-        state: &State,
-        target: Register,
-        values: &[Value],
-        measure: Option<Form>,
-    ) -> Done {
+    fn fork(&mut self, state: &State, target: Register, values: &[Value]) -> Done {
         for &value in values {
-            let mut fork = state.clone();
-            fork.assign(target, value, measure.as_ref());
-            self.jump(fork, state.at.address + 1)?;
+            self.jump(state.with(target, value), state.address + 1)?;
         }
         Ok(())
     }
 
     fn jump(&mut self, mut state: State, address: usize) -> Done {
-        state.at.address = address;
+        state.address = address;
         self.offer(state)
     }
 
@@ -184,7 +160,7 @@ impl Tabulation<'_> {
                 truths.push(truth);
             }
         }
-        self.fork(state, target, &truths, Some(Form::default()))
+        self.fork(state, target, &truths)
     }
 
     fn arithmetic(
@@ -198,55 +174,36 @@ impl Tabulation<'_> {
         let (Value::Int(a), Value::Int(b)) = (state.get(left), state.get(right)) else {
             return self.fail(state, site, Failure::NotAnInteger);
         };
-        let scaled = |factor: Register, other: Register| {
-            Some(Form::default().plus(other.index(), state.value_of(&measure(factor))?))
-        };
-        let result = match operator {
-            Arithmetic::Add => Some(measure(left).plus(right.index(), 1)),
-            Arithmetic::Subtract => Some(difference(left, right)),
-            Arithmetic::Multiply => scaled(left, right).or_else(|| scaled(right, left)),
-            Arithmetic::Divide | Arithmetic::Remainder => {
-                if self.domain.may_be_zero(b)
-                    && state.value_of(&measure(right)).is_none_or(|divisor| divisor == 0)
-                {
-                    self.fail(state, site, Failure::DivisionByZero)?;
-                }
-                None
-            }
-        };
-        self.fork(state, target, &self.domain.arithmetic(operator, a, b), result)
+        if matches!(operator, Arithmetic::Divide | Arithmetic::Remainder)
+            && self.domain.may_be_zero(b)
+        {
+            self.fail(state, site, Failure::DivisionByZero)?;
+        }
+        self.fork(state, target, &self.domain.arithmetic(operator, a, b))
     }
 
     fn compare(
         &mut self,
-        mut state: State,
+        state: State,
         target: Register,
         comparison: Comparison,
         [left, right]: [Register; 2],
         site: Site,
     ) -> Done {
-        let gap = difference(left, right);
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let Orderings { less, equal, greater } = match (state.get(left), state.get(right)) {
-            (Value::Int(_), Value::Int(_)) if let Some(gap) = state.value_of(&gap) => {
-                Orderings { less: gap < 0, equal: gap == 0, greater: gap > 0 }
-            }
             (Value::Int(a), Value::Int(b)) => self.domain.ordering(a, b),
             (a, b) if is_equality => self.domain.equality(a, b),
             _ => return self.fail(&state, site, Failure::NotAnInteger),
         };
-        // The values differ, which a register cannot do from itself.
-        let mut if_unequal = [false; 2];
+        let mut possible = [false; 2];
+        possible[usize::from(holds(comparison, Ordering::Equal))] = equal;
+        // A register cannot differ from itself.
         if left != right {
-            if_unequal[usize::from(holds(comparison, Ordering::Less))] |= less;
-            if_unequal[usize::from(holds(comparison, Ordering::Greater))] |= greater;
+            possible[usize::from(holds(comparison, Ordering::Less))] |= less;
+            possible[usize::from(holds(comparison, Ordering::Greater))] |= greater;
         }
-        self.truths(&state, target, if_unequal)?;
-        // Or they are equal, and then so are their measures.
-        let mut if_equal = [false; 2];
-        if_equal[usize::from(holds(comparison, Ordering::Equal))] = equal;
-        state.require_zero(&gap);
-        self.truths(&state, target, if_equal)
+        self.truths(&state, target, possible)
     }
 }
 
