@@ -20,7 +20,7 @@ fn the_clauses_are_unsatisfiable_just_if_a_check_can_fail() {
         let text = generate(seed);
         let analysis = open(&text, false);
         let report = analysis.report();
-        let script = pleach_ide::exact_clauses(&report).unwrap();
+        let script = pleach_ide::constraints(&report, pleach_ide::ConstraintForm::Smtlib).unwrap();
         let mut store = Store::new();
         let named = pleach_smtlib::read(&script, &mut store).unwrap();
         let verdict = decide(&mut store, &named.problem, &Budget::steps(2_000_000));

@@ -308,7 +308,7 @@ fn normal_forms_keep_the_language() {
         };
         assert!([&listed, &minimal].iter().all(|it| left_sides(it) == it.transition_count()));
         let tuples = naive.roots.iter().map(|root| complete.states().len().pow(root.1 as u32));
-        assert_eq!(left_sides(&complete), tuples.sum(), "{case}");
+        assert_eq!(left_sides(&complete), tuples.sum::<usize>(), "{case}");
         assert!(minimal.states().len() <= listed.states().len(), "{case}");
         assert!(reduced.states().len() <= trimmed.states().len(), "{case}");
         assert!(reduced.transition_count() <= trimmed.transition_count(), "{case}");
