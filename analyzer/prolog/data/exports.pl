@@ -3,7 +3,8 @@
 %
 %   exports(system, _)   built-in predicates, and the hooks declared in `user` at start-up
 %   exports(iso, _)      the built-in predicates that no file may redefine
-%   exports(newer, _)    built-in and autoloaded predicates of versions 9.1 to 10; not complete
+%   exports(newer, _)    further built-in and autoloaded predicates of versions 9.2.9 and 10.1,
+%                        and of packages that are often left out (JPL, ODBC, DDE)
 %   exports(Library, _)  the predicates and operators of library(Library), re-exports included
 %
 % Grammar rules have their full arity.
@@ -140,7 +141,53 @@ exports(iso, [
     unify_with_occurs_check/2, var/1, with_mutex/2, write/1, write/2, write_canonical/1, write_canonical/2,
     write_term/2, write_term/3, writeq/1, writeq/2]).
 
-exports(newer, []).
+exports(newer, [
+    ansi_format/4, atom_json_dict/3, atom_json_term/3, autoload_call/1, call_in_thread/3,
+    call_with_time_limit/3, catch/4, check_raw_option_access/0, check_raw_option_access/1,
+    cli_debug_opt_help/2, cli_debug_opt_meta/2, cli_debug_opt_type/3, cmp_versions/3, cov_load_data/2,
+    cov_property/1, cov_reset/0, cov_save_data/2, coverage/1, coverage/2, dde_current_connection/2,
+    dde_current_service/2, dde_execute/2, dde_poke/3, dde_register_service/2, dde_request/3,
+    dde_unregister_service/1, debug_reset_from_class/0, dict_same_keys/2, ensure_directory/1,
+    evaluable_property/2, exception/2, exception_type/2, expand_macros/5, foldall/4,
+    foreign_library_property/2, git_current_branch/2, git_tags/2, help_apropos/4, help_text/2,
+    host_address/3, include_macros/3, init_win_menus/0, ip_name/2, is_git_hash/1, is_json_term/1,
+    is_json_term/2, is_message_queue/1, is_uuid/1, items/2, jiti_suggest_modes/0, jiti_suggest_modes/1,
+    jpl_array_to_length/2, jpl_array_to_list/2, jpl_array_to_terms/2, jpl_c_lib_version/1, jpl_call/4,
+    jpl_class_to_classname/2, jpl_class_to_type/2, jpl_classname_to_class/2, jpl_classname_to_type/2,
+    jpl_datum_to_type/2, jpl_datums_to_array/2, jpl_entityname_to_type/2, jpl_enumeration_element/2,
+    jpl_enumeration_to_list/2, jpl_false/1, jpl_get/3, jpl_get_actual_jvm_opts/1,
+    jpl_get_default_jvm_opts/1, jpl_hashtable_pair/2, jpl_is_class/1, jpl_is_false/1, jpl_is_null/1,
+    jpl_is_object/1, jpl_is_object_type/1, jpl_is_ref/1, jpl_is_true/1, jpl_is_type/1, jpl_is_void/1,
+    jpl_iterator_element/2, jpl_list_to_array/2, jpl_map_element/2, jpl_new/3, jpl_null/1,
+    jpl_object_to_class/2, jpl_object_to_type/2, jpl_pl_lib_version/1, jpl_pl_syntax/1,
+    jpl_primitive_type/1, jpl_ref_to_type/2, jpl_servlet_byref/3, jpl_servlet_byval/3, jpl_set/3,
+    jpl_set_default_jvm_opts/1, jpl_set_element/2, jpl_terms_to_array/2, jpl_true/1, jpl_type_to_class/2,
+    jpl_type_to_classname/2, jpl_type_to_entityname/2, jpl_void/1, json/4, json_check/3,
+    json_compile_schema/3, json_method/1, json_object/1, json_read/2, json_read/3, json_read_dict/2,
+    json_read_dict/3, json_rpc_dispatch/2, json_rpc_error/2, json_rpc_error/3, json_rpc_send/3,
+    json_to_prolog/2, json_token/3, json_validate/3, json_write/2, json_write/3, json_write_dict/2,
+    json_write_dict/3, key/2, keys/2, list_tracing/0, macro_position/1, mapdict/2, mapdict/3, mapdict/4,
+    odbc_clone_statement/2, odbc_close_statement/1, odbc_connect/3, odbc_current_connection/2,
+    odbc_current_table/2, odbc_current_table/3, odbc_data_source/2, odbc_debug/1, odbc_disconnect/1,
+    odbc_driver_connect/3, odbc_end_transaction/2, odbc_execute/2, odbc_execute/3, odbc_fetch/3,
+    odbc_free_statement/1, odbc_get_connection/2, odbc_next_result_set/1, odbc_prepare/4, odbc_prepare/5,
+    odbc_query/2, odbc_query/3, odbc_query/4, odbc_set_connection/2, odbc_set_option/1, odbc_statistics/1,
+    odbc_table_column/3, odbc_table_column/4, odbc_table_foreign_key/5, odbc_table_primary_key/3,
+    odbc_type/3, ord_range/4, pack_install_local/3, pack_list/2, pack_publish/2, pack_remove/2,
+    phrase_from_stream/3, print_markdown/2, process_which/2, progman_group_info/3, progman_groups/1,
+    progman_make_group/1, progman_make_group/2, progman_make_item/4, progman_make_item/5, progman_setup/0,
+    prolog_config/2, prolog_file_directives/3, prolog_to_json/2, py_add_lib_dir/1, py_add_lib_dir/2,
+    py_call/1, py_call/2, py_call/3, py_dot/3, py_dot/4, py_free/1, py_func/3, py_func/4, py_gil_owner/1,
+    py_hasattr/2, py_import/2, py_initialize/3, py_is_dict/1, py_is_object/1, py_isinstance/2, py_iter/2,
+    py_iter/3, py_lib_dirs/1, py_module/2, py_module_exists/1, py_obj_dict/2, py_obj_dir/2,
+    py_object_dict/2, py_object_dir/2, py_pp/1, py_pp/2, py_pp/3, py_setattr/3, py_shell/0, py_type/2,
+    py_version/0, py_with_gil/1, qlf_make/0, qlf_make/1, random_term/2, rb_visit_range/4, require_version/3,
+    run_tests/2, set_thread/2, setup_prolog_integer_grouping/0, socket_create/2, stream_to_lazy_chars/2,
+    stream_to_lazy_codes/2, subseq/3, summarize_idg/0, summarize_idg/1, table_statistics/0,
+    table_statistics/1, table_statistics/2, table_statistics/3, table_statistics_by_predicate/0,
+    table_statistics_by_predicate/1, tdump/0, tdump/1, tdump/2, tidg/0, tidg/1, tstat/2, tstat/3,
+    ugraph_layers/2, uri_edit/3, values/3, win_rename_file/2, with_rwlock/3, with_rwlock/4,
+    with_stopped_threads/2, write_size/4]).
 
 exports(aggregate, [
     aggregate/3, aggregate/4, aggregate_all/3, aggregate_all/4, foreach/2, free_variables/4]).
@@ -334,6 +381,8 @@ exports(codesio, [
 exports(coinduction, [
     coinductive/1, op(1150,fx,coinductive)]).
 
+exports(console_input, []).
+
 exports(crypt, [
     crypt/2]).
 
@@ -499,6 +548,10 @@ exports(http/http_dispatch, [
     http_reload_with_parameters/3, http_reply_file/3, http_request_expansion/2, http_safe_file/2,
     http_switch_protocol/2]).
 
+exports(http/http_dyn_workers, []).
+
+exports(http/http_error, []).
+
 exports(http/http_exception, [
     in_or_exclude_backtrace/2, map_exception_to_http_status/4]).
 
@@ -511,6 +564,8 @@ exports(http/http_header, [
     http_reply/4, http_reply/5, http_reply/6, http_reply_header/3, http_status_reply/4, http_status_reply/5,
     http_timestamp/2, http_update_connection/4, http_update_encoding/3, http_update_transfer/4]).
 
+exports(http/http_hook, []).
+
 exports(http/http_host, [
     http_current_host/4, http_public_host/4, http_public_host_url/2, http_public_url/2]).
 
@@ -518,9 +573,13 @@ exports(http/http_json, [
     http_read_json/2, http_read_json/3, http_read_json_dict/2, http_read_json_dict/3,
     is_json_content_type/1, reply_json/1, reply_json/2, reply_json_dict/1, reply_json_dict/2]).
 
+exports(http/http_load, []).
+
 exports(http/http_log, [
     http_log/2, http_log_close/1, http_log_stream/1, http_logrotate/1, http_schedule_logrotate/2,
     post_data_encoded/2]).
+
+exports(http/http_multipart_plugin, []).
 
 exports(http/http_open, [
     http_close_keep_alive/1, http_open/3, http_set_authorization/2]).
@@ -537,8 +596,12 @@ exports(http/http_parameters, [
 exports(http/http_path, [
     http_absolute_location/3, http_absolute_uri/2, http_clean_location_cache/0]).
 
+exports(http/http_proxy, []).
+
 exports(http/http_pwp, [
     pwp_handler/2, reply_pwp_page/3]).
+
+exports(http/http_redis_plugin, []).
 
 exports(http/http_server, [
     html/3, html_meta/1, http_404/2, http_add_worker/2, http_current_handler/2, http_current_handler/3,
@@ -560,6 +623,10 @@ exports(http/http_session, [
     http_session_option/1, http_session_retract/1, http_session_retract/2, http_session_retractall/1,
     http_session_retractall/2, http_set_session/1, http_set_session/2, http_set_session_options/1]).
 
+exports(http/http_sgml_plugin, []).
+
+exports(http/http_ssl_plugin, []).
+
 exports(http/http_stream, [
     cgi_discard/1, cgi_open/4, cgi_property/2, cgi_set/2, cgi_statistics/1, http_chunked_open/3,
     is_cgi_stream/1, multipart_open/3, multipart_open_next/1, stream_range_open/3]).
@@ -573,6 +640,8 @@ exports(http/http_wrapper, [
 
 exports(http/hub, [
     current_hub/2, hub_add/3, hub_broadcast/2, hub_broadcast/3, hub_create/3, hub_member/2, hub_send/2]).
+
+exports(http/jquery, []).
 
 exports(http/js_grammar, [
     js_token/3]).
@@ -649,6 +718,8 @@ exports(lynx/html_style, [
 exports(lynx/html_text, [
     html_text/1, html_text/2]).
 
+exports(lynx/pldoc_style, []).
+
 exports(main, [
     argv_options/3, argv_options/4, argv_usage/1, cli_enable_development_system/0,
     cli_parse_debug_options/2, main/0]).
@@ -680,6 +751,8 @@ exports(nb_rbtrees, [
 
 exports(nb_set, [
     add_nb_set/2, add_nb_set/3, empty_nb_set/1, gen_nb_set/2, nb_set_to_list/2, size_nb_set/2]).
+
+exports(obfuscate, []).
 
 exports(occurs, [
     contains_term/2, contains_var/2, free_of_term/2, free_of_var/2, occurrences_of_term/3,
@@ -732,6 +805,8 @@ exports(pengines_io, [
     pengine_listing/0, pengine_listing/1, pengine_nl/0, pengine_portray_clause/1, pengine_print/1,
     pengine_read/1, pengine_read_line_to_codes/2, pengine_read_line_to_string/2, pengine_tab/1,
     pengine_write/1, pengine_write_canonical/1, pengine_write_term/2, pengine_writeln/1, pengine_writeq/1]).
+
+exports(pengines_sandbox, []).
 
 exports(persistency, [
     current_persistent_predicate/1, db_attach/2, db_attached/1, db_detach/0, db_sync/1, db_sync_all/1,
@@ -1072,6 +1147,8 @@ exports(semweb/rdf_edit, [
     rdfe_transaction/2, rdfe_transaction_member/2, rdfe_transaction_name/2, rdfe_undo/0,
     rdfe_unregister_ns/2, rdfe_update/4, rdfe_update/5]).
 
+exports(semweb/rdf_http_plugin, []).
+
 exports(semweb/rdf_library, [
     rdf_attach_library/1, rdf_current_manifest/1, rdf_library_index/2, rdf_library_source/2,
     rdf_list_library/0, rdf_list_library/1, rdf_list_library/2, rdf_load_library/1, rdf_load_library/2]).
@@ -1096,12 +1173,16 @@ exports(semweb/rdf_prefixes, [
     rdf_meta/1, rdf_prefix/2, rdf_register_ns/2, rdf_register_ns/3, rdf_register_prefix/2,
     rdf_register_prefix/3, rdf_unregister_prefix/1, register_file_prefixes/1, op(1150,fx,rdf_meta)]).
 
+exports(semweb/rdf_sandbox, []).
+
 exports(semweb/rdf_turtle, [
     rdf_load_turtle/3, rdf_process_turtle/3, rdf_read_turtle/3]).
 
 exports(semweb/rdf_turtle_write, [
     rdf_save_canonical_trig/2, rdf_save_canonical_turtle/2, rdf_save_ntriples/2, rdf_save_trig/2,
     rdf_save_turtle/2]).
+
+exports(semweb/rdf_zlib_plugin, []).
 
 exports(semweb/rdfa, [
     read_rdfa/3, xml_rdfa/3]).
@@ -1216,6 +1297,8 @@ exports(tables, [
     get_returns/3, get_returns_and_dls/3, get_returns_and_tvs/3, get_returns_for_call/2, set_pil_off/0,
     set_pil_on/0, 't not'/1, tfindall/3, op(900,fy,tnot)]).
 
+exports(tabling, []).
+
 exports(term_to_json, [
     term_to_json/2, term_to_json/3]).
 
@@ -1286,14 +1369,8 @@ exports(uid, [
 exports(unicode, [
     unicode_map/3, unicode_nfc/2, unicode_nfd/2, unicode_nfkc/2, unicode_nfkd/2, unicode_property/2]).
 
-exports(blocks, [
-    unicode_block/3]).
-
 exports(unicode/blocks, [
     unicode_block/3]).
-
-exports(unicode_data, [
-    unicode_property/2]).
 
 exports(unicode/unicode_data, [
     unicode_property/2]).

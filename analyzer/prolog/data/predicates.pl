@@ -102,8 +102,8 @@ term_variables(any, list).
 term_variables(any, any, any).
 term_attvars(any, list).
 term_singletons(any, list).
-numbervars(any, +integer, integer).
-numbervars(any, +integer, integer, any).
+numbervars(any, +number, integer).
+numbervars(any, +number, integer, any).
 var_number(compound, any).
 term_hash(any, any).
 variant_sha1(any, atom).
@@ -121,7 +121,7 @@ length(list, natural).
 memberchk(element(2), [any|any]).
 sort(+list, list(element(1))).
 msort(+list, list(element(1))).
-sort(nonvar, +atom, +list, list(element(3))).
+sort(nonvar, atom, list, list(element(3))).
 keysort(+list, list(key(1)-value(1))).
 
 % Atoms and characters
@@ -131,7 +131,7 @@ atom_chars((atomic;text), (atomic;text)).
 atom_string((atomic;text), (atomic;text)).
 atom_number((atom;string), number).
 atom_concat(atomic, atomic, atomic).
-atomic_concat(+atomic, +atomic, atom).
+atomic_concat(+atomic, +atomic, atomic).
 atomic_list_concat(list(atomic), atomic).
 atomic_list_concat(list(atomic), atomic, atomic).
 sub_atom(+atomic, natural, natural, natural, atomic).
@@ -149,15 +149,14 @@ number_chars(number, text).
 string_length(+(atomic;text), natural).
 string_codes((atomic;text), (atomic;text)).
 string_chars((atomic;text), (atomic;text)).
-string_code(positive, +text, natural).
+string_code(positive, +text, (atomic;text)).
 string_concat(atomic, atomic, atomic).
 string_lower(+(atomic;text), (atomic;text)).
 string_upper(+(atomic;text), (atomic;text)).
 sub_string(+(atomic;text), natural, natural, natural, (atomic;text)).
 split_string(+text, +text, +text, list(string)).
 number_string(number, text).
-text_to_string(+text, string).
-text_concat((atomic;text), (atomic;text), (atomic;text)).
+text_to_string(+text, (atomic;text)).
 atomics_to_string(list(atomic), atomic).
 atomics_to_string(list(atomic), atomic, atomic).
 wildcard_match(+(atomic;text), +(atomic;text)).
@@ -170,19 +169,20 @@ atom_to_term((atomic;text), any, any).
 read_term_from_atom(+(atomic;text), any, any).
 
 % Dicts. A list of pairs often stands for a dict.
-dict_pairs(dict, any, list(compound)).
+dict_pairs((dict;list), any, list(compound)).
+dict_pairs(dict, any, dict).
 dict_create(dict, any, (list(compound);dict)).
 del_dict(atomic, (dict;list), any, dict).
 select_dict((dict;list), (dict;list), dict).
 >:<((dict;list), (dict;list)).
-get_dict(atomic, (dict;list), any, any, dict).
+get_dict(atomic, (dict;list), any, any, any).
 
 % File names
 file_base_name(+(atomic;text), (atomic;text)).
 file_directory_name(+(atomic;text), (atomic;text)).
 file_name_extension((atomic;text), (atomic;text), (atomic;text)).
 is_absolute_file_name(nonvar).
-prolog_to_os_filename((atomic;text), (atomic;text)).
+prolog_to_os_filename(any, any).
 
 % Time, flags and operators
 get_time(float).
@@ -204,8 +204,8 @@ abort :- stops.
 setup_call_cleanup(called, called, goal(0)).
 setup_call_catcher_cleanup(called, called, any, goal(0)).
 call_cleanup(called, goal(0)).
-call_with_depth_limit(goal(0), integer, any).
-call_with_inference_limit(goal(0), integer, any).
+call_with_depth_limit(goal(0), number, any).
+call_with_inference_limit(goal(0), number, any).
 call_residue_vars(called, list).
 findnsols(nonvar, any, goal(0), list).
 findnsols(nonvar, any, goal(0), any, any).
@@ -251,7 +251,7 @@ get_flag(nonvar, atomic).
 set_flag(nonvar, atomic).
 set_prolog_flag(nonvar, any).
 create_prolog_flag(nonvar, any, any).
-op(+integer, +atom, nonvar).
+op(number, atom, nonvar).
 style_check(any).
 
 % The database
@@ -263,8 +263,8 @@ asserta(+nonvar, blob).
 assertz(+nonvar, blob).
 retract(+nonvar).
 retractall(+nonvar).
-abolish(+compound).
-abolish(nonvar, integer).
+abolish(nonvar).
+abolish(nonvar, nonvar).
 clause(+nonvar, any).
 clause(nonvar, any, blob).
 erase(+blob).
@@ -324,16 +324,15 @@ tracing.
 % Messages
 print_message(any, any).
 print_message_lines(any, any, any).
-message_to_codes(any, any, any).
 message_to_string(any, string).
 
 % Opening and closing streams
 open(+nonvar, +atom, stream).
-open(+nonvar, +atom, stream, +(list;dict)).
+open(+nonvar, +atom, stream, nonvar).
 open_string(+text, stream).
 open_null_stream(stream).
 close(+stream).
-close(+stream, any).
+close(stream, any).
 see(nonvar).
 seen.
 tell(nonvar).
@@ -350,7 +349,7 @@ stream_property(stream, nonvar).
 stream_pair(stream, any, any).
 stream_position_data(atom, compound, any).
 set_stream_position(+stream, compound).
-seek(+stream, +integer, +atom, integer).
+seek(stream, number, atom, integer).
 byte_count(+stream, integer).
 character_count(+stream, integer).
 line_count(+stream, integer).
@@ -393,7 +392,7 @@ flush_output.
 flush_output(+stream).
 ttyflush.
 copy_stream_data(+stream, +stream).
-copy_stream_data(+stream, +stream, integer).
+copy_stream_data(+stream, +stream, number).
 
 % Input
 read(any).
@@ -410,18 +409,19 @@ get_code(integer).
 get_code(+stream, integer).
 get_byte(integer).
 get_byte(+stream, integer).
-peek_char(atom).
-peek_char(+stream, atom).
+peek_char((atomic;text)).
+peek_char(+stream, (atomic;text)).
 peek_code(integer).
 peek_code(+stream, integer).
 peek_byte(+stream, integer).
-peek_string(+stream, +integer, string).
+peek_string(+stream, +number, string).
 get_single_char(integer).
 skip(+stream, (atomic;text)).
 
 % Files and the environment
 absolute_file_name(nonvar, atom).
-absolute_file_name(nonvar, nonvar, nonvar).
+absolute_file_name(nonvar, atom, nonvar).
+absolute_file_name(nonvar, ([];compound), atom).
 expand_file_name(+(atomic;text), list(atom)).
 expand_file_search_path(any, any).
 exists_file(+nonvar).
@@ -453,7 +453,6 @@ thread_join(atomic).
 thread_join(+atomic, nonvar).
 thread_detach(+atomic).
 thread_signal(atomic, goal(0)).
-thread_at_exit(goal(0)).
 thread_property(atomic, compound).
 thread_statistics(atomic, atom, (number;list(number))).
 thread_send_message(+atomic, any).
@@ -562,9 +561,9 @@ ord_seteq(same(2), same(1)).
 :- pure.
 empty_assoc(the(t)).
 is_assoc((the(t);the(t(any,any,any,any,any)))).
-get_assoc(any, the(t(any,any,any,any,any)), any).
+get_assoc(any, compound, any).
 get_assoc(any, the(t(any,any,any,any,any)), any, the(t(any,any,any,any,any)), any).
-gen_assoc(any, the(t(any,any,any,any,any)), any).
+gen_assoc(any, compound, any).
 put_assoc(any, (the(t);the(t(any,any,any,any,any))), any, the(t(any,any,any,any,any))).
 del_assoc(any, the(t(any,any,any,any,any)), any, any).
 min_assoc(the(t(any,any,any,any,any)), any, any).
@@ -628,7 +627,7 @@ meta_options(goal(1), any, any).
 
 :- library(dicts).
 :- pure.
-dict_keys(dict, list(atomic)).
+dict_keys((dict;list), list(atomic)).
 
 :- library(occurs).
 :- pure.
@@ -746,7 +745,7 @@ listen(any, any, goal(0)).
 :- library(settings).
 setting(nonvar, any).
 set_setting(nonvar, any).
-set_setting_default(nonvar, any).
+set_setting_default(any, any).
 current_setting(any).
 setting_property(any, any).
 
@@ -764,8 +763,8 @@ nonblanks(list(element(2)), any, any).
 digit(element(2), [any|any], any).
 digits(list(element(2)), any, any).
 xdigit(natural, [any|any], any).
-integer(integer, [any|any], any).
-xinteger(integer, [any|any], any).
+integer(evaluable, [any|any], any).
+xinteger(evaluable, [any|any], any).
 float(float, [any|any], any).
 number(nonvar, any, any).
 atom(nonvar, any, any).
@@ -884,12 +883,12 @@ uri_data(atom, compound, any).
 uri_data(atom, compound, any, compound).
 uri_authority_components((atomic;text), the(uri_authority(any,any,any,any))).
 uri_authority_data(atom, the(uri_authority(any,any,any,any)), any).
-uri_query_components((atomic;text), list(compound)).
+uri_query_components((atomic;text), ([];[compound|any])).
 uri_encoded(+atom, (atomic;text), (atomic;text)).
 uri_is_global(+(atomic;text)).
 uri_normalized(+(atomic;text), atom).
-uri_normalized(+(atomic;text), +(atomic;text), atom).
-uri_resolve(+(atomic;text), +(atomic;text), atom).
+uri_normalized(+(atomic;text), any, atom).
+uri_resolve(+(atomic;text), any, atom).
 uri_iri((atomic;text), (atomic;text)).
 
 :- library(uri).
@@ -944,7 +943,7 @@ html_requires(any, any, any).
 http_handler(nonvar, goal(1), any).
 http_link_to_id(nonvar, any, nonvar).
 http_location_by_id(nonvar, nonvar).
-http_redirect(any, any, any) :- throws.
+http_redirect(any, any, any).
 http_reply_file(any, any, any).
 http_404(any, any).
 
