@@ -58,7 +58,8 @@ library(Name, File) :-
     atom_concat(Prefix, Relative, File),
     file_name_extension(Path, pl, Relative),
     \+ ( internal(Folder), sub_atom(Path, 0, _, _, Folder) ),
-    library_name(Path, Name).
+    library_name(Path, Name),
+    Name \== system.                    % library(system) would clash with the built-in predicates
 
 internal('build/').
 internal('chr/').

@@ -203,7 +203,8 @@ example(get_dict(a, _{a:1}, _, _, _)).
 example(parse_time('2020-01-02', _, _)).
 example(Goal) :-
     list_to_assoc([a-1,b-2], Assoc),
-    member(Goal, [get_assoc(a, Assoc, _), get_assoc(a, Assoc, _, _, _), del_assoc(a, Assoc, _, _)]).
+    member(Goal, [get_assoc(a, Assoc, _), get_assoc(a, Assoc, _, _, _), gen_assoc(_, Assoc, _),
+                  del_assoc(a, Assoc, _, _)]).
 example(Goal) :-
     list_to_rbtree([a-1,b-2], Tree),
     member(Goal, [rb_lookup(a, _, Tree), rb_in(_, _, Tree), rb_insert(Tree, c, 3, _), rb_keys(Tree, _),

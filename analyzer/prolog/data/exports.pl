@@ -1279,9 +1279,6 @@ exports(sweep_link, [
 exports(syslog, [
     closelog/0, openlog/3, syslog/2, syslog/3]).
 
-exports(system, [
-    lock_predicate/1, system_mode/1, system_module/0, unlock_predicate/1]).
-
 exports(table, [
     close_table/1, compare_strings/4, free_table/1, get_table_attribute/3, in_table/3, new_order_table/2,
     new_table/4, open_table/1, order_table_mapping/3, prefix_string/3, prefix_string/4, read_table_fields/4,

@@ -411,9 +411,9 @@ get_byte(integer).
 get_byte(+stream, integer).
 peek_char((atomic;text)).
 peek_char(+stream, (atomic;text)).
-peek_code(integer).
-peek_code(+stream, integer).
-peek_byte(+stream, integer).
+peek_code((atomic;text)).
+peek_code(+stream, (atomic;text)).
+peek_byte(+stream, (atomic;text)).
 peek_string(+stream, +number, string).
 get_single_char(integer).
 skip(+stream, (atomic;text)).
@@ -825,7 +825,7 @@ argv_options(any, any, any).
 
 :- library(filesex).
 directory_file_path(nonvar, nonvar, nonvar).
-relative_file_name(nonvar, nonvar, nonvar).
+relative_file_name(nonvar, any, nonvar).
 directory_member(nonvar, nonvar, any).
 make_directory_path(nonvar).
 copy_file(nonvar, nonvar).
