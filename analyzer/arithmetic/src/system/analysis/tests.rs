@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{Constraint, Formula, Linear, Valuation, satisfy};
+use crate::{Constraint, Formula, Linear, satisfy};
 use pleach_automata::Budget;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
