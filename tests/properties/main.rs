@@ -18,7 +18,7 @@ use std::{collections::HashMap, path::Path};
 
 use pleach_flow::{Analysis, Options, Point, Report};
 use pleach_ide::Severity;
-use pleach_verdict::{Ending, RunRequest};
+use pleach_runner::{Ending, RunRequest};
 
 use crate::{
     listings::{holds, is_subset},
@@ -208,7 +208,7 @@ fn verdicts_are_right(
             let request =
                 RunRequest { entry: run.entry, inputs: run.inputs, seed: None, steps: u64::MAX };
             let Ok(Ending::Failed(failure)) =
-                pleach_verdict::Runner::new(&analysis).run(&request, |_| true)
+                pleach_runner::Runner::new(&analysis).run(&request, |_| true)
             else {
                 panic!("seed {seed}: {finding:?}\n{text}")
             };

@@ -24,7 +24,7 @@ pub(crate) struct Collect {
 impl Collect {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         with_program(&self.file, self.timeout.options(), |analysis| {
-            let collected = pleach_verdict::Runner::new(analysis).collect(self.limit);
+            let collected = pleach_runner::Runner::new(analysis).collect(self.limit);
             let is_late = analysis.options().is_past_deadline();
             for point in &collected.points {
                 let function =

@@ -2,7 +2,7 @@ use std::{io::Write, path::PathBuf};
 
 use clap::Args;
 use pleach_lang::run::{Limit, Machine};
-use pleach_verdict::{Ending, RunRequest};
+use pleach_runner::{Ending, RunRequest};
 
 use super::{Timeout, with_program};
 use crate::{
@@ -40,7 +40,7 @@ impl Run {
         let request = RunRequest { entry, inputs, seed, steps };
         with_program(&file, timeout.options(), |analysis| {
             let mut written = Ok(());
-            let mut runner = pleach_verdict::Runner::new(analysis);
+            let mut runner = pleach_runner::Runner::new(analysis);
             if request.entry.is_none() && !runner.has_main() {
                 complain("note: the file has no main program; `--entry FN` runs a function");
             }

@@ -4,7 +4,7 @@ use pleach_automata::{StateId, Store};
 use pleach_flow::{Item, NoSuchPoint, Place, Point, Report, Role, Step};
 use pleach_lang::ir::{Expr, Function, Local, Site, Stmt, StmtId};
 use pleach_notation::SetText;
-use pleach_verdict::{Runner, to_set};
+use pleach_runner::{Runner, to_set};
 
 /// How much of the value an explanation repeats: the user has just typed it.
 const VALUE_WIDTH: usize = 200;

@@ -4,8 +4,9 @@ use pleach_automata::{Budget, Exhausted};
 use pleach_flow::{CopiedSet, CopyId, Item, Link, Linked, Report};
 use pleach_formats::clauses::Dialect;
 use pleach_lang::ir::Stmt;
+use pleach_runner::Runner;
 use pleach_solver::{Clauses, Constraints, Expr, SetId};
-use pleach_verdict::{Runner, exact_clauses};
+use pleach_verdict::exact_clauses;
 use rustc_hash::FxHashMap;
 
 use crate::set_names::{UniqueNames, function_suffix, set_names};

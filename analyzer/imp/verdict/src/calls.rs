@@ -6,9 +6,8 @@ use pleach_lang::{
     ir::{Expr, ExprId},
     run::{FunctionId, Program},
 };
+use pleach_runner::Functions;
 use rustc_hash::FxHashMap;
-
-use crate::target::Functions;
 
 /// A place where a function is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,23 +1,21 @@
 //! Decides the checks that the sets leave open.
 //!
-//! Cheap methods come first. A short [`search`] finds most real faults, and [`tabulation`] settles
+//! Cheap methods come first. A short search finds most real faults, and [`tabulation`] settles
 //! what rests on the shapes of values. Then the [`Prover`] works on other threads, while this one
 //! goes on searching.
 
 use indexmap::IndexMap;
 use pleach_automata::Budget;
 use pleach_flow::{Alarm, Report, Stage, in_time};
+use pleach_runner::{Effort, Runner, Target};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    calls::CallSite,
-    execute::Runner,
     facts::Facts,
     prove::{FIRST_TURN, Prover},
-    search::Effort,
     searches::Searches,
     tabulation::{self, Seeds},
-    target::{Counterexample, Target},
+    verdict::{Doubt, Verdict, Verdicts},
 };
 
 /// The steps of one attempt at tabulation: at first about 3 ms, and enough for most that succeed.
@@ -31,24 +29,6 @@ const EARLY_PROVING: u64 = 4 * FIRST_TURN;
 pub(crate) const PROVING_IN_ALL: u64 = 50_000_000;
 /// The random runs that are made beside those turns, and take about as long.
 const GUIDED_IN_ALL: u64 = 64_000_000;
-
-pub(crate) type Verdicts = FxHashMap<Target, Verdict>;
-
-#[derive(Clone, Debug)]
-pub enum Verdict {
-    Proved,
-    Fails(Counterexample),
-    Undecided(Doubt),
-}
-
-/// Why a check is not proved.
-#[derive(Clone, Debug, Default)]
-pub struct Doubt {
-    /// Whether the proof stopped for want of budget, and not of precision.
-    pub proof_ran_out: bool,
-    /// The chains of calls through which it is not proved, each from the inside out.
-    pub routes: Vec<Vec<CallSite>>,
-}
 
 /// One verdict for each alarm. Their values live in the runner's heap.
 pub fn decide<'a>(

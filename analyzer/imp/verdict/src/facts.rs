@@ -5,9 +5,10 @@ use std::cell::RefCell;
 use pleach_automata::{IntSet, StateId};
 use pleach_flow::{Alarm, Evaluation, Item, Report};
 use pleach_lang::{ir::ExprId, run::FunctionId};
+use pleach_runner::{Runner, Target};
 use rustc_hash::FxHashMap;
 
-use crate::{calls::CallGraph, execute::Runner, slice::Slicer, target::Target};
+use crate::{calls::CallGraph, slice::Slicer};
 
 pub(crate) struct Facts<'r, 'a> {
     pub(crate) report: &'r Report<'a>,

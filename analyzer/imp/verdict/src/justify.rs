@@ -3,12 +3,12 @@
 use indexmap::IndexMap;
 use pleach_automata::{Budget, Store, Symbol};
 use pleach_flow::{Alarm, Report};
+use pleach_runner::Runner;
 use pleach_solver::Signature;
 
 use crate::{
     calls::CallSite,
     decide::PROVING_IN_ALL,
-    execute::Runner,
     facts::Facts,
     horn::Meaning,
     prove::{Prover, Status},

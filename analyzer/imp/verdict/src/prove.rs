@@ -8,15 +8,14 @@
 use pleach_automata::{Budget, Exhausted};
 use pleach_flow::in_time;
 use pleach_lang::run::FunctionId;
+use pleach_runner::{Runner, Target};
 use pleach_solver::{Attempt, Method, Verdict};
 
 use crate::{
     calls::CallSite,
-    execute::Runner,
     facts::Facts,
     horn::{self, Clauses, Direction, Route},
     round::{Outcome, Round, Turn, Work},
-    target::Target,
 };
 
 /// The steps of an obligation's first turn, about 3 ms. Most end in it.

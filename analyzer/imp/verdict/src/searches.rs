@@ -2,14 +2,12 @@
 
 use indexmap::{IndexMap, IndexSet};
 use pleach_lang::run::FunctionId;
+use pleach_runner::{Effort, Guide, Runner, Search, Target};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{
-    decide::{Verdict, Verdicts},
-    execute::Runner,
     facts::Facts,
-    search::{Effort, Guide, Search},
-    target::Target,
+    verdict::{Verdict, Verdicts},
 };
 
 /// What the searches so far have learned of each entry.

@@ -3,7 +3,8 @@
 use indexmap::IndexSet;
 use pleach_flow::{Alarm, Item, Report};
 use pleach_lang::ir::{CONS, Expr, ExprId, Failure, Site};
-use pleach_verdict::{Doubt, Runner};
+use pleach_runner::Runner;
+use pleach_verdict::Doubt;
 
 use super::{Diagnostic, budget::BUDGET_FACTOR, failures::describe, wording::excerpt};
 

@@ -6,7 +6,7 @@ use pleach_lang::{
     ir::{Expr, Failure, Site},
     run::{Heap, Value},
 };
-use pleach_verdict::{Counterexample, LONGEST_VALUE, Runner, to_set, to_value};
+use pleach_runner::{Counterexample, LONGEST_VALUE, Runner, to_set, to_value};
 
 use super::{
     Diagnostic, Replay, Severity,

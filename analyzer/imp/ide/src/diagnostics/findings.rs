@@ -1,7 +1,8 @@
 //! All the diagnostics of a solved program, and the count of its checks.
 
 use pleach_flow::{Alarm, Item, Place, Report, Stage, in_time};
-use pleach_verdict::{Runner, Verdict, decide};
+use pleach_runner::Runner;
+use pleach_verdict::{Verdict, decide};
 
 use super::{
     Diagnostic, Severity, budget::budget_notes, doubts::undecided, failures::describe, lints::lint,

@@ -2,7 +2,7 @@
 
 use pleach_flow::{Analysis, FileId};
 use pleach_notation::shorten;
-use pleach_verdict::FailedRun;
+use pleach_runner::FailedRun;
 
 use super::{
     Diagnostic, Severity,

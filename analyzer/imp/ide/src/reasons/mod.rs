@@ -8,8 +8,9 @@ use pleach_lang::{
     ir::{Expr, Failure, Local, Site, Stmt, StmtId},
     run::FunctionId,
 };
+use pleach_runner::Runner;
 use pleach_solver::{Invariant, Lemma};
-use pleach_verdict::{CallSite, Certificate, Cut, Meaning, Runner, Verdict, decide, justify};
+use pleach_verdict::{CallSite, Certificate, Cut, Meaning, Verdict, decide, justify};
 
 use self::formula::Phrasing;
 use crate::{

@@ -7,12 +7,10 @@ use pleach_lang::{
     ir::{Failure, Local, Site},
     run::FunctionId,
 };
+use pleach_runner::{Resolved, Runner};
 
 use super::{route::Leg, rules::Cut};
-use crate::{
-    execute::{Resolved, Runner},
-    liveness::{live_registers, successors},
-};
+use crate::liveness::{live_registers, successors};
 
 pub(super) struct Body {
     pub(super) function: FunctionId,

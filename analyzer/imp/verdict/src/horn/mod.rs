@@ -21,6 +21,7 @@ mod writer;
 
 use pleach_automata::{Budget, Exhausted};
 use pleach_flow::Report;
+use pleach_runner::Runner;
 
 pub use self::{
     datatypes::source_name,
@@ -28,7 +29,7 @@ pub use self::{
     rules::{Cut, Meaning},
 };
 pub(crate) use self::{route::Route, rules::Direction};
-use crate::{execute::Runner, facts::Facts};
+use crate::facts::Facts;
 
 /// Writing a clause, or one part of it, allocates several times.
 const STEPS_PER_CLAUSE: usize = 20;

@@ -6,13 +6,12 @@ use pleach_lang::{
     ir::{ExprId, Failure, Site},
     run::FunctionId,
 };
+use pleach_runner::{Runner, Target};
 use rustc_hash::FxHashSet;
 
 use crate::{
     calls::{CallSite, calls_in},
-    execute::Runner,
     facts::Facts,
-    target::Target,
 };
 
 pub(crate) struct Route {

@@ -5,6 +5,7 @@ use pleach_lang::{
     code::{Address, Instruction, Register},
     ir::{Arithmetic, Comparison, ExprId, FALSE, Failure, Site, TRUE},
 };
+use pleach_runner::Resolved;
 use pleach_solver::{Formula, Linear};
 
 use super::{
@@ -15,7 +16,6 @@ use super::{
     walk::Walk,
     writer::Writer,
 };
-use crate::execute::Resolved;
 
 type Done = Result<(), Exhausted>;
 

@@ -12,6 +12,7 @@ use pleach_lang::{
     ir::Site,
     run::FunctionId,
 };
+use pleach_runner::Runner;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -23,7 +24,7 @@ use super::{
     step::Step,
     walk::{Walk, start_at},
 };
-use crate::{execute::Runner, facts::Facts};
+use crate::facts::Facts;
 
 /// A call is inlined if that leaves at most so many paths for each one that makes it.
 const MOST_INLINED_PATHS: usize = 4;

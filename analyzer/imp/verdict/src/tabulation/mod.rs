@@ -22,6 +22,7 @@ use pleach_lang::{
     ir::{Expr, Function, Site},
     run::{FunctionId, Program},
 };
+use pleach_runner::{Functions, Runner, Target};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::seeds::Seeds;
@@ -29,12 +30,7 @@ use self::{
     domain::Domain,
     tables::{Body, Start, Tabulation},
 };
-use crate::{
-    calls::calls_in,
-    execute::Runner,
-    facts::Facts,
-    target::{Functions, Target},
-};
+use crate::{calls::calls_in, facts::Facts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Attempt {

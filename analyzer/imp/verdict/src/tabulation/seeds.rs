@@ -8,10 +8,11 @@ use pleach_lang::{
     ir::{ExprId, Local},
     run::FunctionId,
 };
+use pleach_runner::Runner;
 use pleach_solver::{Expr, SetId};
 use rustc_hash::FxHashMap;
 
-use crate::{execute::Runner, facts::Facts};
+use crate::facts::Facts;
 
 /// What a set of a template is about.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

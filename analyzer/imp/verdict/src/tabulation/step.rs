@@ -7,13 +7,13 @@ use pleach_lang::{
     code::{Instruction, Register},
     ir::{Arithmetic, Comparison, Failure, Site},
 };
+use pleach_runner::Resolved;
 
 use super::{
     domain::{Orderings, Value, Values},
     state::State,
     tables::{Body, Tabulation, Waiting},
 };
-use crate::execute::Resolved;
 
 type Done = Result<(), Exhausted>;
 

@@ -17,17 +17,14 @@ use pleach_lang::{
     ir::{Failure, Site},
     run::FunctionId,
 };
+use pleach_runner::{Declared, Resolved, Runner, Target};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{
     domain::{Domain, Value, Values, id_at, position_of, product},
     state::{CallId, State},
 };
-use crate::{
-    execute::{Declared, Resolved, Runner},
-    liveness::live_registers,
-    target::Target,
-};
+use crate::liveness::live_registers;
 
 /// Copying and hashing so many registers takes about as long as the rest of a step.
 const REGISTERS_PER_STEP: usize = 16;

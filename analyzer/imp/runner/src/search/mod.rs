@@ -30,7 +30,7 @@ use pleach_automata::Budget;
 use pleach_lang::run::{FunctionId, Value};
 use rustc_hash::FxBuildHasher;
 
-pub(crate) use self::guided::Guide;
+pub use self::guided::Guide;
 use self::{
     coverage::Events,
     decisions::Decisions,
@@ -66,7 +66,7 @@ const FEWEST_SYSTEMATIC_STEPS: u64 = 1000;
 
 /// Steps for each strategy.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Effort {
+pub struct Effort {
     systematic: u64,
     guided: u64,
     long: u64,
@@ -76,27 +76,24 @@ pub(crate) struct Effort {
 
 impl Effort {
     /// Too little to notice, for shallow faults and programs with few runs.
-    pub(crate) const SHORT: Self =
-        Self { systematic: 25_000, guided: 15_000, long: 0, entries: 100 };
+    pub const SHORT: Self = Self { systematic: 25_000, guided: 15_000, long: 0, entries: 100 };
     /// Enough for most faults of realistic programs, and less than a hard proof takes.
-    pub(crate) const MEDIUM: Self =
-        Self { systematic: 300_000, guided: 2_100_000, long: 0, entries: 1 };
+    pub const MEDIUM: Self = Self { systematic: 300_000, guided: 2_100_000, long: 0, entries: 1 };
     /// The last resort, after all the random runs. On a safe program it is only waiting.
-    pub(crate) const LONG: Self =
-        Self { systematic: 3_000_000, guided: 0, long: 20_000_000, entries: 1 };
+    pub const LONG: Self = Self { systematic: 3_000_000, guided: 0, long: 20_000_000, entries: 1 };
 
     /// Random runs alone.
-    pub(crate) fn guided(steps: u64) -> Self {
+    pub fn guided(steps: u64) -> Self {
         Self { systematic: 0, guided: steps, long: 0, entries: 1 }
     }
 
     /// Whether the steps are bounded in all, however many entries there are.
-    pub(crate) fn is_shared_by_all(self) -> bool {
+    pub fn is_shared_by_all(self) -> bool {
         self.entries == 1
     }
 
     /// The share of one entry.
-    pub(crate) fn scaled(self, factor: u64, entries: usize) -> Self {
+    pub fn scaled(self, factor: u64, entries: usize) -> Self {
         let sharing = self.entries.max(entries as u64);
         let share = |steps: u64| (steps * self.entries / sharing).saturating_mul(factor);
         Self {
@@ -108,13 +105,13 @@ impl Effort {
     }
 }
 
-pub(crate) struct Outcome {
-    pub(crate) found: IndexMap<Target, Counterexample>,
+pub struct Outcome {
+    pub found: IndexMap<Target, Counterexample>,
     /// The targets that no run from this entry fails.
-    pub(crate) impossible: IndexSet<Target, FxBuildHasher>,
+    pub impossible: IndexSet<Target, FxBuildHasher>,
 }
 
-pub(crate) struct Search<'r, 'a> {
+pub struct Search<'r, 'a> {
     runner: &'r mut Runner<'a>,
     entry: FunctionId,
     open: IndexSet<Target, FxBuildHasher>,
@@ -144,7 +141,7 @@ struct Departure {
 }
 
 impl<'r, 'a> Search<'r, 'a> {
-    pub(crate) fn new(
+    pub fn new(
         runner: &'r mut Runner<'a>,
         entry: FunctionId,
         open: IndexSet<Target, FxBuildHasher>,
@@ -162,7 +159,7 @@ impl<'r, 'a> Search<'r, 'a> {
         }
     }
 
-    pub(crate) fn run(mut self, effort: Effort, guide: &mut Guide) -> Outcome {
+    pub fn run(mut self, effort: Effort, guide: &mut Guide) -> Outcome {
         let most_enumerated = effort.systematic / STEPS_PER_ENUMERATED;
         let (mut is_exhausted, cut_off) =
             self.systematic(most_enumerated, Budget::steps(effort.systematic));

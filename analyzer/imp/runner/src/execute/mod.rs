@@ -14,7 +14,7 @@ use pleach_lang::{
 };
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::resolve::{Declared, Resolved};
+pub use self::resolve::{Declared, Resolved};
 pub use self::{
     collect::{Collected, CollectedPoint},
     run::{Ending, InputError, RunRequest},
@@ -40,11 +40,11 @@ pub struct FailedRun {
 /// A program that has no static errors, ready to run.
 pub struct Runner<'a> {
     analysis: &'a Analysis,
-    pub(crate) program: Program,
-    pub(crate) heap: Heap,
+    pub program: Program,
+    pub heap: Heap,
     /// Its own, so that a long search neither holds up nor clutters the analysis's.
-    pub(crate) store: Store,
-    pub(crate) spare: Vec<Symbol>,
+    pub store: Store,
+    pub spare: Vec<Symbol>,
     sets: FxHashMap<(FunctionId, ir::SetId), StateId>,
     adopted: FxHashMap<StateId, StateId>,
 }
@@ -81,7 +81,7 @@ impl<'a> Runner<'a> {
         !self.program.function(FunctionId::MAIN).body.is_empty()
     }
 
-    pub(crate) fn item(&self, function: FunctionId) -> Item {
+    pub fn item(&self, function: FunctionId) -> Item {
         self.analysis.scope().functions[function.index()]
     }
 
@@ -97,7 +97,7 @@ impl<'a> Runner<'a> {
     }
 
     /// The runner's copy of one of the analysis's sets.
-    pub(crate) fn adopt(&mut self, set: StateId) -> StateId {
+    pub fn adopt(&mut self, set: StateId) -> StateId {
         *self
             .adopted
             .entry(set)
@@ -105,7 +105,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Also unwinds if the program has been edited.
-    pub(crate) fn is_past_deadline(&self) -> bool {
+    pub fn is_past_deadline(&self) -> bool {
         self.analysis.unwind_if_cancelled();
         self.analysis.options().is_past_deadline()
     }

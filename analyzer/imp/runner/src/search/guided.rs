@@ -44,7 +44,7 @@ const SHARES: [(Kind, u64); 5] = [
 
 /// What random runs from one entry have found out, so that later ones can go on from there.
 #[derive(Default)]
-pub(crate) struct Guide {
+pub struct Guide {
     corpus: Corpus,
     /// The steps of each kind of run.
     spent: [u64; SHARES.len()],

@@ -9,20 +9,20 @@ use rustc_hash::FxBuildHasher;
 
 /// A check, as the interpreter knows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Target {
-    pub(crate) function: FunctionId,
-    pub(crate) site: Site,
-    pub(crate) failure: Failure,
+pub struct Target {
+    pub function: FunctionId,
+    pub site: Site,
+    pub failure: Failure,
 }
 
 impl Target {
     /// The check that a run failed.
-    pub(crate) fn of(fault: &Fault) -> Self {
+    pub fn of(fault: &Fault) -> Self {
         Self { function: fault.function, site: fault.site, failure: fault.failure }
     }
 }
 
-pub(crate) type Functions = IndexSet<FunctionId, FxBuildHasher>;
+pub type Functions = IndexSet<FunctionId, FxBuildHasher>;
 
 /// A run that the interpreter has been seen to fail.
 #[derive(Clone, Debug)]

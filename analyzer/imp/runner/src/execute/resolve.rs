@@ -12,7 +12,7 @@ use pleach_lang::{
 use super::Runner;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Resolved {
+pub enum Resolved {
     Nothing,
     /// With the set of all terms that have it as their root.
     Symbol {
@@ -24,15 +24,15 @@ pub(crate) enum Resolved {
 }
 
 #[derive(Debug)]
-pub(crate) struct Declared {
-    pub(crate) params: Vec<Option<StateId>>,
-    pub(crate) result: Option<StateId>,
-    pub(crate) is_contract: bool,
+pub struct Declared {
+    pub params: Vec<Option<StateId>>,
+    pub result: Option<StateId>,
+    pub is_contract: bool,
 }
 
 impl Runner<'_> {
     /// One entry for each instruction.
-    pub(crate) fn resolve(&mut self, function: FunctionId, code: &Code) -> Vec<Resolved> {
+    pub fn resolve(&mut self, function: FunctionId, code: &Code) -> Vec<Resolved> {
         let resolve = |instruction: &Instruction| match instruction {
             Instruction::Construct { name, args: fields, .. }
             | Instruction::MatchConstructor { name, fields, .. } => self.symbol(name, fields.len()),
@@ -52,7 +52,7 @@ impl Runner<'_> {
         code.instructions.iter().map(resolve).collect()
     }
 
-    pub(crate) fn declared(&mut self, id: FunctionId) -> Rc<Declared> {
+    pub fn declared(&mut self, id: FunctionId) -> Rc<Declared> {
         let function = self.program.function(id).clone();
         let mut state = |set: Option<_>| Some(self.input_set(id, Some(set?)));
         let params = function.params.iter().map(|param| state(param.set)).collect();
@@ -82,7 +82,7 @@ impl Runner<'_> {
     }
 
     /// The least arity of a constructor that is only ever projected.
-    pub(crate) fn open_arity(&self, name: &str) -> Option<usize> {
+    pub fn open_arity(&self, name: &str) -> Option<usize> {
         self.analysis.constructors().open_arity(name)
     }
 }
