@@ -20,7 +20,6 @@ mod integers;
 mod machine;
 mod mutation;
 mod partial;
-mod relations;
 mod world;
 
 use std::{cmp::Reverse, collections::BinaryHeap};

@@ -5,18 +5,13 @@
 //! at a time, and each `path` from one cut to the next becomes one of the `rules`. The language has no
 //! types and the prover needs them, so `sorts` infers some, and `lower` writes the clauses with those.
 
-mod arithmetic;
 mod body;
 mod datatypes;
-mod flaws;
 mod lower;
 mod path;
 mod route;
 mod rules;
-mod sets;
 mod sorts;
-mod step;
-mod walk;
 mod writer;
 
 use pleach_automata::{Budget, Exhausted};

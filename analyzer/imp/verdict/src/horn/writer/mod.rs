@@ -3,6 +3,12 @@
 //! A small function without a loop or recursion is inlined. Any other gets a relation, and a copy of it
 //! for each call, so that `length` on one kind of list has nothing to do with `length` on another.
 
+mod arithmetic;
+mod flaws;
+mod sets;
+mod step;
+mod walk;
+
 use std::rc::Rc;
 
 use indexmap::IndexSet;
@@ -15,14 +21,16 @@ use pleach_lang::{
 use pleach_runner::Runner;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::{
+    sets::Membership,
+    step::Step,
+    walk::{Walk, start_at},
+};
 use super::{
     body::Body,
     path::Path,
     route::{Leg, Route},
     rules::{Atom, Meaning, RelationId, Rules, Term},
-    sets::Membership,
-    step::Step,
-    walk::{Walk, start_at},
 };
 use crate::facts::Facts;
 
@@ -35,22 +43,22 @@ const MOST_RELATIONS_WITH_COPIES: usize = 300;
 
 /// One copy of some code, or one use of a set in it. It is known by the place that leads to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ContextId(usize);
+struct ContextId(usize);
 
 /// A place in a context: a function, an address or a parameter, and a number that tells its uses apart.
 type Place = (Option<ContextId>, FunctionId, usize, usize);
 
-pub(super) struct Writer<'w, 'a> {
-    pub(super) runner: &'w mut Runner<'a>,
-    pub(super) budget: &'w mut Budget,
-    pub(super) rules: Rules,
+struct Writer<'w, 'a> {
+    runner: &'w mut Runner<'a>,
+    budget: &'w mut Budget,
+    rules: Rules,
     /// Whether the rules must say no more and no less than the program. If not, they also use what the
     /// sets show.
-    pub(super) is_exact: bool,
-    pub(super) product_relation: Option<RelationId>,
-    pub(super) set_relations: FxHashMap<(StateId, Membership), RelationId>,
-    pub(super) undefined_sets: Vec<(RelationId, StateId, Membership)>,
-    pub(super) facts: &'w Facts<'w, 'a>,
+    is_exact: bool,
+    product_relation: Option<RelationId>,
+    set_relations: FxHashMap<(StateId, Membership), RelationId>,
+    undefined_sets: Vec<(RelationId, StateId, Membership)>,
+    facts: &'w Facts<'w, 'a>,
     contexts: IndexSet<Place>,
     /// The paths that enter each function of the route, with the arguments in their registers.
     entering: FxHashMap<FunctionId, Vec<Path>>,
@@ -98,27 +106,22 @@ pub(super) fn write<'a>(
 }
 
 impl Writer<'_, '_> {
-    pub(super) fn emit(
-        &mut self,
-        path: Path,
-        to: Option<Atom>,
-        is_approach: bool,
-    ) -> Result<(), Exhausted> {
+    fn emit(&mut self, path: Path, to: Option<Atom>, is_approach: bool) -> Result<(), Exhausted> {
         self.rules.rules.extend(path.finish(to, is_approach, self.budget)?);
         Ok(())
     }
 
-    pub(super) fn fork(&mut self, path: &Path) -> Result<Path, Exhausted> {
+    fn fork(&mut self, path: &Path) -> Result<Path, Exhausted> {
         self.budget.spend(path.size())?;
         Ok(path.clone())
     }
 
-    pub(super) fn context_at(&mut self, step: &Step<'_, '_>, use_number: usize) -> ContextId {
+    fn context_at(&mut self, step: &Step<'_, '_>, use_number: usize) -> ContextId {
         self.context((Some(step.walk.context), step.walk.body.function, step.address, use_number))
     }
 
     /// Adds the range that the sets give an integer expression. False if the path is then impossible.
-    pub(super) fn assume_known(
+    fn assume_known(
         &mut self,
         path: &mut Path,
         function: FunctionId,
@@ -137,7 +140,7 @@ impl Writer<'_, '_> {
     }
 
     /// Follows the call if the route does, and goes on with its results.
-    pub(super) fn call(
+    fn call(
         &mut self,
         step: &mut Step<'_, '_>,
         mut path: Path,

@@ -2,10 +2,10 @@
 
 use pleach_automata::{Exhausted, StateId, Store, deep};
 
-use super::{
+use super::{ContextId, Writer};
+use crate::horn::{
     path::Path,
     rules::{Atom, Meaning, RelationId, Root, Term},
-    writer::{ContextId, Writer},
 };
 
 /// A test looks so deep into a term by cases. Patterns in programs are seldom deeper.

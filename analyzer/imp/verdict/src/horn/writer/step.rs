@@ -8,13 +8,10 @@ use pleach_lang::{
 use pleach_runner::Resolved;
 use pleach_solver::{Formula, Linear};
 
-use super::{
-    flaws::flaws,
+use super::{Writer, flaws::flaws, sets::Membership, walk::Walk};
+use crate::horn::{
     path::Path,
     rules::{Root, Term},
-    sets::Membership,
-    walk::Walk,
-    writer::Writer,
 };
 
 type Done = Result<(), Exhausted>;

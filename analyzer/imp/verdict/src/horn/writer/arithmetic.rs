@@ -6,10 +6,10 @@ use pleach_automata::{Exhausted, IntSet, Interval};
 use pleach_lang::ir::Arithmetic;
 use pleach_solver::{Formula, Integer, Linear};
 
-use super::{
+use super::Writer;
+use crate::horn::{
     path::{Path, integer},
     rules::{Atom, Meaning, RelationId, Term},
-    writer::Writer,
 };
 
 /// A factor with at most so many values is taken by cases, which makes the product exact.

@@ -9,10 +9,8 @@ use pleach_arithmetic::{Conjunction, Constraint, Integer, Linear, Valuation};
 use pleach_automata::{Budget, Exhausted, IntSet, Interval, deep};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{
-    partial::{Form, Hole, HoleId, Step, Stop, preimage},
-    world::World,
-};
+use super::World;
+use crate::search::partial::{Form, Hole, HoleId, Step, Stop, preimage};
 
 /// The solver's work grows faster than the number of bounds, so beyond this holes are settled.
 const MOST_BOUNDS: usize = 40;
@@ -26,7 +24,7 @@ const STEPS_PER_BOUND: usize = 60;
 const STEPS_PER_MOVE: usize = 6;
 
 #[derive(Default)]
-pub(super) struct Relations {
+pub(in crate::search) struct Relations {
     /// The values left to forms of several holes. Those of a single hole are kept in the hole.
     bounds: IndexMap<Form, IntSet, FxBuildHasher>,
     /// A value for each hole in those forms. They meet all bounds, and the holes' own sets.
@@ -35,11 +33,11 @@ pub(super) struct Relations {
 
 impl Relations {
     /// `None` if the hole is independent of all others.
-    pub(super) fn value(&self, hole: HoleId) -> Option<i64> {
+    pub(in crate::search) fn value(&self, hole: HoleId) -> Option<i64> {
         self.solution.get(&hole).copied()
     }
 
-    pub(super) fn has_room(&self) -> bool {
+    pub(in crate::search) fn has_room(&self) -> bool {
         self.bounds.len() < MOST_BOUNDS
     }
 
@@ -55,7 +53,7 @@ impl Relations {
 
 impl World<'_, '_, '_> {
     /// Makes the holes part of the solution, and gives the form's value in it.
-    pub(super) fn relate(&mut self, form: &Form) -> Step<i64> {
+    pub(in crate::search) fn relate(&mut self, form: &Form) -> Step<i64> {
         for &(hole, _) in form {
             if self.relations.value(hole).is_none() {
                 let ints = self.ints(hole)?;
@@ -68,7 +66,7 @@ impl World<'_, '_, '_> {
     }
 
     /// The values that decisions about this very form have left to it.
-    pub(super) fn bound(&self, form: &Form) -> Step<IntSet> {
+    pub(in crate::search) fn bound(&self, form: &Form) -> Step<IntSet> {
         match form[..] {
             [(hole, _)] => self.ints(hole),
             _ => Ok(self.relations.bounds.get(form).cloned().unwrap_or_else(IntSet::all)),
@@ -76,7 +74,7 @@ impl World<'_, '_, '_> {
     }
 
     /// Narrows a form to a part of its bound. Changes nothing and says so if no input is left.
-    pub(super) fn narrow(&mut self, form: &Form, part: IntSet) -> Step<bool> {
+    pub(in crate::search) fn narrow(&mut self, form: &Form, part: IntSet) -> Step<bool> {
         let holds = part.contains(self.relate(form)?.into());
         let before = self.bound(form)?;
         self.set_bound(form, part);

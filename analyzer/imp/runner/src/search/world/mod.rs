@@ -1,15 +1,17 @@
 //! The questions that a run can ask about values with holes in them.
 
+mod relations;
+
 use la_arena::Arena;
 use pleach_automata::{Budget, State, StateId, Store, Symbol, deep};
 use pleach_lang::run::{FunctionId, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::relations::Relations;
 use super::{
     coverage::magnitude,
     decisions::{Decisions, Question, Topic},
     partial::{Args, Hole, HoleId, Partial, Step, Stop, Sum, Term, TermId},
-    relations::Relations,
 };
 use crate::{execute::Runner, values::to_value};
 

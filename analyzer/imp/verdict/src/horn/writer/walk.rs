@@ -10,11 +10,11 @@ use pleach_automata::Exhausted;
 use pleach_lang::code::{Address, Instruction};
 use rustc_hash::FxHashMap;
 
-use super::{
+use super::{ContextId, Writer};
+use crate::horn::{
     body::Body,
     path::Path,
     rules::{Atom, Meaning, RelationId, Term},
-    writer::{ContextId, Writer},
 };
 
 /// More paths than this are joined before the next statement.
