@@ -3,7 +3,8 @@
 
 TREE is the release's source, OLD the binary built from it, and NEW today's. Both binaries run the
 commands of the released manual, and every released example. Wording and layout may change. Exit codes
-and verdicts may not, JSON keeps every key, and NEW opens the files that OLD writes.
+and verdicts may not, JSON keeps every key, and NEW opens the files that OLD writes. A warning may go,
+as the analysis gets sharper.
 """
 
 import json
@@ -116,6 +117,19 @@ def keys(value: object, path: str = "") -> set[str]:
     return found
 
 
+def only_warns(report: dict[str, list[dict[str, object]]]) -> bool:
+    return all(item["severity"] != "error" for item in report.get("diagnostics", []))
+
+
+def lost_its_warnings(command: Command, old: Result, new: Result) -> bool:
+    """Whether a check fails no more only because everything is now proved."""
+    return (
+        "--deny-warnings" in command
+        and (old.returncode, new.returncode) == (1, 0)
+        and not ERROR.search(old.stdout)
+    )
+
+
 def json_breaks(old: str, new: str) -> Iterator[str]:
     before = json.loads(old)
     try:
@@ -123,6 +137,8 @@ def json_breaks(old: str, new: str) -> Iterator[str]:
     except json.JSONDecodeError as error:
         yield f"the output is no longer JSON: {error}"
         return
+    if after.get("diagnostics") == [] and only_warns(before):
+        before["diagnostics"] = []
     for key in sorted(keys(before) - keys(after)):
         yield f"the key {key} is gone"
     for key in ["version", "verdict"]:
@@ -131,11 +147,10 @@ def json_breaks(old: str, new: str) -> Iterator[str]:
 
 
 def breaks(command: Command, old: Result, new: Result) -> Iterator[str]:
-    if old.returncode != new.returncode:
+    if old.returncode != new.returncode and not lost_its_warnings(command, old, new):
         yield f"the exit code was {old.returncode}, and is {new.returncode}\n{new.stderr}"
     if verdicts(old) != verdicts(new):
         yield f"the verdicts were {verdicts(old)}, and are {verdicts(new)}"
-    # A warning may go, as the analysis gets sharper.
     for warning in Counter(WARNING.findall(new.stdout)) - Counter(WARNING.findall(old.stdout)):
         yield f"{warning} is new"
     if command[0] == "run" and old.stdout != new.stdout:

@@ -23,6 +23,7 @@ mod overruns;
 mod precision;
 mod printing;
 mod prolog;
+mod prolog_projects;
 #[path = "../public_data.rs"]
 mod public_data;
 mod report;

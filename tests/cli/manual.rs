@@ -38,6 +38,12 @@ fn the_readme_shows_the_program_that_it_analyses() {
 #[test]
 fn each_example_of_a_code_triggers_that_code_alone() {
     for (code, text) in sections(&read("analyzer/cli/codes.md")) {
+        if let Some((_, rest)) = text.split_once("```prolog\n") {
+            let options = ["--language", "prolog", "--format", "json"];
+            let marks = piped("check", rest.split_once("```").unwrap().0, &options).marks();
+            assert_eq!(marks.iter().map(|mark| &mark.code).collect::<Vec<_>>(), [code]);
+            continue;
+        }
         let Some(program) = example(text) else {
             assert!(["budget", "limit-exceeded"].contains(&code), "{code} needs an example");
             continue;

@@ -77,8 +77,18 @@ fn grammar(text: &str) {
 
 fn prolog(text: &str) {
     let store = &mut Store::new();
-    let program = prolog::read(text, None, store).unwrap();
-    program.remarks.into_iter().for_each(|remark| assert_in(text, remark.span));
+    let file = prolog::File { path: "-".into(), text: text.into(), is_utf8: true };
+    let mut analysis =
+        prolog::Analysis::new(prolog::Project::load(vec![file]), prolog::Options::default());
+    analysis
+        .findings()
+        .remarks
+        .into_iter()
+        .for_each(|it| assert_in(text, it.place.start..it.place.end));
+    for set in analysis.summaries().into_iter().flat_map(|it| it.answers).flatten() {
+        analysis.text(set);
+    }
+    let program = prolog::Clauses::new(&mut analysis, store);
     pleach_solver::decide(store, &program.problem, &budget());
 }
 

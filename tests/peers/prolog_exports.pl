@@ -1,4 +1,4 @@
-% Writes analyzer/prolog/data/exports.pl from the installed SWI-Prolog. From the project root:
+% Writes analyzer/prolog/source/data/exports.pl from the installed SWI-Prolog. From the project root:
 %
 %     swipl tests/peers/prolog_exports.pl
 %
@@ -7,7 +7,7 @@
 :- module(prolog_exports, []).
 :- initialization(main, main).
 
-target('analyzer/prolog/data/exports.pl').
+target('analyzer/prolog/source/data/exports.pl').
 
 main :-
     built_ins(System),

@@ -3,8 +3,8 @@
 %     swipl tests/peers/prolog_table.pl [SEED]
 %
 % Every row must be well formed and name a predicate of its library. The predicates of the pure sections are
-% called with sample arguments: each success must lie in a row, and `+` arguments must throw as claimed. The
-% exit status is 1 on a mismatch.
+% called with sample arguments: each success must lie in a row, unbound arguments must become what `/` says,
+% and `+` arguments must throw as claimed. The exit status is 1 on a mismatch.
 
 :- module(prolog_table, []).
 :- initialization(main, main).
@@ -75,6 +75,7 @@ check_format(Name/Arity, Specs) :-
            report(Name/Arity, malformed, Spec)).
 
 spec(+Type, Arity) :- type(Type, Arity).
+spec(Type/Made, Arity) :- type(Type, Arity), type(Made, Arity).
 spec(goal(Extra), _) :- integer(Extra).
 spec(grammar, _).
 spec(called, _).
@@ -126,6 +127,7 @@ load_lazy_imports :-
 % before the call.
 within(any, _, _) :- !.
 within(+Type, Value, Before) :- !, within(Type, Value, Before).
+within(Type/_, Value, Before) :- !, within(Type, Value, Before).
 within((A;B), Value, Before) :- !, ( within(A, Value, Before) -> true ; within(B, Value, Before) ).
 within(same(N), Value, Before) :- !, nth1(N, Before, Old), subsumes_term(Old, Value).
 within(element(N), Value, Before) :- !, nth1(N, Before, List), among(List, Value).
@@ -200,6 +202,10 @@ example(cyclic_term(X)) :- X = f(X).
 example(var_number('$VAR'(1), _)).
 example(sort(1, @<, [b-2,a-1], _)).
 example(get_dict(a, _{a:1}, _, _, _)).
+example(del_dict(a, _{a:1}, _, _)).
+example(char_type(_, end_of_file)).
+example(code_type(_, end_of_file)).
+example(directory_file_path('.', _, a(1))).
 example(parse_time('2020-01-02', _, _)).
 example(Goal) :-
     list_to_assoc([a-1,b-2], Assoc),
@@ -328,9 +334,24 @@ must_throw(Rows, Before, Reason) :-
 
 check_success(_, Rows, Before, After) :-
     member(Specs-succeeds, Rows),
-    all_within(Specs, After, Before),
+    maplist(honoured(Before), Specs, Before, After),
     !.
 check_success(Predicate, [Specs-_|_], Before, After) :-
-    findall(N, (nth1(N, Specs, Spec), nth1(N, After, Value), \+ within(Spec, Value, Before)), Positions),
+    findall(N,
+            ( nth1(N, Specs, Spec),
+              nth1(N, Before, Old),
+              nth1(N, After, New),
+              \+ honoured(Before, Spec, Old, New)
+            ),
+            Positions),
     format(atom(Problem), "succeeds outside the table at ~w", [Positions]),
     report(Predicate, Problem, (Before -> After)).
+
+% honoured(+Before, +Spec, @Old, @New): Spec allows an argument that was Old to be New after a success.
+honoured(Before, Spec, Old, New) :-
+    within(Spec, New, Before),
+    (   Spec = _/Made,
+        var(Old)
+    ->  within(Made, New, Before)
+    ;   true
+    ).

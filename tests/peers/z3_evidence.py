@@ -86,7 +86,8 @@ def solve(commands: list[str], timeout: str) -> tuple[str, str]:
 
 def examine(text: str, timeout: str) -> tuple[str, str]:
     """Pleach's verdict, and what Z3 makes of its evidence."""
-    script = list(commands(text))
+    # Without a logic, Z3 has a sort `List` of its own.
+    script = list(commands(re.sub(r"(?<=[\s(])List(?=[\s)])", "Own-List", text)))
     if any(name in INCREMENTAL_COMMANDS for name, _ in script):
         return "incremental", "none"
     kept = [command for name, command in script if name.startswith(("de", "assert"))]

@@ -56,6 +56,11 @@ fn main() {
     {
         return solving::folder(path.as_ref());
     }
+    if let [project, paths @ ..] = &args[..]
+        && project == "project"
+    {
+        return realistic::prolog_projects(paths);
+    }
     if let Some(unknown) = args.iter().find(|&arg| TABLES.iter().all(|table| table.0 != arg)) {
         eprintln!("there is no table `{unknown}`; choose from {:?}", TABLES.map(|table| table.0));
         std::process::exit(2);

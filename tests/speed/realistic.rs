@@ -52,6 +52,22 @@ pub(crate) fn programs() {
     }
 }
 
+/// Each path is the folder of a Prolog project.
+pub(crate) fn prolog_projects(paths: &[String]) {
+    let yardstick = check(&workload("mixed", 100_000), RUNS).time;
+    heading(&["project", "warnings", "time", "memory", "over `mixed 100000`"]);
+    for path in paths {
+        let measurement = check(path.as_ref(), RUNS);
+        row(&[
+            path.clone(),
+            measurement.problems().len().to_string(),
+            ms(measurement.time),
+            format!("{:.0} MB", measurement.megabytes),
+            format!("{:.1}", measurement.time.div_duration_f64(yardstick)),
+        ]);
+    }
+}
+
 impl Score {
     fn add(&mut self, path: PathBuf) {
         let measurement = check(&path, RUNS);

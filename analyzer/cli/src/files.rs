@@ -18,9 +18,11 @@ use crate::outcome::{Error, Result, complain};
 /// The disk, and standard input as `-`.
 pub(crate) struct Files;
 
-impl Sources for Files {
-    fn read(&self, path: &Path) -> io::Result<Arc<str>> {
-        let Decoded { text, guessed } = if path == Path::new("-") {
+pub(crate) const PROLOG_EXTENSIONS: &[&str] = &["pl", "plt", "pro", "prolog"];
+
+impl Files {
+    pub(crate) fn decode(path: &Path) -> io::Result<Decoded> {
+        let decoded = if path == Path::new("-") {
             static IS_TAKEN: AtomicBool = AtomicBool::new(false);
             if IS_TAKEN.swap(true, Ordering::Relaxed) {
                 return Err(io::Error::other("standard input is named twice"));
@@ -29,13 +31,19 @@ impl Sources for Files {
         } else {
             Disk::decode(path)
         }?;
-        if let Some(encoding) = guessed {
+        if let Some(encoding) = decoded.guessed {
             complain(&format!(
                 "note: `{}` is not UTF-8, so it is read as {encoding}",
                 path.display()
             ));
         }
-        Ok(text.into())
+        Ok(decoded)
+    }
+}
+
+impl Sources for Files {
+    fn read(&self, path: &Path) -> io::Result<Arc<str>> {
+        Ok(Self::decode(path)?.text.into())
     }
 
     fn identify(&self, path: &Path) -> PathBuf {
@@ -58,6 +66,13 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Error {
 
 /// The files named, and the `.imp` files in and below the folders named, hidden ones aside.
 pub(crate) fn programs(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    with_extensions(paths, &["imp"])
+}
+
+pub(crate) fn with_extensions(
+    paths: &[PathBuf],
+    extensions: &'static [&'static str],
+) -> Result<Vec<PathBuf>> {
     let mut programs = Vec::new();
     for path in paths {
         if !path.is_dir() {
@@ -65,11 +80,15 @@ pub(crate) fn programs(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             continue;
         }
         let before = programs.len();
-        for program in Disk::programs_in(path) {
+        for program in Disk::files_in(path, extensions) {
             programs.push(program.map_err(|error| unreadable(path, &error))?);
         }
         if programs.len() == before {
-            return Err(Error::BadInput(format!("there is no .imp file in `{}`", path.display())));
+            return Err(Error::BadInput(format!(
+                "there is no .{} file in `{}`",
+                extensions[0],
+                path.display()
+            )));
         }
     }
     Ok(programs)
@@ -84,7 +103,8 @@ pub(crate) fn other_command(mut args: impl Iterator<Item = OsString>) -> Option<
         let extension = Path::new(&arg).extension()?.to_str()?;
         let readers = match extension {
             "imp" => FOR_PROGRAMS,
-            "sc" | "pl" | "p" | "smt2" => &["solve"],
+            "pl" => &["check", "analyze", "explain", "report", "solve"],
+            "sc" | "p" | "smt2" => &["solve"],
             "tmb" | "grammar" => &["automata", "rewrite", "transducer"],
             "trs" | "ari" => &["rewrite"],
             "mona" => &["wsks", "automata", "rewrite", "transducer"],

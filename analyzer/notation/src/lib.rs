@@ -16,7 +16,7 @@ pub mod text;
 mod uri;
 
 pub use excerpt::{excerpt, shorten};
-pub use listing::{Listing, distinct_names};
+pub use listing::{ListedState, Listing, distinct_names};
 pub use reading::{ErrorKind, MAX_NESTING, Read, ReadError, Tokens, check_arity};
 pub use set_text::{NamedSet, Scope, SetPrinter, SetText};
 pub use uri::{path_of, uri_of};

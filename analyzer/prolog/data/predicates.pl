@@ -15,6 +15,7 @@
 % argument that can stay unbound is `any`, and one that can stay a partial list is never `list`.
 %   Type              Outside the type, the call does not succeed.
 %   +Type             Moreover, the call throws whenever the argument is unbound or outside the type.
+%   Type/Made         As Type, but an argument that was unbound before the call becomes a Made.
 %   goal(N)           Called with N more arguments, perhaps never or later. Its bindings need not be kept.
 %   grammar           The same for the body of a grammar rule.
 %   called            A goal that has succeeded, with its bindings kept.
@@ -107,7 +108,7 @@ numbervars(any, +number, integer, any).
 var_number(compound, any).
 term_hash(any, any).
 variant_sha1(any, atom).
-variant_hash(any, atomic).
+variant_hash(any, atomic/(integer;atom)).
 strip_module(any, atom, any).
 
 % Integers
@@ -126,45 +127,45 @@ keysort(+list, list(key(1)-value(1))).
 
 % Atoms and characters
 atom_length(+(atomic;text), natural).
-atom_codes((atomic;text), (atomic;text)).
-atom_chars((atomic;text), (atomic;text)).
-atom_string((atomic;text), (atomic;text)).
-atom_number((atom;string), number).
-atom_concat(atomic, atomic, atomic).
-atomic_concat(+atomic, +atomic, atomic).
-atomic_list_concat(list(atomic), atomic).
-atomic_list_concat(list(atomic), atomic, atomic).
-sub_atom(+atomic, natural, natural, natural, atomic).
+atom_codes((atomic;text)/atom, (atomic;text)/codes).
+atom_chars((atomic;text)/atom, (atomic;text)/chars).
+atom_string((atomic;text)/atom, (atomic;text)/string).
+atom_number((atom;string)/atom, number).
+atom_concat(atomic/atom, atomic/atom, atomic/atom).
+atomic_concat(+atomic, +atomic, atomic/atom).
+atomic_list_concat(list(atomic), atomic/atom).
+atomic_list_concat(list(atomic)/[atom|list(atom)], atomic, atomic/atom).
+sub_atom(+atomic, natural, natural, natural, atomic/atom).
 sub_atom_icasechk((atomic;text), natural, (atomic;text)).
-upcase_atom(+atomic, atomic).
-downcase_atom(+atomic, atomic).
+upcase_atom(+atomic, atomic/atom).
+downcase_atom(+atomic, atomic/atom).
 char_code(atom, natural).
-char_type((atomic;text), callable).
-code_type((atomic;text), callable).
-name((atomic;text), (atomic;text)).
-number_codes(number, text).
-number_chars(number, text).
+char_type((atomic;text)/atom, callable).
+code_type((atomic;text)/integer, callable).
+name((atomic;text)/(atom;number), (atomic;text)/codes).
+number_codes(number, text/codes).
+number_chars(number, text/chars).
 
 % Strings
 string_length(+(atomic;text), natural).
-string_codes((atomic;text), (atomic;text)).
-string_chars((atomic;text), (atomic;text)).
-string_code(positive, +text, (atomic;text)).
-string_concat(atomic, atomic, atomic).
-string_lower(+(atomic;text), (atomic;text)).
-string_upper(+(atomic;text), (atomic;text)).
-sub_string(+(atomic;text), natural, natural, natural, (atomic;text)).
+string_codes((atomic;text)/string, (atomic;text)/codes).
+string_chars((atomic;text)/string, (atomic;text)/chars).
+string_code(positive, +text, (atomic;text)/natural).
+string_concat(atomic/string, atomic/string, atomic/string).
+string_lower(+(atomic;text), (atomic;text)/string).
+string_upper(+(atomic;text), (atomic;text)/string).
+sub_string(+(atomic;text), natural, natural, natural, (atomic;text)/string).
 split_string(+text, +text, +text, list(string)).
-number_string(number, text).
-text_to_string(+text, (atomic;text)).
-atomics_to_string(list(atomic), atomic).
-atomics_to_string(list(atomic), atomic, atomic).
+number_string(number, text/string).
+text_to_string(+text, (atomic;text)/string).
+atomics_to_string(list(atomic), atomic/string).
+atomics_to_string(list(atomic), atomic, atomic/string).
 wildcard_match(+(atomic;text), +(atomic;text)).
 
 % Terms as text
-term_to_atom(any, (atomic;text)).
-term_string(any, (atomic;text)).
-term_string(any, (atomic;text), any).
+term_to_atom(any, (atomic;text)/atom).
+term_string(any, (atomic;text)/string).
+term_string(any, (atomic;text)/string, any).
 atom_to_term((atomic;text), any, any).
 read_term_from_atom(+(atomic;text), any, any).
 
@@ -178,9 +179,10 @@ select_dict((dict;list), (dict;list), dict).
 get_dict(atomic, (dict;list), any, any, any).
 
 % File names
-file_base_name(+(atomic;text), (atomic;text)).
-file_directory_name(+(atomic;text), (atomic;text)).
-file_name_extension((atomic;text), (atomic;text), (atomic;text)).
+file_base_name(+(atomic;text), (atomic;text)/atom).
+file_directory_name(+(atomic;text), (atomic;text)/atom).
+file_name_extension((atomic;text)/atom, (atomic;text)/atom, (atomic;text)/atom).
+file_name_extension((atomic;text)/same(3), (atomic;text)/atom, (atomic;text)/same(1)).
 is_absolute_file_name(nonvar).
 prolog_to_os_filename(any, any).
 
@@ -204,8 +206,8 @@ abort :- stops.
 setup_call_cleanup(called, called, goal(0)).
 setup_call_catcher_cleanup(called, called, any, goal(0)).
 call_cleanup(called, goal(0)).
-call_with_depth_limit(goal(0), number, any).
-call_with_inference_limit(goal(0), number, any).
+call_with_depth_limit(goal(0), number, (integer;the(depth_limit_exceeded))).
+call_with_inference_limit(goal(0), number, atom).
 call_residue_vars(called, list).
 findnsols(nonvar, any, goal(0), list).
 findnsols(nonvar, any, goal(0), any, any).
@@ -400,7 +402,7 @@ read(+stream, any).
 read_term(any, any).
 read_term(+stream, any, any).
 read_clause(+stream, any, any).
-read_string(+stream, any, string).
+read_string(+stream, any/natural, string).
 read_string(+stream, +text, +text, integer, string).
 read_pending_codes(+stream, any, any).
 get_char(atom).
@@ -409,11 +411,11 @@ get_code(integer).
 get_code(+stream, integer).
 get_byte(integer).
 get_byte(+stream, integer).
-peek_char((atomic;text)).
-peek_char(+stream, (atomic;text)).
-peek_code((atomic;text)).
-peek_code(+stream, (atomic;text)).
-peek_byte(+stream, (atomic;text)).
+peek_char((atomic;text)/atom).
+peek_char(+stream, (atomic;text)/atom).
+peek_code((atomic;text)/integer).
+peek_code(+stream, (atomic;text)/integer).
+peek_byte(+stream, (atomic;text)/integer).
 peek_string(+stream, +number, string).
 get_single_char(integer).
 skip(+stream, (atomic;text)).
@@ -439,7 +441,7 @@ delete_directory(+nonvar).
 working_directory(atom, nonvar).
 tmp_file((atomic;text), atom).
 tmp_file_stream(any, any, any).
-getenv(+(atomic;text), (atomic;text)).
+getenv(+(atomic;text), (atomic;text)/atom).
 setenv(+(atomic;text), +(atomic;text)).
 unsetenv(+(atomic;text)).
 shell(+(atomic;text)).
@@ -657,10 +659,10 @@ pi_head(nonvar, nonvar).
 
 :- library(backcomp).
 :- pure.
-concat_atom(list(atomic), atomic).
-concat_atom(list(atomic), atomic, atomic).
-string_to_atom((atomic;text), (atomic;text)).
-string_to_list((atomic;text), (atomic;text)).
+concat_atom(list(atomic), atomic/atom).
+concat_atom(list(atomic)/[atom|list(atom)], atomic, atomic/atom).
+string_to_atom((atomic;text)/string, (atomic;text)/atom).
+string_to_list((atomic;text)/string, (atomic;text)/codes).
 sumlist(list(evaluable), number).
 
 :- library(error).
@@ -717,7 +719,7 @@ random_permutation(list(element(2)), list(element(1))).
 maybe.
 
 :- library(gensym).
-gensym(atomic, atomic).
+gensym(atomic, atomic/atom).
 
 :- library(time).
 call_with_time_limit(evaluable, called).
@@ -763,14 +765,14 @@ nonblanks(list(element(2)), any, any).
 digit(element(2), [any|any], any).
 digits(list(element(2)), any, any).
 xdigit(natural, [any|any], any).
-integer(evaluable, [any|any], any).
-xinteger(evaluable, [any|any], any).
+integer(evaluable/integer, [any|any], any).
+xinteger(evaluable/integer, [any|any], any).
 float(float, [any|any], any).
-number(nonvar, any, any).
+number(nonvar/number, any, any).
 atom(nonvar, any, any).
 string(list(element(2)), any, any).
 string_without(any, list(element(3)), any, any).
-prolog_var_name(atomic, [any|any], any).
+prolog_var_name(atomic/atom, [any|any], any).
 remainder(same(2), same(1), []).
 eos([], []).
 
@@ -824,7 +826,11 @@ ansi_format(any, nonvar, any).
 argv_options(any, any, any).
 
 :- library(filesex).
-directory_file_path(nonvar, nonvar, nonvar).
+:- pure.
+directory_file_path(nonvar/atom, nonvar/atom, nonvar/atom).
+directory_file_path(nonvar/atom, nonvar/same(3), nonvar/same(2)).
+
+:- library(filesex).
 relative_file_name(nonvar, any, nonvar).
 directory_member(nonvar, nonvar, any).
 make_directory_path(nonvar).
@@ -855,7 +861,7 @@ date_time_value(atom, compound, any).
 
 :- library(base64).
 :- pure.
-base64((atomic;text), (atomic;text)).
+base64((atomic;text)/atom, (atomic;text)/atom).
 
 :- library(md5).
 :- pure.
@@ -864,7 +870,7 @@ md5_hash(+(atomic;text), atom, any).
 :- library(sha).
 :- pure.
 sha_hash(+(atomic;text), list(natural), any).
-hash_atom(list, (atomic;text)).
+hash_atom(list, (atomic;text)/atom).
 
 :- library(crypto).
 crypto_data_hash(nonvar, nonvar, any).
@@ -878,24 +884,24 @@ re_replace(nonvar, any, (atomic;text), (atomic;text)).
 
 :- library(uri).
 :- pure.
-uri_components((atomic;text), the(uri_components(any,any,any,any,any))).
+uri_components((atomic;text)/atom, the(uri_components(any,any,any,any,any))).
 uri_data(atom, compound, any).
 uri_data(atom, compound, any, compound).
-uri_authority_components((atomic;text), the(uri_authority(any,any,any,any))).
+uri_authority_components((atomic;text)/atom, the(uri_authority(any,any,any,any))).
 uri_authority_data(atom, the(uri_authority(any,any,any,any)), any).
-uri_query_components((atomic;text), ([];[compound|any])).
-uri_encoded(+atom, (atomic;text), (atomic;text)).
+uri_query_components((atomic;text)/atom, ([];[compound|any])).
+uri_encoded(+atom, (atomic;text)/atom, (atomic;text)/atom).
 uri_is_global(+(atomic;text)).
 uri_normalized(+(atomic;text), atom).
 uri_normalized(+(atomic;text), any, atom).
 uri_resolve(+(atomic;text), any, atom).
-uri_iri((atomic;text), (atomic;text)).
+uri_iri((atomic;text)/atom, (atomic;text)/atom).
 
 :- library(uri).
-uri_file_name(nonvar, nonvar).
+uri_file_name(nonvar/atom, nonvar/atom).
 
 :- library(url).
-www_form_encode((atomic;text), (atomic;text)).
+www_form_encode((atomic;text)/atom, (atomic;text)/atom).
 file_name_to_url(nonvar, nonvar).
 parse_url(nonvar, any).
 
@@ -941,7 +947,7 @@ html_requires(any, any, any).
 
 :- library(http/http_dispatch).
 http_handler(nonvar, goal(1), any).
-http_link_to_id(nonvar, any, nonvar).
+http_link_to_id(nonvar, any, nonvar/(atom;string)).
 http_location_by_id(nonvar, nonvar).
 http_redirect(any, any, any).
 http_reply_file(any, any, any).

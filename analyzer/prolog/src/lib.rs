@@ -1,44 +1,28 @@
-//! Reads Prolog into Horn clauses that cover all its answers, and analyses those.
+//! Checks SWI-Prolog projects, without running any of their code.
 //!
-//! [`read`] gives a [`Program`]. [`success_sets`] says what each of its predicates can succeed on,
-//! and [`answer_goal`] whether its goal has an answer.
+//! [`Project::load`] reads the files. An [`Analysis`] has the sets of calls and answers, and the warnings.
+//! [`Clauses`] are a file's clauses for the normaliser and the prover, which `pleach solve` uses.
 //!
 //! This crate is internal to the `pleach` command. Its items are not stable.
 
 #![doc(hidden)]
 
-mod builtins;
-mod goal;
-mod grammar;
-mod lexer;
-mod model;
-mod operators;
-mod parser;
+mod analysis;
+mod flow;
+mod horn;
+mod lints;
 mod program;
-mod remark;
-mod source;
-mod steps;
-mod success;
-mod term;
-mod translate;
-mod warnings;
+mod sets;
+mod silence;
+mod table;
 
-use pleach_automata::Store;
-use pleach_notation::Read;
+pub use pleach_prolog_source::{
+    project::{File, Project},
+    remark::{Place, Remark},
+    syntax::{Highlight, highlights},
+};
 
 pub use self::{
-    goal::{GoalAnswer, answer_goal},
-    program::{Predicate, Program},
-    remark::Remark,
-    success::{Solved, SuccessSets, success_sets},
+    analysis::{Analysis, Findings, Options, Point, Summary},
+    horn::{Clauses, GoalAnswer, Predicate, Solved, SuccessSets, answer_goal, success_sets},
 };
-use self::{parser::Parser, source::Source};
-
-/// Only the goal can be refused. What is wrong with the file is among the remarks.
-pub fn read(text: &str, goal: Option<&str>, store: &mut Store) -> Read<Program> {
-    let mut parser = Parser::new(text);
-    let source = Source::read(&mut parser);
-    let goal = goal.map(|goal| parser.goal(goal)).transpose()?;
-    let program = translate::program(&source, goal.as_ref(), store);
-    Ok(Program { remarks: source.remarks, ..program })
-}

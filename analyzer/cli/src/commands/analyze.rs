@@ -1,25 +1,29 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::{Args, ValueEnum};
-use pleach_flow::{Analysis, FileId, Point, Report};
+use pleach_flow::{Analysis, FileId, Options, Point, Report};
 use pleach_ide::Diagnostic;
 
-use super::{AnalysisArgs, discard, entries, refusal, verdict};
+use super::{
+    AnalysisArgs, discard, entries,
+    prolog::{Language, Solved, is_prolog},
+    refusal, verdict,
+};
 use crate::{
     files,
     outcome::{Error, Result, complain},
-    output::{json, sets::SetWriter, terminal::Terminal},
+    output::{automaton, json, sets::SetWriter, terminal::Terminal},
 };
 
 /// Show the values that each variable can have at each point, then the diagnostics
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  pleach analyze examples/walk.imp\n  pleach analyze examples/walk.imp --at B --var L --format svg > L.svg"
+    after_help = "Examples:\n  pleach analyze examples/walk.imp\n  pleach analyze examples/walk.imp --at B --var L --format svg > L.svg\n  pleach analyze examples/prolog --at total/2"
 )]
 pub(crate) struct Analyze {
-    /// The program, or - for standard input
+    /// The program, a folder of Prolog files, or - for standard input
     file: PathBuf,
-    /// Show only the points with this label, or the point before the statement on this line
+    /// Show only the points with this label or in this Prolog predicate, or the point before the statement on this line
     #[arg(long, value_name = "LABEL|LINE")]
     at: Option<String>,
     /// Show only this variable
@@ -33,6 +37,9 @@ pub(crate) struct Analyze {
     full: bool,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// What the files hold, for - and where the extensions do not say
+    #[arg(long, value_enum)]
+    language: Option<Language>,
     #[command(flatten)]
     analysis: AnalysisArgs,
 }
@@ -51,6 +58,9 @@ impl Analyze {
         // The result waits until the progress line has gone.
         let mut text = Vec::new();
         let outcome = self.analysis.metered(|options| {
+            if is_prolog(&self.file, self.language) {
+                return self.analyze_prolog(&options, &mut text);
+            }
             let analysis = files::open(&self.file, options)?;
             let outcome = self.analyze(&analysis, &mut text);
             discard(analysis);
@@ -105,6 +115,39 @@ impl Analyze {
             self.write_diagnostics(analysis, &diagnostics, out)?;
         }
         Ok(verdict(analysis, &diagnostics, false))
+    }
+
+    fn analyze_prolog(&self, options: &Options, out: &mut dyn Write) -> Result {
+        let mut solved = Solved::open(std::slice::from_ref(&self.file), options)?;
+        // The points of a whole project would be too many to be of use.
+        let with_points = self.source || self.format == Format::Json && !self.file.is_dir();
+        let selection = solved.select(self.at.as_deref(), self.var.as_deref(), with_points)?;
+        let (diagnostics, _) = solved.diagnostics();
+        match self.format {
+            Format::Json => solved.write_json(&selection, &diagnostics, out)?,
+            Format::Text => {
+                solved.write_selection(
+                    &selection,
+                    self.full || self.at.is_some() && self.var.is_some(),
+                    out,
+                )?;
+                if !diagnostics.is_empty() && self.at.is_none() {
+                    writeln!(out)?;
+                    Terminal::stdout(&solved.sources).write(&diagnostics, out)?;
+                }
+            }
+            Format::Dot | Format::Svg | Format::Timbuk => {
+                let format = match self.format {
+                    Format::Dot => automaton::Format::Dot,
+                    Format::Svg => automaton::Format::Svg,
+                    _ => automaton::Format::Timbuk,
+                };
+                let sets = solved.labelled_sets(&selection);
+                automaton::write(solved.analysis.store(), &sets, format, out)?;
+                Terminal::stderr(&solved.sources).complain(&diagnostics);
+            }
+        }
+        Ok(solved.outcome(options))
     }
 
     fn points(&self, report: &Report<'_>) -> Result<Vec<Point>> {

@@ -6,7 +6,11 @@ use indexmap::IndexMap;
 use pleach_flow::{Analysis, Place};
 use pleach_ide::{CheckVerdict, Explanation, Reasons};
 
-use super::{AnalysisArgs, refuse, with_program};
+use super::{
+    AnalysisArgs,
+    prolog::{Language, Solved, is_prolog},
+    refuse, with_program,
+};
 use crate::{
     codes,
     outcome::{Error, Outcome, Result},
@@ -31,6 +35,9 @@ pub(crate) struct Explain {
     /// The value, written as in a program
     #[arg(long, value_name = "TERM", requires_all = ["at", "var"], allow_hyphen_values = true)]
     value: Option<String>,
+    /// What the files hold, for - and where the extensions do not say
+    #[arg(long, value_enum)]
+    language: Option<Language>,
     #[command(flatten)]
     analysis: AnalysisArgs,
 }
@@ -38,10 +45,32 @@ pub(crate) struct Explain {
 impl Explain {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         match (&self.at, &self.var, &self.value) {
+            (Some(at), _, _) if is_prolog(&self.subject, self.language) => {
+                self.explain_prolog(at, out)
+            }
             (Some(at), Some(variable), Some(value)) => self.trace_value(at, variable, value, out),
             (Some(at), _, _) => self.give_reasons(at, out),
             (None, _, _) => self.describe_code(out),
         }
+    }
+
+    fn explain_prolog(&self, at: &str, out: &mut dyn Write) -> Result {
+        if self.subject.is_dir() {
+            return Err(Error::BadInput(
+                "`explain` takes the file that the line is in, not a folder".into(),
+            ));
+        }
+        let mut text = Vec::new();
+        let outcome = self.analysis.metered(|options| {
+            let mut solved = Solved::open(std::slice::from_ref(&self.subject), &options)?;
+            let outcome = match self.var.as_ref().zip(self.value.as_ref()) {
+                Some((variable, value)) => solved.explain_value(at, variable, value, &mut text)?,
+                None => solved.explain_line(at, &mut text)?,
+            };
+            Ok(outcome.and(solved.outcome(&options)))
+        });
+        out.write_all(&text)?;
+        outcome
     }
 
     fn give_reasons(&self, at: &str, out: &mut dyn Write) -> Result {

@@ -10,6 +10,7 @@ mod entries;
 mod explain;
 mod fmt;
 mod lsp;
+mod prolog;
 mod reference;
 mod report;
 mod rewrite;

@@ -9,7 +9,11 @@ use std::{
 use clap::Args;
 use pleach_flow::{Analysis, Options, Sources, in_time};
 
-use super::{AnalysisArgs, discard, entries, refuse, verdict};
+use super::{
+    AnalysisArgs, discard, entries,
+    prolog::{Language, Solved, is_prolog},
+    refuse, verdict,
+};
 use crate::{
     files::{self, Files},
     outcome::{Error, Outcome, Result, complain},
@@ -22,11 +26,14 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "Example:\n  pleach report examples/walk.imp -o walk.html")]
 pub(crate) struct Report {
-    /// The program, or - for standard input
+    /// The program, a folder of Prolog files, or - for standard input
     file: PathBuf,
     /// The page to write, or - for standard output
     #[arg(short, long, value_name = "OUT.html")]
     output: PathBuf,
+    /// What the files hold, for - and where the extensions do not say
+    #[arg(long, value_enum)]
+    language: Option<Language>,
     #[command(flatten)]
     analysis: AnalysisArgs,
 }
@@ -49,6 +56,9 @@ impl Report {
 
     /// The mode that was asked for is the one that the page opens in, and decides the outcome.
     fn build(&self, options: Options, html: &mut Option<String>) -> Result {
+        if is_prolog(&self.file, self.language) {
+            return self.build_for_prolog(&options, html);
+        }
         let sources = ReadOnce::default();
         let open = |options| {
             Analysis::open(&self.file, &sources, options)
@@ -90,6 +100,19 @@ impl Report {
             page::write(&program, Some(&chosen), other.as_ref())
         });
         Ok(outcome)
+    }
+
+    fn build_for_prolog(&self, options: &Options, html: &mut Option<String>) -> Result {
+        let mut solved = Solved::open(std::slice::from_ref(&self.file), options)?;
+        let target = Files.identify(&self.output);
+        if !self.is_piped()
+            && solved.sources.0.iter().any(|file| Files.identify(&file.path) == target)
+        {
+            return Err(self.unwritable(&"it is part of the program"));
+        }
+        let (diagnostics, _) = solved.diagnostics();
+        *html = Some(page::prolog::write(&mut solved.analysis, &solved.sources, &diagnostics));
+        Ok(solved.outcome(options))
     }
 
     fn is_piped(&self) -> bool {

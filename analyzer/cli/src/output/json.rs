@@ -9,6 +9,8 @@ use pleach_flow::{Analysis, Report};
 use pleach_ide::Replay;
 use serde::Serialize;
 
+use super::texts::Texts;
+
 #[derive(Serialize)]
 struct Document<'a> {
     version: u32,
@@ -56,8 +58,8 @@ struct Run {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(analysis: &Analysis, diagnostic: &pleach_ide::Diagnostic) -> Self {
-        let file = analysis.file(diagnostic.place.file);
+    pub(crate) fn new(texts: &dyn Texts, diagnostic: &pleach_ide::Diagnostic) -> Self {
+        let file = texts.file(diagnostic.place.file);
         let (start, end) =
             (file.position(diagnostic.place.start), file.position(diagnostic.place.end));
         Self {

@@ -6,12 +6,13 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use pleach_flow::{Analysis, Disk, Place, SourceFile, Sources};
+use pleach_flow::{Disk, Place, SourceFile, Sources};
 use pleach_ide::Diagnostic;
 use pleach_notation::uri_of;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use super::texts::Texts;
 use crate::codes;
 
 const SCHEMA: &str =
@@ -31,10 +32,10 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn new(analysis: &Analysis, diagnostic: &Diagnostic) -> Self {
+    pub(crate) fn new(texts: &dyn Texts, diagnostic: &Diagnostic) -> Self {
         let mut related = Vec::new();
         for (id, (place, label)) in diagnostic.related.iter().enumerate() {
-            let mut location = labelled(analysis, *place, label);
+            let mut location = labelled(texts, *place, label);
             location["id"] = id.into();
             related.push(location);
         }
@@ -43,15 +44,23 @@ impl Finding {
         let mut result = json!({
             "ruleId": diagnostic.code,
             "level": diagnostic.severity.name(),
-            "message": message(&diagnostic.full_message(analysis)),
-            "locations": [{ "physicalLocation": location(analysis, diagnostic.place) }],
+            "message": message(&full_message(texts, diagnostic)),
+            "locations": [{ "physicalLocation": location(texts, diagnostic.place) }],
             "relatedLocations": related,
             "properties": { "value": diagnostic.value, "run": run },
         });
         if !diagnostic.path.is_empty() {
-            result["codeFlows"] = json!([code_flow(analysis, diagnostic)]);
+            result["codeFlows"] = json!([code_flow(texts, diagnostic)]);
         }
-        Self { code: diagnostic.code, hash: hash(analysis, diagnostic), result }
+        Self { code: diagnostic.code, hash: hash(texts, diagnostic), result }
+    }
+}
+
+fn full_message(texts: &dyn Texts, diagnostic: &Diagnostic) -> String {
+    match (texts.program(), &diagnostic.help) {
+        (Some(program), _) => diagnostic.full_message(program),
+        (None, Some(help)) => format!("{}\n{help}", diagnostic.message),
+        (None, None) => diagnostic.message.clone(),
     }
 }
 
@@ -143,9 +152,9 @@ fn results(findings: Vec<Finding>) -> Vec<Value> {
 
 /// Of the code, the file and the text of the line. Moving the line, its spacing and the verdict make
 /// no difference.
-fn hash(analysis: &Analysis, diagnostic: &Diagnostic) -> String {
+fn hash(texts: &dyn Texts, diagnostic: &Diagnostic) -> String {
     const BYTES_KEPT: usize = 8;
-    let file = analysis.file(diagnostic.place.file);
+    let file = texts.file(diagnostic.place.file);
     let line = file.line_range(file.line_of(diagnostic.place.start)).unwrap_or_default();
     let line: String = file.text[line].split_whitespace().collect();
     let uri = uri_of(&from_base(&file.path));
@@ -153,13 +162,13 @@ fn hash(analysis: &Analysis, diagnostic: &Diagnostic) -> String {
     digest[..BYTES_KEPT].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn code_flow(analysis: &Analysis, diagnostic: &Diagnostic) -> Value {
+fn code_flow(texts: &dyn Texts, diagnostic: &Diagnostic) -> Value {
     let mut steps = Vec::new();
     for step in &diagnostic.path {
         let text = format!("the value {}", step.event);
-        steps.push(json!({ "location": labelled(analysis, step.place, &text) }));
+        steps.push(json!({ "location": labelled(texts, step.place, &text) }));
     }
-    steps.push(json!({ "location": labelled(analysis, diagnostic.place, &diagnostic.message) }));
+    steps.push(json!({ "location": labelled(texts, diagnostic.place, &diagnostic.message) }));
     json!({ "threadFlows": [{ "locations": steps }] })
 }
 
@@ -168,12 +177,12 @@ fn message(text: &str) -> Value {
     json!({ "text": text.replace("](", "\\](").replace('{', "{{").replace('}', "}}") })
 }
 
-fn labelled(analysis: &Analysis, place: Place, text: &str) -> Value {
-    json!({ "physicalLocation": location(analysis, place), "message": message(text) })
+fn labelled(texts: &dyn Texts, place: Place, text: &str) -> Value {
+    json!({ "physicalLocation": location(texts, place), "message": message(text) })
 }
 
-fn location(analysis: &Analysis, place: Place) -> Value {
-    let file = analysis.file(place.file);
+fn location(texts: &dyn Texts, place: Place) -> Value {
+    let file = texts.file(place.file);
     let region = json!({
         "startLine": file.line_of(place.start),
         "startColumn": column(file, place.start),

@@ -1,20 +1,16 @@
 //! Value sets for the terminal: a table of points, or the source with a margin.
 
 use std::{
-    collections::{BTreeMap, BTreeSet, HashMap},
+    collections::{BTreeMap, BTreeSet},
     io::{self, Write},
 };
 
 use pleach_automata::StateId;
 use pleach_flow::{Annotation, FileId, Point, Report, Variable};
-use pleach_notation::shorten;
 use unicode_width::UnicodeWidthStr;
 
-use super::terminal::printable;
+use super::{set_texts::SetTexts, terminal::printable};
 
-const LONGEST_SET: usize = 72;
-const LONGEST_DEFINITION: usize = 200;
-const MOST_DEFINITIONS: usize = 40;
 const MOST_IN_MARGIN: usize = 6;
 /// A table that would be wider than this gets a row for each variable instead of a column.
 const WIDEST_TABLE: usize = 100;
@@ -22,16 +18,12 @@ const WIDEST_SOURCE: usize = 64;
 
 pub(crate) struct SetWriter<'r, 'a> {
     report: &'r Report<'a>,
-    full: bool,
-    shortened: bool,
-    texts: HashMap<StateId, String>,
-    /// Keyed so that `t2` comes before `t10`.
-    definitions: BTreeSet<(usize, String)>,
+    texts: SetTexts,
 }
 
 impl<'r, 'a> SetWriter<'r, 'a> {
     pub(crate) fn new(report: &'r Report<'a>, full: bool) -> Self {
-        Self { report, full, shortened: false, texts: HashMap::new(), definitions: BTreeSet::new() }
+        Self { report, texts: SetTexts::new(full) }
     }
 
     pub(crate) fn write_table(&mut self, points: &[Point], out: &mut dyn Write) -> io::Result<()> {
@@ -103,24 +95,8 @@ impl<'r, 'a> SetWriter<'r, 'a> {
         Ok(())
     }
 
-    /// Writes the types that the sets needed, and says if anything was left out.
-    pub(crate) fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
-        let definitions = std::mem::take(&mut self.definitions);
-        let shown =
-            if self.full { definitions.len() } else { definitions.len().min(MOST_DEFINITIONS) };
-        if shown > 0 {
-            writeln!(out)?;
-        }
-        for (_, definition) in definitions.iter().take(shown) {
-            writeln!(out, "{}", self.fit(definition, LONGEST_DEFINITION))?;
-        }
-        if shown < definitions.len() {
-            writeln!(out, "… and {} more types", definitions.len() - shown)?;
-        }
-        if self.shortened || shown < definitions.len() {
-            writeln!(out, "\n… marks what was left out. `--full` shows all of it.")?;
-        }
-        Ok(())
+    pub(crate) fn finish(self, out: &mut dyn Write) -> io::Result<()> {
+        self.texts.finish(out)
     }
 
     /// A column for each variable, if there are few enough to try.
@@ -178,30 +154,17 @@ impl<'r, 'a> SetWriter<'r, 'a> {
     }
 
     fn margin<'v>(&mut self, variables: impl ExactSizeIterator<Item = &'v Variable>) -> String {
-        let shown = if self.full { variables.len() } else { variables.len().min(MOST_IN_MARGIN) };
+        let shown =
+            if self.texts.full { variables.len() } else { variables.len().min(MOST_IN_MARGIN) };
         let is_cut = shown < variables.len();
-        self.shortened |= is_cut;
+        self.texts.shortened |= is_cut;
         let entries: Vec<_> =
             variables.take(shown).map(|it| format!("{}: {}", it.name, self.set(it.set))).collect();
         entries.join("; ") + if is_cut { "; …" } else { "" }
     }
 
     fn set(&mut self, set: StateId) -> String {
-        if let Some(known) = self.texts.get(&set) {
-            return known.clone();
-        }
-        let text = self.report.text(set);
-        self.definitions
-            .extend(text.definitions.into_iter().map(|it| (it.find('=').unwrap_or(0), it)));
-        let text = self.fit(&text.expression, LONGEST_SET);
-        self.texts.insert(set, text.clone());
-        text
-    }
-
-    fn fit(&mut self, text: &str, width: usize) -> String {
-        let short = shorten(text, if self.full { usize::MAX } else { width });
-        self.shortened |= short != text;
-        printable(&short)
+        self.texts.of(set, || self.report.text(set))
     }
 }
 

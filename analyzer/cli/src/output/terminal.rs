@@ -9,26 +9,28 @@ use std::{
 };
 
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind, Source};
-use pleach_flow::{Analysis, FileId, Place, SourceFile};
+use pleach_flow::{FileId, Place, SourceFile};
 use pleach_ide::{Diagnostic, Severity};
+
+use super::texts::Texts;
 
 /// On a longer line, only the neighbourhood of each label is drawn.
 const LONGEST_LINE: usize = 400;
 const NEIGHBOURHOOD: usize = 60;
 
 pub(crate) struct Terminal<'a> {
-    analysis: &'a Analysis,
+    texts: &'a dyn Texts,
     colour: bool,
     whole_files: RefCell<BTreeMap<FileId, Rc<Excerpt>>>,
 }
 
 impl<'a> Terminal<'a> {
-    pub(crate) fn stdout(analysis: &'a Analysis) -> Self {
-        Self { analysis, colour: wants_colour(&io::stdout()), whole_files: RefCell::default() }
+    pub(crate) fn stdout(texts: &'a dyn Texts) -> Self {
+        Self { texts, colour: wants_colour(&io::stdout()), whole_files: RefCell::default() }
     }
 
-    pub(crate) fn stderr(analysis: &'a Analysis) -> Self {
-        Self { analysis, colour: wants_colour(&io::stderr()), whole_files: RefCell::default() }
+    pub(crate) fn stderr(texts: &'a dyn Texts) -> Self {
+        Self { texts, colour: wants_colour(&io::stderr()), whole_files: RefCell::default() }
     }
 
     pub(crate) fn complain(&self, diagnostics: &[Diagnostic]) {
@@ -52,15 +54,18 @@ impl<'a> Terminal<'a> {
                 .iter()
                 .map(|(place, label)| (*place, label.as_str(), Color::Blue));
             let title = format!("{title}[{}]", diagnostic.code);
-            let notes: Vec<_> = diagnostic
-                .route(self.analysis)
+            let notes: Vec<_> = self
+                .texts
+                .program()
+                .and_then(|program| diagnostic.route(program))
                 .into_iter()
                 .chain(diagnostic.notes.iter().cloned())
                 .collect();
             let command = diagnostic
                 .run
                 .as_ref()
-                .map(|run| format!("to see it fail: {}", run.command(self.analysis)));
+                .zip(self.texts.program())
+                .map(|(run, program)| format!("to see it fail: {}", run.command(program)));
             let drawing = Drawing {
                 kind: ReportKind::Custom(&title, colour),
                 message: &diagnostic.message,
@@ -100,9 +105,7 @@ impl<'a> Terminal<'a> {
         drawing.notes.iter().for_each(|note| report.add_note(printable(note)));
         drawing.help.iter().for_each(|help| report.add_help(printable(help)));
         let mut text = Vec::new();
-        report
-            .finish()
-            .write(Excerpts { analysis: self.analysis, excerpts: &excerpts }, &mut text)?;
+        report.finish().write(Excerpts { texts: self.texts, excerpts: &excerpts }, &mut text)?;
         let text = String::from_utf8_lossy(&text);
         let text = if self.colour { text.into_owned() } else { without_colour(&text) };
         let others = labels.chunk_by(|a, b| a.0.file == b.0.file).skip(1).map(|it| it[0].0);
@@ -117,12 +120,12 @@ impl<'a> Terminal<'a> {
     /// ariadne counts the column in the excerpt, which may lack the start of the line.
     fn with_column(&self, heading: &str, place: Place) -> Option<String> {
         let (start, rest) = heading.rsplit_once(':')?;
-        let column = self.analysis.file(place.file).position(place.start).column;
+        let column = self.texts.file(place.file).position(place.start).column;
         Some(format!("{start}:{column}{}", rest.trim_start_matches(|c: char| c.is_ascii_digit())))
     }
 
     fn excerpt(&self, id: FileId, places: &[Place]) -> Rc<Excerpt> {
-        let file = self.analysis.file(id);
+        let file = self.texts.file(id);
         let is_long = |offset: usize| {
             file.line_range(file.line_of(offset)).is_some_and(|line| line.len() > LONGEST_LINE)
         };
@@ -201,7 +204,7 @@ impl Excerpt {
 }
 
 struct Excerpts<'a> {
-    analysis: &'a Analysis,
+    texts: &'a dyn Texts,
     excerpts: &'a BTreeMap<FileId, Rc<Excerpt>>,
 }
 
@@ -216,7 +219,7 @@ impl ariadne::Cache<FileId> for Excerpts<'_> {
     }
 
     fn display<'a>(&self, file: &'a FileId) -> Option<impl std::fmt::Display + 'a> {
-        Some(printable(&self.analysis.file(*file).path.display().to_string()))
+        Some(printable(&self.texts.file(*file).path.display().to_string()))
     }
 }
 

@@ -15,6 +15,7 @@ use pleach_flow::{Analysis, Options, Sources};
 
 use super::{Check, Checked};
 use crate::{
+    commands::prolog,
     files::{self, Files},
     outcome::{Error, Result, complain},
     output::progress,
@@ -25,18 +26,18 @@ const BETWEEN_POLLS: Duration = Duration::from_millis(200);
 const SETTLING: Duration = Duration::from_millis(50);
 
 /// Writes a whole report after each change. Ends only if the output is closed.
-pub(super) fn run(
-    check: &Check,
-    paths: &[PathBuf],
-    options: &Options,
-    out: &mut dyn Write,
-) -> Result {
-    if paths.iter().any(|path| path == Path::new("-")) {
+pub(super) fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Result {
+    if check.paths.iter().any(|path| path == Path::new("-")) {
         return Err(Error::BadInput("standard input cannot be watched".into()));
     }
     let mut watched: HashMap<PathBuf, Watched> = HashMap::new();
     loop {
+        let (prolog_paths, paths) = &check.paths_by_language();
         let listing = list(paths);
+        let prolog_files = || prolog::list(prolog_paths).unwrap_or_default();
+        let prolog_listing = prolog_files();
+        let mut stamps =
+            Vec::from_iter(prolog_listing.iter().map(|path| (path.clone(), Stamp::of(path))));
         let mut old = std::mem::take(&mut watched);
         let mut result_of = |entry: &Entry| {
             let path = entry.clone()?;
@@ -46,14 +47,28 @@ pub(super) fn run(
             });
             program.checked.clone()
         };
-        let results = progress::during(&options.meter, || {
+        let mut results: Vec<_> = progress::during(&options.meter, || {
             listing.iter().map(|entry| result_of(entry).map_err(Error::BadInput)).collect()
         });
         drop(old);
+        if !prolog_paths.is_empty() {
+            results.push(check.check_prolog(prolog_paths, options).map(|(checked, read)| {
+                stamps.extend(
+                    read.into_iter()
+                        .skip(prolog_listing.len())
+                        .map(|path| (path.clone(), Stamp::of(&path))),
+                );
+                checked
+            }));
+        }
         check.write(results, out)?;
         out.flush()?;
         complain("watching for changes; Ctrl-C stops\n");
-        while !watched.values().any(Watched::has_changed) && list(paths) == listing {
+        while !watched.values().any(Watched::has_changed)
+            && list(paths) == listing
+            && !have_changed(&stamps)
+            && prolog_files() == prolog_listing
+        {
             sleep(BETWEEN_POLLS);
         }
         sleep(SETTLING);
@@ -94,8 +109,12 @@ impl Watched {
     }
 
     fn has_changed(&self) -> bool {
-        self.stamps.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
+        have_changed(&self.stamps)
     }
+}
+
+fn have_changed(stamps: &[(PathBuf, Option<Stamp>)]) -> bool {
+    stamps.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
 }
 
 /// Stamps each file before reading it, so that a save during the analysis is not missed.

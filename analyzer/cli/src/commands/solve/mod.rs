@@ -103,16 +103,17 @@ impl Solve {
     }
 
     fn answer(&self, language: Language, store: &mut Store, answer: &mut Answer) -> Result {
-        let input = Input::open(&self.file).inspect_err(|error| {
-            if language == Language::Tptp {
-                answer.verdict = self.szs_status(tptp::unreadable_status(error));
-            }
-        })?;
+        let open = || Input::open(&self.file);
         match language {
-            Language::Sets => self.sets(&input, store, answer),
-            Language::Prolog => self.prolog(&input, store, answer),
-            Language::Tptp => self.tptp(&input, store, answer),
-            Language::Smtlib => self.smtlib(&input, store, answer),
+            Language::Sets => self.sets(&open()?, store, answer),
+            Language::Prolog => self.prolog(store, answer),
+            Language::Smtlib => self.smtlib(&open()?, store, answer),
+            Language::Tptp => {
+                let input = open().inspect_err(|error| {
+                    answer.verdict = self.szs_status(tptp::unreadable_status(error));
+                })?;
+                self.tptp(&input, store, answer)
+            }
         }
     }
 

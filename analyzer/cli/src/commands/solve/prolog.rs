@@ -4,24 +4,32 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 use pleach_automata::{Budget, Exhausted, Store};
-use pleach_prolog::{GoalAnswer, Program, Remark, Solved, answer_goal, success_sets};
+use pleach_flow::SourceFile;
+use pleach_prolog::{
+    Analysis, Clauses, GoalAnswer, Options, Project, Remark, Solved, answer_goal, success_sets,
+};
 use pleach_solver::{Precision, Verdict};
-use serde_json::json;
 
 use super::{Answer, Solve, evidence};
 use crate::{
+    commands::prolog::{diagnostic, read},
     input::Input,
     outcome::{Outcome, Result},
-    output::terminal::printable,
+    output::{json, terminal::printable, texts::Sources},
 };
 
 impl Solve {
-    pub(super) fn prolog(&self, input: &Input, store: &mut Store, answer: &mut Answer) -> Result {
-        let goal = Input::option("--goal", self.goal.as_deref().unwrap_or_default());
-        let mut program = goal.parse(|goal| {
-            pleach_prolog::read(&input.text, self.goal.as_ref().and(Some(goal)), store)
-        })?;
-        let mut remarks = std::mem::take(&mut program.remarks);
+    pub(super) fn prolog(&self, store: &mut Store, answer: &mut Answer) -> Result {
+        let project = Project::load(vec![read(&self.file)?]);
+        let sources = Sources::of(&project);
+        let input = &sources.0[0];
+        let options = Options { deadline: self.timeout.deadline(), ..Options::default() };
+        let mut analysis = match &self.goal {
+            Some(goal) => Analysis::with_goal(project, goal, options)
+                .map_err(|error| Input::option("--goal", goal).error(&error))?,
+            None => Analysis::new(project, options),
+        };
+        let program = Clauses::new(&mut analysis, store);
         if program.predicates.is_empty() && self.goal.is_none() {
             self.nothing_checked("defines no predicate");
         }
@@ -29,19 +37,21 @@ impl Solve {
             let found = answer_goal(&program, store, &mut self.timeout.search_budget());
             show_goal(input, found, store, answer)
         } else {
-            self.show_success_sets(input, &program, store, answer, &mut remarks)?
+            self.show_success_sets(input, &program, store, answer)?
         };
-        show_remarks(input, remarks, answer);
+        // A problem in logic is not held to the habits of programs.
+        let remarks =
+            analysis.findings().remarks.into_iter().filter(|remark| !remark.is_about_style());
+        remarks.for_each(|remark| show_remark(&sources, remark, answer));
         Ok(outcome)
     }
 
     fn show_success_sets(
         &self,
-        input: &Input,
-        program: &Program,
+        input: &SourceFile,
+        program: &Clauses,
         store: &mut Store,
         answer: &mut Answer,
-        remarks: &mut Vec<Remark>,
     ) -> Result {
         let mut budget = Budget::unlimited().until(self.timeout.deadline());
         let found = success_sets(program, store, &mut budget);
@@ -52,7 +62,6 @@ impl Solve {
         match found.solved {
             Ok(solved) => {
                 note_approximations(input, &solved, &mut answer.notes);
-                remarks.extend(solved.warnings);
                 Ok(Outcome::Success)
             }
             Err(exhausted) => {
@@ -63,7 +72,7 @@ impl Solve {
     }
 }
 
-fn show_goal(input: &Input, found: GoalAnswer, store: &Store, answer: &mut Answer) -> Outcome {
+fn show_goal(input: &SourceFile, found: GoalAnswer, store: &Store, answer: &mut Answer) -> Outcome {
     let GoalAnswer::Searched { verdict, spans, approximate } = found else {
         return answer.reply(Some(false));
     };
@@ -90,7 +99,7 @@ fn unsolved_note(exhausted: Option<Exhausted>) -> String {
     format!("note: {cause}, so every predicate is shown as succeeding on anything")
 }
 
-fn note_approximations(input: &Input, solved: &Solved, notes: &mut Vec<String>) {
+fn note_approximations(input: &SourceFile, solved: &Solved, notes: &mut Vec<String>) {
     if solved.precision != Precision::Exact {
         let mut note = String::from(
             "note: the exact solution cost too much, so the variables of a clause are kept apart",
@@ -109,36 +118,23 @@ fn note_approximations(input: &Input, solved: &Solved, notes: &mut Vec<String>) 
             Vec::from_iter(lines).join(", ")
         ));
     }
-    if solved.unchecked_bodies > 0 {
-        notes.push(format!(
-            "note: clause bodies that cost too much to check for warnings: {}",
-            solved.unchecked_bodies
-        ));
-    }
 }
 
-/// In the order of the file, and one for each place.
-fn show_remarks(input: &Input, mut remarks: Vec<Remark>, answer: &mut Answer) {
-    remarks.sort_by_key(|remark| remark.span.start);
-    remarks.dedup_by_key(|remark| remark.span.clone());
-    for remark in remarks {
-        let severity = if remark.is_warning() { "warning" } else { "note" };
-        let Remark { code, message, span } = remark;
-        let (line, column) = input.position(span.start);
-        let (end_line, end_column) = input.position(span.end);
-        answer.notes.push(format!(
-            "{}: {severity}[{code}]: {}",
-            input.place(span.start),
-            printable(&message)
-        ));
-        answer.diagnostics.push(json!({
-            "code": code, "severity": severity, "message": message,
-            "file": input.path.display().to_string(), "line": line, "column": column,
-            "end_line": end_line, "end_column": end_column, "value": null, "run": null,
-        }));
-    }
+fn show_remark(sources: &Sources, remark: Remark, answer: &mut Answer) {
+    let file = &sources.0[remark.place.file];
+    let at = file.position(remark.place.start);
+    let diagnostic = diagnostic(remark);
+    let (severity, code, message) =
+        (diagnostic.severity.name(), diagnostic.code, printable(&diagnostic.message));
+    answer.notes.push(format!(
+        "{}:{}:{}: {severity}[{code}]: {message}",
+        file.path.display(),
+        at.line,
+        at.column
+    ));
+    answer.diagnostics.extend(serde_json::to_value(json::Diagnostic::new(sources, &diagnostic)));
 }
 
-fn line(input: &Input, span: &Range<usize>) -> usize {
-    input.position(span.start).0
+fn line(input: &SourceFile, span: &Range<usize>) -> usize {
+    input.line_of(span.start)
 }

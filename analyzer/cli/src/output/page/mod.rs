@@ -1,5 +1,6 @@
 //! The interactive page: the files of `page/`, and the data that they show, in one document.
 
+pub(crate) mod prolog;
 mod solution;
 mod source;
 

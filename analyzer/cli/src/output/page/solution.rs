@@ -3,58 +3,60 @@
 use pleach_automata::Interval;
 use pleach_flow::Analysis;
 use pleach_ide::{CheckVerdict, StopKind, Survey};
+use pleach_notation::ListedState;
 use serde::Serialize;
 
 use super::{Packed, source::Offsets};
+use crate::output::texts::Texts;
 
 type Place = [usize; 3];
 
 #[derive(Serialize)]
-struct Solution<'a> {
-    functions: Vec<Function<'a>>,
-    points: Vec<Point<'a>>,
-    environments: Vec<Environment<'a>>,
-    checks: Vec<Check>,
-    problems: Vec<Problem<'a>>,
-    states: Vec<State<'a>>,
-    texts: Vec<Option<String>>,
+pub(super) struct Solution<'a> {
+    pub(super) functions: Vec<Function<'a>>,
+    pub(super) points: Vec<Point<'a>>,
+    pub(super) environments: Vec<Environment<'a>>,
+    pub(super) checks: Vec<Check>,
+    pub(super) problems: Vec<Problem<'a>>,
+    pub(super) states: Vec<State<'a>>,
+    pub(super) texts: Vec<Option<String>>,
 }
 
 #[derive(Serialize)]
-struct Function<'a> {
-    name: Option<&'a str>,
-    speculative: bool,
-    known: &'a [usize],
+pub(super) struct Function<'a> {
+    pub(super) name: Option<&'a str>,
+    pub(super) speculative: bool,
+    pub(super) known: &'a [usize],
 }
 
 #[derive(Serialize)]
-struct Point<'a> {
-    kind: &'static str,
-    owner: usize,
-    place: Place,
-    end: usize,
-    before: Option<usize>,
-    after: Option<usize>,
-    result: Option<usize>,
-    constraints: &'a [String],
-    clauses: &'a [String],
+pub(super) struct Point<'a> {
+    pub(super) kind: &'static str,
+    pub(super) owner: usize,
+    pub(super) place: Place,
+    pub(super) end: usize,
+    pub(super) before: Option<usize>,
+    pub(super) after: Option<usize>,
+    pub(super) result: Option<usize>,
+    pub(super) constraints: &'a [String],
+    pub(super) clauses: &'a [String],
 }
 
 #[derive(Serialize)]
-struct Environment<'a> {
-    continues: bool,
-    changes: Vec<(&'a str, Option<usize>)>,
+pub(super) struct Environment<'a> {
+    pub(super) continues: bool,
+    pub(super) changes: Vec<(&'a str, Option<usize>)>,
 }
 
 #[derive(Serialize)]
-struct Check {
+pub(super) struct Check {
     place: Place,
     code: &'static str,
     verdict: &'static str,
 }
 
 #[derive(Serialize)]
-struct Problem<'a> {
+pub(super) struct Problem<'a> {
     place: Place,
     code: &'static str,
     severity: &'static str,
@@ -75,7 +77,7 @@ struct Run<'a> {
 }
 
 #[derive(Serialize)]
-struct State<'a> {
+pub(super) struct State<'a> {
     /// As text, because a script's numbers have only 53 bits.
     ints: Vec<[Option<String>; 2]>,
     rules: &'a [(String, Vec<usize>)],
@@ -83,7 +85,7 @@ struct State<'a> {
 }
 
 pub(crate) fn solution(analysis: &Analysis, survey: &Survey) -> Packed {
-    let offsets = Offsets::new(analysis);
+    let offsets = Offsets::new(analysis.files().map(|(_, file)| file));
     let functions = survey.functions.iter().map(|function| Function {
         name: function.name.as_deref(),
         speculative: function.is_speculative,
@@ -121,11 +123,7 @@ pub(crate) fn solution(analysis: &Analysis, survey: &Survey) -> Packed {
         },
     });
     let problems = survey.findings.diagnostics.iter().map(|it| problem(analysis, &offsets, it));
-    let states = survey.automaton.states.iter().map(|state| State {
-        ints: state.ints.iter().map(bounds).collect(),
-        rules: &state.rules,
-        except: state.all_except.as_deref(),
-    });
+    let states = survey.automaton.states.iter().map(State::new);
     Packed::new(&Solution {
         functions: functions.collect(),
         points: points.collect(),
@@ -137,8 +135,18 @@ pub(crate) fn solution(analysis: &Analysis, survey: &Survey) -> Packed {
     })
 }
 
-fn problem<'a>(
-    analysis: &Analysis,
+impl<'a> State<'a> {
+    pub(super) fn new(state: &'a ListedState) -> Self {
+        Self {
+            ints: state.ints.iter().map(bounds).collect(),
+            rules: &state.rules,
+            except: state.all_except.as_deref(),
+        }
+    }
+}
+
+pub(super) fn problem<'a>(
+    texts: &dyn Texts,
     offsets: &Offsets,
     diagnostic: &'a pleach_ide::Diagnostic,
 ) -> Problem<'a> {
@@ -152,10 +160,10 @@ fn problem<'a>(
         notes: diagnostic.notes.iter().chain(&diagnostic.help).collect(),
         related: diagnostic.related.iter().map(|(at, text)| (offsets.of(*at), &**text)).collect(),
         path: diagnostic.path.iter().map(|step| (offsets.of(step.place), &*step.event)).collect(),
-        run: diagnostic.run.as_ref().map(|run| Run {
+        run: diagnostic.run.as_ref().zip(texts.program()).map(|(run, program)| Run {
             entry: run.entry.as_deref(),
             inputs: &run.inputs,
-            command: run.command(analysis),
+            command: run.command(program),
         }),
     }
 }

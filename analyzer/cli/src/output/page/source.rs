@@ -1,6 +1,8 @@
 //! A program's files and tokens, as `Program` in `page/script/types.d.ts`.
 
-use pleach_flow::{Analysis, Place};
+use std::ops::Range;
+
+use pleach_flow::{Analysis, FileId, Place, SourceFile};
 use pleach_lang::TokenKind;
 use serde::Serialize;
 
@@ -21,7 +23,7 @@ struct File<'a> {
 }
 
 /// In the order of `TOKEN_CLASSES` in `page/script/source.js`.
-enum Class {
+pub(super) enum Class {
     Keyword,
     Variable,
     Name,
@@ -30,19 +32,36 @@ enum Class {
     Label,
 }
 
+type Tokens = Vec<(Class, Range<usize>)>;
+
 pub(crate) fn program(analysis: &Analysis) -> Packed {
-    let offsets = Offsets::new(analysis);
-    let files = analysis.files().map(|(file, source)| {
-        let (mut tokens, mut previous, mut last_end) = (Vec::new(), TokenKind::Unknown, 0);
-        for (kind, range) in pleach_lang::tokens(&source.text) {
-            let Some(class) = class(std::mem::replace(&mut previous, kind), kind) else { continue };
-            let [_, start, end] = offsets.of(Place { file, start: range.start, end: range.end });
+    let tokens = |text: &str| {
+        let mut previous = TokenKind::Unknown;
+        let classify =
+            |(kind, range)| Some((class(std::mem::replace(&mut previous, kind), kind)?, range));
+        pleach_lang::tokens(text).filter_map(classify).collect()
+    };
+    let files = Vec::from_iter(analysis.files().map(|(_, file)| file.clone()));
+    pack(&files, analysis.options().classic, &tokens)
+}
+
+pub(super) fn pack(
+    files: &[SourceFile],
+    classic: bool,
+    tokens_of: &dyn Fn(&str) -> Tokens,
+) -> Packed {
+    let offsets = Offsets::new(files);
+    let files = files.iter().enumerate().map(|(position, source)| {
+        let (mut tokens, mut last_end) = (Vec::new(), 0);
+        for (class, range) in tokens_of(&source.text) {
+            let [_, start, end] =
+                offsets.of(Place { file: FileId(position), start: range.start, end: range.end });
             tokens.push([start - last_end, end - start, class as usize]);
             last_end = end;
         }
         File { path: source.path.display().to_string(), text: &source.text, tokens }
     });
-    Packed::new(&Program { classic: analysis.options().classic, files: files.collect() })
+    Packed::new(&Program { classic, files: files.collect() })
 }
 
 fn class(previous: TokenKind, kind: TokenKind) -> Option<Class> {
@@ -62,8 +81,8 @@ fn class(previous: TokenKind, kind: TokenKind) -> Option<Class> {
 pub(super) struct Offsets(Vec<Vec<(usize, usize)>>);
 
 impl Offsets {
-    pub(super) fn new(analysis: &Analysis) -> Self {
-        let files = analysis.files().map(|(_, file)| {
+    pub(super) fn new<'f>(files: impl IntoIterator<Item = &'f SourceFile>) -> Self {
+        let files = files.into_iter().map(|file| {
             let wide = file.text.char_indices().filter(|(_, character)| !character.is_ascii());
             let excesses = wide.scan(0, |excess, (at, character)| {
                 *excess += character.len_utf8() - character.len_utf16();

@@ -37,13 +37,23 @@ impl Disk {
 
     /// The `.imp` files in and below a folder, hidden ones aside, in order.
     pub fn programs_in(folder: &Path) -> impl Iterator<Item = io::Result<PathBuf>> + use<> {
+        Self::files_in(folder, &["imp"])
+    }
+
+    pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+        path.extension().is_some_and(|own| extensions.iter().any(|it| own.eq_ignore_ascii_case(it)))
+    }
+
+    /// The same for the files with any of these extensions.
+    pub fn files_in(
+        folder: &Path,
+        extensions: &'static [&'static str],
+    ) -> impl Iterator<Item = io::Result<PathBuf>> + use<> {
         let is_shown = |entry: &walkdir::DirEntry| {
             entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
         };
-        let is_program = |path: &PathBuf| {
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("imp"))
-                && path.is_file()
-        };
+        let is_program =
+            move |path: &PathBuf| Self::has_extension(path, extensions) && path.is_file();
         let entries =
             walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown);
         entries
