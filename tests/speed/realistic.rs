@@ -1,9 +1,13 @@
 //! What `check` decides on programs as people write them, and how long the hardest take.
 
-use std::{fs, path::PathBuf, time::Duration};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use crate::{
-    measure::{check, heading, ms, row},
+    measure::{check, heading, ms, pleach, row},
     public_data,
     scaling::workload,
 };
@@ -81,10 +85,17 @@ impl Score {
             return;
         }
         assert!(!is_refuted, "{} cannot fail", path.display());
-        let undecided =
-            diagnostics.iter().filter(|it| it["notes"].to_string().contains("undecided:")).count();
+        let undecided = undecided_checks(&path);
         self.safe += 1;
         self.proved += usize::from(undecided == 0);
         self.undecided_checks += undecided;
     }
+}
+
+/// From the last line of `check`, which ends in `N undecided`.
+fn undecided_checks(path: &Path) -> usize {
+    let output = pleach().arg("check").arg(path).output().unwrap();
+    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    let (counts, _) = text.rsplit_once(" undecided").expect("there is a summary");
+    counts.rsplit(' ').next().unwrap().parse().expect("a count comes before it")
 }
