@@ -19,6 +19,7 @@ mod json;
 mod limits;
 mod lints;
 mod manual;
+mod omega;
 mod overruns;
 mod precision;
 mod printing;

@@ -37,7 +37,7 @@ fn the_readme_shows_the_program_that_it_analyses() {
 
 #[test]
 fn each_example_of_a_code_triggers_that_code_alone() {
-    for (code, text) in sections(&read("analyzer/cli/codes.md")) {
+    for (code, text) in sections(&read("analyzer/output/codes.md")) {
         if let Some((_, rest)) = text.split_once("```prolog\n") {
             let options = ["--language", "prolog", "--format", "json"];
             let marks = piped("check", rest.split_once("```").unwrap().0, &options).marks();
@@ -55,7 +55,7 @@ fn each_example_of_a_code_triggers_that_code_alone() {
 
 #[test]
 fn the_chapter_on_diagnostics_lists_the_codes_that_are_described() {
-    let (chapter, codes) = (read("book/src/diagnostics.md"), read("analyzer/cli/codes.md"));
+    let (chapter, codes) = (read("book/src/diagnostics.md"), read("analyzer/output/codes.md"));
     let rows = chapter.lines().filter_map(|line| line.split('|').nth(2));
     let listed: Vec<_> = rows.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
     assert_eq!(listed, sections(&codes).map(|(code, _)| code).collect::<Vec<_>>());

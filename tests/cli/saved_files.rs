@@ -5,7 +5,7 @@ use std::fs;
 use crate::harness::{Output, Project};
 
 /// A command, an extension and a file. `¿` marks a place for a mistake.
-const READERS: [(&[&str], &str, &str); 10] = [
+const READERS: [(&[&str], &str, &str); 12] = [
     (&["run"], "imp", "// thé\nÉté := café\nprint f(Été) ¿\n"),
     (&["solve"], "sc", "// thé\nÉté >= café\nX >= f(Été) ¿\n"),
     (&["solve"], "pl", "% thé\np(café).\nq(Été) :- ¿ p(Été).\n"),
@@ -15,6 +15,12 @@ const READERS: [(&[&str], &str, &str); 10] = [
     (&["automata", "enumerate"], "grammar", "// thé\nS = Été;\nÉté = f(café) ¿\n"),
     (&["rewrite"], "tmb", "% thé\nTRS R café -> b\nSet S café Patterns café ¿\n"),
     (&["transducer", "domain"], "tmb", "% thé\nHomomorphism H\ncafé -> b ¿\n"),
+    (
+        &["omega", "empty"],
+        "hoa",
+        "HOA: v1 /* thé */\nAP: 1 \"café\" Start: 0 Acceptance: 0 t\n--BODY-- State: 0 [0] 0 ¿ --END--\n",
+    ),
+    (&["omega", "empty"], "ba", "été\ncafé,été->été\n¿thé,été->été\n"),
     (&["wsks"], "mona", "# thé\nvar1 été;\nété > 1 ¿;\n"),
 ];
 
@@ -45,7 +51,7 @@ fn read(command: &[&str], extension: &str, bytes: &[u8]) -> Output {
 #[test]
 fn the_result_is_that_of_the_clean_file() {
     for (command, extension, text) in READERS {
-        let text = text.replace(" ¿", "");
+        let text = text.replace(" ¿", "").replace('¿', "");
         let clean = read(command, extension, text.as_bytes());
         assert!(clean.code < 2 && !clean.stdout.is_empty(), "{extension}: {clean:?}");
         for (name, bytes) in variants(&text) {

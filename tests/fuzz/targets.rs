@@ -8,7 +8,10 @@ use std::{
 use pleach_automata::{Alphabet, Automaton, Budget, Pattern, Store};
 use pleach_flow::{Analysis, Options};
 use pleach_formats::{horn, sets, timbuk};
-use pleach_logic::{Limits, Quantifiers, mona};
+use pleach_logic::{
+    Limits, Quantifiers, mona,
+    omega::{Ba, Buchi, Space},
+};
 use pleach_notation::{ReadError, text};
 use pleach_prolog as prolog;
 
@@ -25,6 +28,11 @@ pub(crate) fn run(target: &str, bytes: &[u8]) {
         "smtlib" => smtlib(text),
         "timbuk" => timbuk(text),
         "mona" => mona(text),
+        "hoa" => buchi(|space| space.read_hoa(text).map(Some), text),
+        "ba" => buchi(
+            |space| Ok(space.with_letters(&[Ba::read(text)?]).ok().and_then(|mut it| it.pop())),
+            text,
+        ),
         _ => panic!("there is no target `{target}`"),
     };
     if let Err(error) = outcome {
@@ -108,9 +116,30 @@ fn timbuk(text: &str) -> Result<(), ReadError> {
 }
 
 fn mona(text: &str) -> Result<(), ReadError> {
-    let mut problem = mona::read(text, &mut ())?.problem(Quantifiers::Inward)?;
+    let source = mona::read(text, &mut ())?;
+    let mut problem = source.problem(Quantifiers::Inward)?;
+    if source.is_s1s() {
+        let _ = problem.decide_periodic(&mut Limits::new(budget(), 1 << 24));
+        return Ok(());
+    }
     let _ = problem.decide(&mut Limits::new(budget(), 1 << 24));
     let _ = problem.automaton(&mut Limits::new(budget(), 1 << 24));
+    Ok(())
+}
+
+fn buchi(
+    read: impl FnOnce(&mut Space) -> Result<Option<Buchi>, ReadError>,
+    text: &str,
+) -> Result<(), ReadError> {
+    let space = &mut Space::new(&Limits::new(budget(), 1 << 24));
+    let Some(automaton) = read(space)? else { return Ok(()) };
+    let _ = space.read_word(text);
+    if let Ok(complement) = space.complement(&automaton) {
+        let both = space.intersection(&automaton, &complement).and_then(|it| space.example(&it));
+        assert!(!matches!(both, Ok(Some(_))), "a word is in the complement too");
+        let _ = space.not_included(&space.universal(), &automaton);
+        let _ = space.write_hoa(&complement);
+    }
     Ok(())
 }
 

@@ -7,6 +7,7 @@ mod horn;
 mod listings;
 mod logic;
 mod mona;
+mod omega;
 mod programs;
 mod read_back;
 mod rewriting;

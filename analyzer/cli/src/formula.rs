@@ -9,14 +9,18 @@ use std::{
 
 use pleach_automata::{Automaton, Budget, Exhausted};
 use pleach_flow::Sources;
-use pleach_logic::{Limits, Overrun, Problem, mona, race};
+use pleach_logic::{
+    Limits, Overrun, Problem, Quantifiers, mona,
+    omega::{Buchi, Space},
+    race,
+};
 use pleach_notation::{ReadError, shorten};
+use pleach_output::terminal::printable;
 
 use crate::{
     files::Files,
     input::Input,
     outcome::{Error, Result, complain},
-    output::terminal::printable,
 };
 
 /// With stacks and the gaps that the allocator leaves, this stays within 4 GB of address space.
@@ -76,6 +80,12 @@ impl FormulaFile {
 
     /// The memory must also leave so many bytes for each transition, to write it out.
     pub(crate) fn automaton(&self, transition_bytes: usize) -> Result<Automaton> {
+        if self.source.is_s1s() {
+            let path = self.parts.0[0].input.path.display();
+            return Err(Error::BadInput(format!(
+                "{path}: this formula is about infinite words; `pleach omega reduce` gives its automaton"
+            )));
+        }
         let work = |problem: &mut Problem, limits: &mut Limits| {
             let automaton = problem.automaton(limits)?;
             limits.begin();
@@ -84,6 +94,18 @@ impl FormulaFile {
         };
         let (automaton, _) = self.compile(work, "the list of its transitions")?;
         Ok(automaton)
+    }
+
+    pub(crate) fn buchi(&mut self, space: &mut Space) -> Result<Buchi> {
+        if !self.source.is_s1s() {
+            let path = self.parts.0[0].input.path.display();
+            return Err(Error::BadInput(format!(
+                "{path}: a formula about infinite words starts with `s1s;`"
+            )));
+        }
+        let problem = self.source.problem_within(Quantifiers::Inward, &mut self.limits);
+        let mut problem = problem.map_err(|error| self.parts.misread(error))?;
+        space.compile(&mut problem).map_err(|it| self.parts.overrun(it, "its free variables"))
     }
 
     /// Does some work on the formula. `last_step` is what to blame for an overrun if no subformula is at

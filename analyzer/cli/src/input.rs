@@ -8,11 +8,11 @@ use std::{
 
 use pleach_flow::Sources;
 use pleach_notation::{ErrorKind, ReadError, text::normalise};
+use pleach_output::terminal::printable;
 
 use crate::{
     files::{Files, unreadable},
     outcome::{Error, Result},
-    output::terminal::printable,
 };
 
 pub(crate) struct Input {

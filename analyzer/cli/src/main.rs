@@ -1,13 +1,12 @@
 //! The `pleach` command.
 
-mod codes;
 mod commands;
 mod files;
 mod formula;
 mod input;
 mod memory;
 mod outcome;
-mod output;
+mod page;
 mod replace;
 mod watchdog;
 

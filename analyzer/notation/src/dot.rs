@@ -18,9 +18,9 @@ pub fn write(listing: &Listing, labels: &[String]) -> String {
             quoted(label)
         );
     }
-    let roots: FxHashSet<usize> = listing.roots.iter().copied().collect();
+    let accepting = FxHashSet::from_iter(listing.accepting.as_ref().unwrap_or(&listing.roots));
     for (number, state) in listing.states.iter().enumerate() {
-        let shape = if roots.contains(&number) { "doublecircle" } else { "circle" };
+        let shape = if accepting.contains(&number) { "doublecircle" } else { "circle" };
         let name = listing.name(number);
         let _ = if name == format!("q{number}") {
             writeln!(out, "  q{number} [shape={shape}];")

@@ -16,6 +16,8 @@ pub struct Listing {
     pub roots: Vec<usize>,
     /// One for each state, or none at all.
     names: Vec<String>,
+    /// The accepting states, if the automaton reads infinite words.
+    pub(crate) accepting: Option<Vec<usize>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -73,7 +75,7 @@ impl Listing {
                 all_except,
             });
         }
-        Self { states, roots, names: Vec::new() }
+        Self { states, roots, ..Self::default() }
     }
 
     /// Every state under its own number, with the final ones as roots.
@@ -90,6 +92,14 @@ impl Listing {
             return self;
         }
         Self { names: distinct_names(names, self.states.len(), is_allowed), ..self }
+    }
+
+    /// Makes it a Büchi automaton, whose accepting states have a star in their names.
+    #[must_use]
+    pub fn with_accepting(self, accepting: Vec<usize>) -> Self {
+        let mut names = Vec::from_iter((0..self.states.len()).map(|state| format!("q{state}")));
+        accepting.iter().for_each(|&state| names[state].push('*'));
+        Self { names, accepting: Some(accepting), ..self }
     }
 
     pub fn name(&self, state: usize) -> Cow<'_, str> {

@@ -65,6 +65,12 @@ pub struct Tokens<'a, T: logos::Logos<'a>> {
     depth: usize,
 }
 
+impl<'a, T: logos::Logos<'a, Extras = ()> + Copy> Clone for Tokens<'a, T> {
+    fn clone(&self) -> Self {
+        Self { lexer: self.lexer.clone(), ..*self }
+    }
+}
+
 impl<'a, T: logos::Logos<'a, Source = str, Extras = ()> + Copy + PartialEq> Tokens<'a, T> {
     pub fn new(text: &'a str) -> Self {
         Self::at(text, 0)

@@ -3,6 +3,7 @@ use std::{io::Write, path::PathBuf};
 use clap::{Args, ValueEnum};
 use pleach_flow::{Analysis, FileId, Options, Point, Report};
 use pleach_ide::Diagnostic;
+use pleach_output::{automaton, json, sets::SetWriter, terminal::Terminal};
 
 use super::{
     AnalysisArgs, discard, entries,
@@ -12,7 +13,6 @@ use super::{
 use crate::{
     files,
     outcome::{Error, Result, complain},
-    output::{automaton, json, sets::SetWriter, terminal::Terminal},
 };
 
 /// Show the values that each variable can have at each point, then the diagnostics

@@ -1,12 +1,10 @@
 use std::{io::Write, path::PathBuf};
 
 use clap::Args;
+use pleach_output::terminal::Terminal;
 
 use super::{Timeout, with_program};
-use crate::{
-    outcome::{Outcome, Result},
-    output::terminal::Terminal,
-};
+use crate::outcome::{Outcome, Result};
 
 /// List the exact environments at each label, by trying every run
 #[derive(Args)]

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use pleach_flow::{Analysis, FileId, Sources};
 use pleach_ide::Diagnostic;
+use pleach_output::terminal::printable;
 
-use crate::{files::Files, outcome::complain, output::terminal::printable};
+use crate::{files::Files, outcome::complain};
 
 /// Whether nothing was checked, and no diagnostic says so already.
 pub(super) fn is_idle(analysis: &Analysis, diagnostics: &[Diagnostic]) -> bool {

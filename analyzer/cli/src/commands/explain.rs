@@ -5,17 +5,17 @@ use clap::Args;
 use indexmap::IndexMap;
 use pleach_flow::{Analysis, Place};
 use pleach_ide::{CheckVerdict, Explanation, Reasons};
+use pleach_output::{
+    codes,
+    terminal::{Drawing, Terminal, printable},
+};
 
 use super::{
     AnalysisArgs,
     prolog::{Language, Solved, is_prolog},
     refuse, with_program,
 };
-use crate::{
-    codes,
-    outcome::{Error, Outcome, Result},
-    output::terminal::{Drawing, Terminal, printable},
-};
+use crate::outcome::{Error, Outcome, Result};
 
 /// Show why the checks on a line hold or how a value gets into a variable, or describe a diagnostic code
 #[derive(Args)]

@@ -10,6 +10,7 @@ mod entries;
 mod explain;
 mod fmt;
 mod lsp;
+mod omega;
 mod prolog;
 mod reference;
 mod report;
@@ -31,12 +32,12 @@ use pleach_automata::Budget;
 use pleach_flow::{Analysis, Options};
 use pleach_ide::{Diagnostic, Severity};
 use pleach_lang::StaticError;
+use pleach_output::{progress, terminal::Terminal};
 
 pub(crate) use self::call::Call;
 use crate::{
-    files,
+    files, formula,
     outcome::{Error, Outcome, Result, complain},
-    output::{progress, terminal::Terminal},
     watchdog,
 };
 
@@ -57,6 +58,7 @@ pub(crate) enum Command {
     Rewrite(rewrite::Rewrite),
     Transducer(transducer::Transduce),
     Wsks(wsks::Wsks),
+    Omega(omega::Omega),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
     Completions(reference::Completions),
@@ -78,6 +80,7 @@ impl Command {
             Self::Rewrite(command) => command.run(out),
             Self::Transducer(command) => command.run(out),
             Self::Wsks(command) => command.run(out),
+            Self::Omega(command) => command.run(out),
             Self::Fmt(command) => command.run(out),
             Self::Lsp(command) => Ok(command.run()),
             Self::Completions(command) => command.run(out),
@@ -111,6 +114,17 @@ struct Timeout {
 impl Timeout {
     fn deadline(self) -> Option<Instant> {
         deadline_after(self.timeout?)
+    }
+
+    /// For formulas and Büchi automata, which get longer than a search does.
+    fn or_usual_deadline(self) -> Option<Instant> {
+        if self.timeout.is_some() {
+            return self.deadline();
+        }
+        // The watchdog knows only a limit that is written in the call.
+        let deadline = formula::usual_deadline();
+        watchdog::set_deadline(deadline);
+        deadline
     }
 
     /// For searches that need not end by themselves.

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     files::{self, Files},
     outcome::{Error, Outcome, Result, complain},
-    output::page,
+    page,
     replace::replace,
     watchdog,
 };

@@ -2,13 +2,11 @@ use std::{io::Write, path::PathBuf};
 
 use clap::Args;
 use pleach_lang::run::{Limit, Machine};
+use pleach_output::terminal::Terminal;
 use pleach_runner::{Ending, RunRequest};
 
 use super::{Timeout, with_program};
-use crate::{
-    outcome::{Error, Outcome, Result, complain},
-    output::terminal::Terminal,
-};
+use crate::outcome::{Error, Outcome, Result, complain};
 
 /// Run a program
 #[derive(Args)]

@@ -7,6 +7,7 @@ use std::{
 
 use clap::{Args, Subcommand};
 use pleach_automata::{Alphabet, Automaton, Budget, Pattern};
+use pleach_output::terminal::printable;
 use pleach_rewrite::{
     System, Transducer,
     timbuk::{read_specification, write_transducer},
@@ -19,7 +20,6 @@ use super::{
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result, complain},
-    output::terminal::printable,
 };
 
 /// What looking for the wrong output of a counterexample is worth.

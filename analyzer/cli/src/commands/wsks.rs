@@ -1,24 +1,24 @@
 //! `pleach wsks`
 
 use std::{
+    fmt::Display,
     io::{self, Write},
     path::PathBuf,
     time::{Duration, Instant},
 };
 
 use clap::Args;
-use pleach_logic::{Answer, Domain, Example, Problem, Verdict, mona};
+use pleach_logic::{Domain, Example, Problem, mona};
+use pleach_output::terminal::printable;
 
 use super::{Timeout, automata::Format, or_unknown};
 use crate::{
     formula::{self, FormulaFile},
     input::Input,
     outcome::{Error, Outcome, Result},
-    output::terminal::printable,
-    watchdog,
 };
 
-/// Decide a formula of WS1S or WS2S in MONA's syntax, or one about terms
+/// Decide a formula of WS1S, WS2S or S1S in MONA's syntax, or one about terms
 #[derive(Args)]
 #[command(after_help = "Examples:
   pleach wsks examples/logic/adder.mona
@@ -45,10 +45,6 @@ pub(crate) struct Wsks {
 
 impl Wsks {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
-        if self.timeout.timeout.is_none() {
-            // The watchdog knows only a limit that is written in the call.
-            watchdog::set_deadline(formula::usual_deadline());
-        }
         match self.format {
             Some(format) => self.write_automaton(format, out),
             None => {
@@ -59,11 +55,7 @@ impl Wsks {
     }
 
     fn read(&self) -> Result<FormulaFile> {
-        let deadline = match self.timeout.timeout {
-            Some(_) => self.timeout.deadline(),
-            None => formula::usual_deadline(),
-        };
-        let limits = formula::limits(deadline, self.memory);
+        let limits = formula::limits(self.timeout.or_usual_deadline(), self.memory);
         FormulaFile::read(Input::open(&self.file)?, &limits)
     }
 
@@ -79,16 +71,26 @@ impl Wsks {
     fn decide(&self, out: &mut dyn Write) -> Result {
         let start = Instant::now();
         let file = self.read()?;
-        if self.mona && file.source.is_about_terms() {
+        if self.mona && (file.source.is_about_terms() || file.source.is_s1s()) {
             let path = self.file.display();
+            let header = if file.source.is_s1s() { "s1s" } else { "terms" };
             return Err(Error::BadInput(format!(
-                "{path}: MONA has no `terms` header, and no output for one; leave out `--mona`"
+                "{path}: MONA has no `{header}` header, and no output for one; leave out `--mona`"
             )));
         }
         let last_step = "the search for examples, which each free first-order variable can double";
+        if file.source.is_s1s() {
+            let (answer, problem) = file.compile(Problem::decide_periodic, last_step)?;
+            let cases = [answer.example, answer.counterexample]
+                .map(|values| values.map(|it| assignments(&it, &problem)));
+            write_cases(&problem, "periodic", cases, out)?;
+            return Ok(Outcome::Success);
+        }
         let (answer, problem) = file.compile(Problem::decide, last_step)?;
         if !self.mona {
-            write_answer(&problem, &answer, out)?;
+            let cases = [&answer.example, &answer.counterexample]
+                .map(|example| example.as_ref().map(|it| lines(it, &problem)));
+            write_cases(&problem, "least", cases, out)?;
         } else if self.quiet {
             write!(out, "{}", mona::write_analysis(&problem, &answer))?;
         } else {
@@ -106,14 +108,20 @@ fn clock_time(time: Duration) -> String {
     format!("{:02}:{:02}:{:02}.{hundredths:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
-fn write_answer(problem: &Problem, answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
-    let verdict = match answer.verdict() {
-        Verdict::Valid => "valid",
-        Verdict::Satisfiable => "satisfiable",
-        Verdict::Unsatisfiable => "unsatisfiable",
+/// The cases are the lines of an example and of a counterexample.
+fn write_cases(
+    problem: &Problem,
+    adjective: &str,
+    cases: [Option<Vec<String>>; 2],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let verdict = match cases {
+        [None, _] => "unsatisfiable",
+        [Some(_), None] => "valid",
+        [Some(_), Some(_)] => "satisfiable",
     };
     writeln!(out, "{verdict}")?;
-    if answer.example.is_none() && answer.counterexample.is_none() {
+    if cases == [None, None] {
         let cause = match problem.formulas.domain() {
             Domain::Terms(it) if it.symbols().all(|symbol| it.arity(symbol) > 0) => {
                 "no symbol is a constant, so there is no term"
@@ -122,12 +130,10 @@ fn write_answer(problem: &Problem, answer: &Answer, out: &mut dyn Write) -> io::
         };
         writeln!(out, "\nThere is no counterexample either: {cause}.")?;
     }
-    for (kind, example) in
-        [("example", &answer.example), ("counterexample", &answer.counterexample)]
-    {
-        let lines = example.as_ref().map(|it| lines(it, problem)).unwrap_or_default();
+    for (kind, lines) in ["example", "counterexample"].into_iter().zip(cases) {
+        let lines = lines.unwrap_or_default();
         if !lines.is_empty() {
-            writeln!(out, "\nA least {kind}:")?;
+            writeln!(out, "\nA {adjective} {kind}:")?;
         }
         for line in lines {
             writeln!(out, "  {}", printable(&line))?;
@@ -141,6 +147,10 @@ fn lines(example: &Example, problem: &Problem) -> Vec<String> {
         (Some(term), Domain::Terms(alphabet)) => Some(term.text(alphabet)),
         _ => None,
     };
-    let values = problem.variables.iter().zip(&example.values);
-    term.into_iter().chain(values.map(|((name, _), value)| format!("{name} = {value}"))).collect()
+    term.into_iter().chain(assignments(&example.values, problem)).collect()
+}
+
+fn assignments(values: &[impl Display], problem: &Problem) -> Vec<String> {
+    let values = problem.variables.iter().zip(values);
+    values.map(|((name, _), value)| format!("{name} = {value}")).collect()
 }

@@ -9,9 +9,10 @@ use pleach_automata::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
+    diagram::Track,
     formula::{Atom, Formula, Formulas, Node, NodeId, Order, Variable},
     limits::{Bounded, Limits, Overrun},
-    machine::{Connective, Machine, Shape, Track},
+    machine::{Connective, Machine, Shape},
 };
 
 const LOOKAHEAD: usize = 64;

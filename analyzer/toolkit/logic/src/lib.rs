@@ -1,4 +1,5 @@
-//! Decides weak monadic second-order logic on words, trees and terms.
+//! Decides weak monadic second-order logic on words, trees and terms, and in [`omega`] the full logic
+//! on infinite words.
 //!
 //! [`Formulas`] builds formulas, and simplifies them as it goes. A [`Problem`] compiles them to minimal
 //! automata over tracks of bits, one track for each variable, and reads the answer off those.
@@ -8,12 +9,14 @@
 #![doc(hidden)]
 
 mod compile;
+mod diagram;
 mod example;
 mod explicit;
 mod formula;
 mod limits;
 mod machine;
 pub mod mona;
+pub mod omega;
 mod problem;
 mod race;
 

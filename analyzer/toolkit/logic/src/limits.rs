@@ -97,6 +97,14 @@ impl Limits {
         })
     }
 
+    /// Does some work that frees all it allocates, within an operation that goes on afterwards.
+    pub(crate) fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut part = Self::new(self.budget.clone(), self.free_bytes());
+        let result = work(&mut part);
+        self.budget = part.budget;
+        result
+    }
+
     fn free_bytes(&self) -> usize {
         self.most_bytes.saturating_sub(self.held).saturating_sub(self.working)
     }

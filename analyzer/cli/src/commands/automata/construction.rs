@@ -10,12 +10,10 @@ use pleach_formats::{
 };
 use pleach_logic::mona;
 use pleach_notation::{Listing, distinct_names, dot, json, svg};
+use pleach_output::terminal::printable;
 
 use super::{One, Several, Two, operand::unnamed};
-use crate::{
-    outcome::{Error, Outcome, Result, complain},
-    output::terminal::printable,
-};
+use crate::outcome::{Error, Outcome, Result, complain};
 
 #[derive(Subcommand)]
 pub(super) enum Construction {

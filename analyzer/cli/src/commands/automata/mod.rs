@@ -9,16 +9,14 @@ use std::{io::Write, path::PathBuf};
 
 use clap::{Args, Subcommand};
 use pleach_automata::{Alphabet, Automaton, Budget, Exhausted, Term};
+use pleach_output::terminal::printable;
 
 pub(super) use self::{
     construction::Format,
     operand::{Run, read_error, show_notes},
 };
 use super::Timeout;
-use crate::{
-    outcome::{Error, Result},
-    output::terminal::printable,
-};
+use crate::outcome::{Error, Result};
 
 /// A witness can be exponentially larger than the automata.
 const MOST_TERM_BYTES: usize = 1 << 24;

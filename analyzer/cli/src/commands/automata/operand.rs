@@ -5,13 +5,13 @@ use std::{path::Path, time::Instant};
 use pleach_automata::{Alphabet, Automaton, Budget, SyntaxError};
 use pleach_formats::timbuk::{Language, Languages, Note, read_languages};
 use pleach_notation::{ErrorKind, ReadError, shorten};
+use pleach_output::terminal::printable;
 
 use crate::{
     commands::Timeout,
     formula,
     input::Input,
     outcome::{Error, Result, complain},
-    output::terminal::printable,
 };
 
 /// Some seconds of work.

@@ -4,13 +4,13 @@ use std::{io::Write, path::Path};
 
 use clap::Subcommand;
 use pleach_automata::{Alphabet, Automaton, Pattern, Term};
+use pleach_output::terminal::printable;
 
 use super::{Limits, One, Run, Several, Two, read_error, text};
 use crate::{
     commands::or_unknown,
     input::Input,
     outcome::{Error, Outcome, Result, complain},
-    output::terminal::printable,
 };
 
 #[derive(Subcommand)]

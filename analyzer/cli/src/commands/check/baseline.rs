@@ -9,12 +9,12 @@ use std::{
 
 use pleach_flow::Sources;
 use pleach_ide::{Diagnostic, Severity};
+use pleach_output::texts::Texts;
 use serde::{Deserialize, Serialize};
 
 use crate::{
     files::{Files, unreadable},
     outcome::{Error, Result},
-    output::texts::Texts,
     replace::replace,
 };
 

@@ -10,6 +10,7 @@ use std::{
 use clap::{Args, ValueEnum};
 use pleach_flow::{Analysis, Options, Sources};
 use pleach_ide::{Diagnostic, Findings, Severity, Tally};
+use pleach_output::{json, sarif, terminal::Terminal, texts::Texts};
 use rayon::prelude::*;
 
 use self::baseline::Baseline;
@@ -21,7 +22,6 @@ use super::{
 use crate::{
     files::{self, Files},
     outcome::{Outcome, Result, complain},
-    output::{json, sarif, terminal::Terminal, texts::Texts},
 };
 
 /// Report the places where a run can fail, or where a Prolog goal cannot succeed

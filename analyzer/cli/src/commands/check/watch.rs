@@ -12,13 +12,13 @@ use std::{
 };
 
 use pleach_flow::{Analysis, Options, Sources};
+use pleach_output::progress;
 
 use super::{Check, Checked};
 use crate::{
     commands::prolog,
     files::{self, Files},
     outcome::{Error, Result, complain},
-    output::progress,
 };
 
 const BETWEEN_POLLS: Duration = Duration::from_millis(200);

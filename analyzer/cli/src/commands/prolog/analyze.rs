@@ -4,14 +4,12 @@ use std::{collections::BTreeMap, io::Write};
 
 use pleach_automata::StateId;
 use pleach_ide::Diagnostic;
+use pleach_output::{json, set_texts::SetTexts, terminal::printable};
 use pleach_prolog::{Point, Summary};
 use serde_json::{Value, json};
 
 use super::Solved;
-use crate::{
-    outcome::{Error, Result},
-    output::{json, set_texts::SetTexts, terminal::printable},
-};
+use crate::outcome::{Error, Result};
 
 /// What `analyze` is asked for.
 pub(crate) struct Selection {

@@ -4,16 +4,16 @@ use std::io::Write;
 
 use ariadne::{Color, ReportKind};
 use pleach_automata::{StateId, Store};
+use pleach_output::{
+    set_texts::SetTexts,
+    terminal::{Drawing, Terminal, printable},
+};
 use pleach_prolog::Point;
 
 use super::{Solved, place};
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result},
-    output::{
-        set_texts::SetTexts,
-        terminal::{Drawing, Terminal, printable},
-    },
 };
 
 /// More labels than this crowd a drawing.

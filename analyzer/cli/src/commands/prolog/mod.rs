@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use pleach_flow::{Disk, Options};
 use pleach_ide::{Diagnostic, Severity};
+use pleach_output::texts::{Sources, place};
 use pleach_prolog::{Analysis, File, Project, Remark};
 
 use crate::{
     files::{self, Files, PROLOG_EXTENSIONS},
     outcome::{Error, Outcome, Result, complain},
-    output::texts::{Sources, place},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

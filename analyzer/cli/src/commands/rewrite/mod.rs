@@ -6,6 +6,7 @@ use std::{io::Write, ops::Range, path::PathBuf, rc::Rc, time::Instant};
 
 use clap::Args;
 use pleach_automata::{Alphabet, Automaton, Budget, Exhausted, Pattern};
+use pleach_output::terminal::printable;
 use pleach_rewrite::{Closure, Target, Verdict};
 
 use self::problem::Question;
@@ -13,10 +14,7 @@ use super::{
     Timeout,
     automata::{Format, Run},
 };
-use crate::{
-    outcome::{Error, Outcome, Result, complain},
-    output::terminal::printable,
-};
+use crate::outcome::{Error, Outcome, Result, complain};
 
 /// A first round gives each target this small a part of its share of the time, so that an easy one
 /// does not wait for a hard one.

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use pleach_automata::{Alphabet, Automaton, Builder, Pattern};
+use pleach_output::terminal::printable;
 use pleach_rewrite::{
     Problem, System, Target,
     timbuk::{Specification, read_specification},
@@ -14,7 +15,6 @@ use crate::{
     commands::automata::{Run, show_notes},
     input::Input,
     outcome::{Error, Result, complain},
-    output::terminal::printable,
 };
 
 pub(super) struct Question {

@@ -12,6 +12,7 @@ use std::{io::Write, path::PathBuf};
 
 use clap::{Args, ValueEnum};
 use pleach_automata::{StateId, Store};
+use pleach_output::automaton::{self, Format};
 use serde_json::{Map, Value};
 
 use self::tptp::ProofForm;
@@ -19,7 +20,6 @@ use super::Timeout;
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result, complain},
-    output::automaton::{self, Format},
 };
 
 /// Solve set constraints, or Horn clauses in Prolog, TPTP or SMT-LIB

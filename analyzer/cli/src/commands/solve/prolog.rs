@@ -5,6 +5,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use pleach_automata::{Budget, Exhausted, Store};
 use pleach_flow::SourceFile;
+use pleach_output::{json, terminal::printable, texts::Sources};
 use pleach_prolog::{
     Analysis, Clauses, GoalAnswer, Options, Project, Remark, Solved, answer_goal, success_sets,
 };
@@ -15,7 +16,6 @@ use crate::{
     commands::prolog::{diagnostic, read},
     input::Input,
     outcome::{Outcome, Result},
-    output::{json, terminal::printable, texts::Sources},
 };
 
 impl Solve {

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use pleach_automata::{Budget, Exhausted, Store};
 use pleach_notation::ReadError;
+use pleach_output::automaton::Format;
 use pleach_smtlib as smtlib;
 use pleach_smtlib::{Approximation, Check, Clauses, Command, FunctionId, Script};
 use pleach_solver::{Verdict, decide};
@@ -15,7 +16,6 @@ use super::{Answer, Solve, evidence, horn::outcome};
 use crate::{
     input::Input,
     outcome::{Error, Outcome, Result, complain},
-    output::automaton::Format,
 };
 
 /// Without `--timeout`, how long to look for a model once descent has shown that there is one.

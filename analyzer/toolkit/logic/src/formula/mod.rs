@@ -92,6 +92,8 @@ struct Facts {
 
 pub struct Formulas {
     pub(crate) domain: Domain,
+    /// Makes S1S of WS1S.
+    pub(crate) has_infinite_sets: bool,
     quantifiers: Quantifiers,
     /// The sets that hold the bits of each position's [`label`]. Outside the term, all are 0.
     pub(crate) label_bits: Vec<Variable>,
@@ -166,6 +168,7 @@ impl Formulas {
             if let Domain::Terms(it) = &domain { label_width(it.symbols().len()) } else { 0 };
         let mut formulas = Self {
             domain,
+            has_infinite_sets: false,
             quantifiers,
             label_bits: Vec::new(),
             nodes: FxIndexSet::default(),

@@ -13,7 +13,7 @@ pub enum Position {
 #[derive(Clone, Copy, Debug)]
 pub enum Set {
     Variable(Variable),
-    /// The positions of which the formula holds. They are finitely many.
+    /// The positions of which the formula holds. They are finitely many, unless the logic is S1S.
     Those(Variable, Formula),
 }
 
@@ -47,7 +47,12 @@ impl Formulas {
                 this.and(parts)
             });
             let found = [this.has(set, it), this.is_empty(beyond)];
-            let missing = [this.is_empty(set), this.atom(Atom::At(0), &[it])];
+            let is_missing = if this.has_infinite_sets {
+                !this.witnessed(it, found)
+            } else {
+                this.is_empty(set)
+            };
+            let missing = [is_missing, this.atom(Atom::At(0), &[it])];
             this.any_of([found, missing])
         })
     }

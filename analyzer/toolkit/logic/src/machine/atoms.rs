@@ -8,9 +8,9 @@ use pleach_automata::id;
 
 use super::{
     Machine, Shape,
-    diagram::{Edge, Test, Track},
     explore::{Construction, Found, explore},
 };
+use crate::diagram::{Edge, Test, Track};
 use crate::{
     formula::{Atom, label, label_width},
     limits::{Bounded, Limits},
@@ -38,27 +38,8 @@ impl Machine {
     }
 
     fn word_atom(atom: &Atom, limits: &mut Limits) -> Bounded<Self> {
-        let verdict = |holds| if holds { YES } else { NO };
-        let step = |state, _, letter: usize| {
-            let x = letter & 1 != 0;
-            let y = letter & 2 != 0;
-            match *atom {
-                _ if state == YES => YES,
-                Atom::IsTrue => verdict(x),
-                Atom::IsPosition if x => YES,
-                Atom::In if x => verdict(y),
-                Atom::Equal if x || y => verdict(x == y),
-                Atom::SameSet if x != y => NO,
-                Atom::Before if x || y => verdict(!y),
-                Atom::At(number) if x || state == number => verdict(x && state == number),
-                Atom::At(_) => state + 1,
-                Atom::Offset(number) if y || state == number => verdict(y && state == number),
-                Atom::Offset(_) if x || state > 0 => state + 1,
-                _ => state,
-            }
-        };
-        let is_accepting =
-            |state| state == YES || state == 0 && matches!(atom, Atom::Equal | Atom::SameSet);
+        let step = |state, _, letter| word_step(atom, state, letter);
+        let is_accepting = |state| word_accepts(atom, state);
         tabulate(Table { shape: Shape::Word, tracks: 2, is_accepting, step }, limits)
     }
 
@@ -102,6 +83,31 @@ impl Machine {
             limits,
         )
     }
+}
+
+/// The first state is 0.
+pub(crate) fn word_step(atom: &Atom, state: usize, letter: usize) -> usize {
+    let verdict = |holds| if holds { YES } else { NO };
+    let x = letter & 1 != 0;
+    let y = letter & 2 != 0;
+    match *atom {
+        _ if state == YES || state == NO => state,
+        Atom::IsTrue => verdict(x),
+        Atom::IsPosition if x => YES,
+        Atom::In if x => verdict(y),
+        Atom::Equal if x || y => verdict(x == y),
+        Atom::SameSet if x != y => NO,
+        Atom::Before if x || y => verdict(!y),
+        Atom::At(number) if x || state == number => verdict(x && state == number),
+        Atom::At(_) => state + 1,
+        Atom::Offset(number) if y || state == number => verdict(y && state == number),
+        Atom::Offset(_) if x || state > 0 => state + 1,
+        _ => state,
+    }
+}
+
+pub(crate) fn word_accepts(atom: &Atom, state: usize) -> bool {
+    state == YES || state == 0 && matches!(atom, Atom::Equal | Atom::SameSet)
 }
 
 fn tabulate(

@@ -5,10 +5,8 @@ use std::hash::Hash;
 use pleach_automata::id;
 use smallvec::SmallVec;
 
-use super::{
-    Machine, Shape,
-    diagram::{Diagrams, Edge, Test},
-};
+use super::{Machine, Shape};
+use crate::diagram::{Diagrams, Edge, Test};
 use crate::{
     FxIndexSet,
     limits::{Bounded, Limits},

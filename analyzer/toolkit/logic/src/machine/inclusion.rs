@@ -7,7 +7,8 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::{Machine, Shape, diagram::Edge};
+use super::{Machine, Shape};
+use crate::diagram::Edge;
 use crate::limits::{Bounded, Limits};
 
 pub(super) struct Inclusions {

@@ -2,10 +2,8 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use super::{
-    Machine, Shape,
-    diagram::{Edge, Track},
-};
+use super::{Machine, Shape};
+use crate::diagram::{Edge, Track};
 use crate::limits::{Bounded, Limits};
 
 /// A node of an input. The first is the root of a tree, or the last letter of a word.

@@ -7,10 +7,8 @@
 use pleach_automata::id;
 use rustc_hash::FxHashSet;
 
-use super::{
-    Machine, Shape,
-    diagram::{Canonical, Edge, Test},
-};
+use super::{Machine, Shape};
+use crate::diagram::{Canonical, Edge, Test};
 use crate::{
     FxIndexSet,
     limits::{Bounded, Limits},

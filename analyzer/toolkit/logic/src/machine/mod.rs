@@ -9,7 +9,6 @@
 //! one algorithm serves both.
 
 mod atoms;
-mod diagram;
 mod explore;
 mod inclusion;
 mod least;
@@ -19,9 +18,15 @@ mod project;
 mod rename;
 mod subsets;
 
-pub(crate) use self::{diagram::Track, least::Letter, product::Connective};
-use crate::formula::Domain;
-use diagram::{Diagrams, Edge};
+pub(crate) use self::{
+    atoms::{word_accepts, word_step},
+    least::Letter,
+    product::Connective,
+};
+use crate::{
+    diagram::{Diagrams, Edge, Track},
+    formula::Domain,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Machine,
-    diagram::{Edge, Test},
     explore::{Construction, Found, explore},
 };
+use crate::diagram::{Edge, Test};
 use crate::limits::{Bounded, Limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

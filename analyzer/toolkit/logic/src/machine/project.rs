@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Machine, Shape,
-    diagram::{Canonical, Edge, Test, Track},
     explore::{Construction, Copier, Found, explore},
     inclusion::Inclusions,
     subsets::Subsets,
 };
+use crate::diagram::{Canonical, Edge, Test, Track};
 use crate::{
     FxIndexSet,
     limits::{Bounded, Limits},

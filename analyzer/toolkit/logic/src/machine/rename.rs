@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Machine,
-    diagram::{Canonical, Edge, Test, Track},
     explore::{Construction, Copier, Found, explore},
 };
+use crate::diagram::{Canonical, Edge, Test, Track};
 use crate::limits::{Bounded, Limits};
 
 struct Rearranged<'a> {

@@ -30,11 +30,12 @@ pub(super) fn lower(
     limits: &mut Limits,
 ) -> Read<Problem> {
     let domain = match mode {
-        Mode::Ws1s | Mode::M2lStr => Domain::Words,
+        Mode::Ws1s | Mode::S1s | Mode::M2lStr => Domain::Words,
         Mode::Ws2s | Mode::M2lTree => Domain::Trees,
         Mode::Terms(alphabet) => Domain::Terms(alphabet.clone()),
     };
-    let formulas = Formulas::new(domain, quantifiers, limits.budget().clone());
+    let mut formulas = Formulas::new(domain, quantifiers, limits.budget().clone());
+    formulas.has_infinite_sets = matches!(mode, Mode::S1s);
     let mut lowering = Lowering::new(formulas, limits);
     let mut postponed = Postponed::default();
     if matches!(mode, Mode::M2lStr | Mode::M2lTree) {

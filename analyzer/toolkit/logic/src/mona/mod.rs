@@ -1,4 +1,4 @@
-//! MONA's language for WS1S and WS2S, with one more mode for formulas about terms.
+//! MONA's language for WS1S and WS2S, with modes of our own for S1S and for formulas about terms.
 
 mod analysis;
 mod calls;
@@ -18,6 +18,7 @@ use pleach_notation::{Read, ReadError};
 use crate::{formula::Quantifiers, limits::Limits, problem::Problem};
 
 pub use analysis::write_analysis;
+pub(crate) use parser::is_name;
 pub use write::write;
 
 /// The files that `include` names. All files share one range of offsets, in which the first starts at 0.
@@ -56,6 +57,10 @@ impl Source {
     /// Whether it claims anything, besides declaring and assuming.
     pub fn has_formula(&self) -> bool {
         self.0.declarations.iter().any(|it| matches!(it, syntax::Declaration::Formula(_)))
+    }
+
+    pub fn is_s1s(&self) -> bool {
+        matches!(self.0.mode, syntax::Mode::S1s)
     }
 
     pub fn is_about_terms(&self) -> bool {

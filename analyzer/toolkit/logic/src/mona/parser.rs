@@ -101,6 +101,9 @@ impl<'a> Parser<'a> {
     fn header(&mut self) -> Read<Mode> {
         let mode = if self.tokens.eat("ws1s") {
             Mode::Ws1s
+        } else if self.tokens.text() == "s1s" && self.tokens.peek() == ";" {
+            self.tokens.advance();
+            Mode::S1s
         } else if self.tokens.eat("ws2s") {
             Mode::Ws2s
         } else if self.tokens.eat("terms") {
@@ -315,4 +318,10 @@ fn comment(lexer: &mut Lexer<Token>) -> Filter<()> {
     let Some(length) = lexer.remainder().find("*/") else { return Filter::Emit(()) };
     lexer.bump(length + 2);
     Filter::Skip
+}
+
+/// Whether a variable can have this name.
+pub(crate) fn is_name(text: &str) -> bool {
+    let tokens = Tokens::<Token>::new(text);
+    tokens.kind == Some(Token::Name) && tokens.text() == text && !KEYWORDS.contains(&text)
 }

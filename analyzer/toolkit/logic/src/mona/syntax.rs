@@ -13,6 +13,7 @@ pub(super) struct Program {
 
 pub(super) enum Mode {
     Ws1s,
+    S1s,
     Ws2s,
     M2lStr,
     M2lTree,

@@ -9,7 +9,7 @@ use pleach_flow::{Analysis, Report};
 use pleach_ide::Replay;
 use serde::Serialize;
 
-use super::texts::Texts;
+use crate::texts::Texts;
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -38,7 +38,7 @@ struct Set {
 }
 
 #[derive(Clone, Serialize)]
-pub(crate) struct Diagnostic {
+pub struct Diagnostic {
     code: &'static str,
     severity: &'static str,
     message: String,
@@ -58,7 +58,7 @@ struct Run {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(texts: &dyn Texts, diagnostic: &pleach_ide::Diagnostic) -> Self {
+    pub fn new(texts: &dyn Texts, diagnostic: &pleach_ide::Diagnostic) -> Self {
         let file = texts.file(diagnostic.place.file);
         let (start, end) =
             (file.position(diagnostic.place.start), file.position(diagnostic.place.end));
@@ -77,12 +77,12 @@ impl Diagnostic {
     }
 }
 
-pub(crate) fn write_check(diagnostics: Vec<Diagnostic>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_check(diagnostics: Vec<Diagnostic>, out: &mut dyn Write) -> io::Result<()> {
     write(None, None, diagnostics, out)
 }
 
 /// What `analyze` writes for a program that cannot be analysed.
-pub(crate) fn write_refusal(
+pub fn write_refusal(
     analysis: &Analysis,
     errors: &[pleach_ide::Diagnostic],
     out: &mut dyn Write,
@@ -95,7 +95,7 @@ pub(crate) fn write_refusal(
     )
 }
 
-pub(crate) fn write_analysis(
+pub fn write_analysis(
     report: &Report<'_>,
     points: &[pleach_flow::Point],
     diagnostics: &[pleach_ide::Diagnostic],

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use pleach_automata::StateId;
 use pleach_ide::Diagnostic;
+use pleach_output::texts::{Sources, place};
 use pleach_prolog::{Analysis, Highlight};
 
 use super::{
@@ -10,7 +11,6 @@ use super::{
     solution::{Environment, Function, Point, Solution, State, problem},
     source::{self, Class, Offsets},
 };
-use crate::output::texts::{Sources, place};
 
 pub(crate) fn write(
     analysis: &mut Analysis,

@@ -12,33 +12,33 @@ use ariadne::{Color, Config, IndexType, Label, Report, ReportKind, Source};
 use pleach_flow::{FileId, Place, SourceFile};
 use pleach_ide::{Diagnostic, Severity};
 
-use super::texts::Texts;
+use crate::texts::Texts;
 
 /// On a longer line, only the neighbourhood of each label is drawn.
 const LONGEST_LINE: usize = 400;
 const NEIGHBOURHOOD: usize = 60;
 
-pub(crate) struct Terminal<'a> {
+pub struct Terminal<'a> {
     texts: &'a dyn Texts,
     colour: bool,
     whole_files: RefCell<BTreeMap<FileId, Rc<Excerpt>>>,
 }
 
 impl<'a> Terminal<'a> {
-    pub(crate) fn stdout(texts: &'a dyn Texts) -> Self {
+    pub fn stdout(texts: &'a dyn Texts) -> Self {
         Self { texts, colour: wants_colour(&io::stdout()), whole_files: RefCell::default() }
     }
 
-    pub(crate) fn stderr(texts: &'a dyn Texts) -> Self {
+    pub fn stderr(texts: &'a dyn Texts) -> Self {
         Self { texts, colour: wants_colour(&io::stderr()), whole_files: RefCell::default() }
     }
 
-    pub(crate) fn complain(&self, diagnostics: &[Diagnostic]) {
+    pub fn complain(&self, diagnostics: &[Diagnostic]) {
         // There is nowhere left to say that standard error is closed.
         let _ = self.write(diagnostics, &mut io::BufWriter::new(io::stderr()));
     }
 
-    pub(crate) fn write(&self, diagnostics: &[Diagnostic], out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, diagnostics: &[Diagnostic], out: &mut dyn Write) -> io::Result<()> {
         for (number, diagnostic) in diagnostics.iter().enumerate() {
             if number > 0 {
                 writeln!(out)?;
@@ -78,7 +78,7 @@ impl<'a> Terminal<'a> {
     }
 
     /// The first label says where the drawing is about.
-    pub(crate) fn draw(
+    pub fn draw(
         &self,
         drawing: &Drawing<'_>,
         labels: &[(Place, &str, Color)],
@@ -141,11 +141,11 @@ impl<'a> Terminal<'a> {
     }
 }
 
-pub(crate) struct Drawing<'a> {
-    pub(crate) kind: ReportKind<'a>,
-    pub(crate) message: &'a str,
-    pub(crate) notes: &'a [String],
-    pub(crate) help: &'a [String],
+pub struct Drawing<'a> {
+    pub kind: ReportKind<'a>,
+    pub message: &'a str,
+    pub notes: &'a [String],
+    pub help: &'a [String],
 }
 
 /// What ariadne is shown of a file.
@@ -261,6 +261,6 @@ fn blanked(text: &str) -> String {
 }
 
 /// The text with tabs as spaces, and control characters made visible.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace('\t', "    ").replace(is_unprintable, "\u{fffd}")
 }

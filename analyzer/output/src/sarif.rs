@@ -12,8 +12,8 @@ use pleach_notation::uri_of;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::texts::Texts;
 use crate::codes;
+use crate::texts::Texts;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -25,14 +25,14 @@ const BASE: &str = "%SRCROOT%";
 const FINGERPRINT: &str = "primaryLocationLineHash";
 
 #[derive(Clone)]
-pub(crate) struct Finding {
+pub struct Finding {
     code: &'static str,
     hash: String,
     result: Value,
 }
 
 impl Finding {
-    pub(crate) fn new(texts: &dyn Texts, diagnostic: &Diagnostic) -> Self {
+    pub fn new(texts: &dyn Texts, diagnostic: &Diagnostic) -> Self {
         let mut related = Vec::new();
         for (id, (place, label)) in diagnostic.related.iter().enumerate() {
             let mut location = labelled(texts, *place, label);
@@ -65,12 +65,12 @@ fn full_message(texts: &dyn Texts, diagnostic: &Diagnostic) -> String {
 }
 
 /// A file or folder that could not be checked.
-pub(crate) struct Unreadable {
-    pub(crate) path: Option<PathBuf>,
-    pub(crate) reason: String,
+pub struct Unreadable {
+    pub path: Option<PathBuf>,
+    pub reason: String,
 }
 
-pub(crate) fn write(
+pub fn write(
     findings: Vec<Finding>,
     unreadable: &[Unreadable],
     out: &mut dyn Write,

@@ -3,7 +3,7 @@
 use pleach_flow::{Analysis, FileId, Place, SourceFile};
 use pleach_prolog::Project;
 
-pub(crate) trait Texts {
+pub trait Texts {
     fn file(&self, id: FileId) -> &SourceFile;
 
     /// The program, if it is one that can be run.
@@ -23,7 +23,7 @@ impl Texts for Analysis {
 }
 
 /// The files of a Prolog project, for showing places in them.
-pub(crate) struct Sources(pub(crate) Vec<SourceFile>);
+pub struct Sources(pub Vec<SourceFile>);
 
 impl Texts for Sources {
     fn file(&self, id: FileId) -> &SourceFile {
@@ -32,7 +32,7 @@ impl Texts for Sources {
 }
 
 impl Sources {
-    pub(crate) fn of(project: &Project) -> Self {
+    pub fn of(project: &Project) -> Self {
         Self(
             project
                 .files
@@ -42,11 +42,11 @@ impl Sources {
         )
     }
 
-    pub(crate) fn line(&self, place: pleach_prolog::Place) -> usize {
+    pub fn line(&self, place: pleach_prolog::Place) -> usize {
         self.0[place.file].line_of(place.start)
     }
 }
 
-pub(crate) fn place(pleach_prolog::Place { file, start, end }: pleach_prolog::Place) -> Place {
+pub fn place(pleach_prolog::Place { file, start, end }: pleach_prolog::Place) -> Place {
     Place { file: FileId(file), start, end }
 }

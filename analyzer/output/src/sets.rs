@@ -9,24 +9,24 @@ use pleach_automata::StateId;
 use pleach_flow::{Annotation, FileId, Point, Report, Variable};
 use unicode_width::UnicodeWidthStr;
 
-use super::{set_texts::SetTexts, terminal::printable};
+use crate::{set_texts::SetTexts, terminal::printable};
 
 const MOST_IN_MARGIN: usize = 6;
 /// A table that would be wider than this gets a row for each variable instead of a column.
 const WIDEST_TABLE: usize = 100;
 const WIDEST_SOURCE: usize = 64;
 
-pub(crate) struct SetWriter<'r, 'a> {
+pub struct SetWriter<'r, 'a> {
     report: &'r Report<'a>,
     texts: SetTexts,
 }
 
 impl<'r, 'a> SetWriter<'r, 'a> {
-    pub(crate) fn new(report: &'r Report<'a>, full: bool) -> Self {
+    pub fn new(report: &'r Report<'a>, full: bool) -> Self {
         Self { report, texts: SetTexts::new(full) }
     }
 
-    pub(crate) fn write_table(&mut self, points: &[Point], out: &mut dyn Write) -> io::Result<()> {
+    pub fn write_table(&mut self, points: &[Point], out: &mut dyn Write) -> io::Result<()> {
         for (number, points) in points.chunk_by(|a, b| a.function == b.function).enumerate() {
             if number > 0 {
                 writeln!(out)?;
@@ -47,7 +47,7 @@ impl<'r, 'a> SetWriter<'r, 'a> {
         Ok(())
     }
 
-    pub(crate) fn write_source(
+    pub fn write_source(
         &mut self,
         annotations: &[Annotation],
         out: &mut dyn Write,
@@ -95,7 +95,7 @@ impl<'r, 'a> SetWriter<'r, 'a> {
         Ok(())
     }
 
-    pub(crate) fn finish(self, out: &mut dyn Write) -> io::Result<()> {
+    pub fn finish(self, out: &mut dyn Write) -> io::Result<()> {
         self.texts.finish(out)
     }
 

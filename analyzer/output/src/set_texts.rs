@@ -8,27 +8,27 @@ use std::{
 use pleach_automata::StateId;
 use pleach_notation::{SetText, shorten};
 
-use super::terminal::printable;
+use crate::terminal::printable;
 
 const LONGEST_SET: usize = 72;
 const LONGEST_DEFINITION: usize = 200;
 const MOST_DEFINITIONS: usize = 40;
 
-pub(crate) struct SetTexts {
-    pub(super) full: bool,
-    pub(super) shortened: bool,
+pub struct SetTexts {
+    pub(crate) full: bool,
+    pub(crate) shortened: bool,
     texts: HashMap<StateId, String>,
     /// Keyed so that `t2` comes before `t10`.
     definitions: BTreeSet<(usize, String)>,
 }
 
 impl SetTexts {
-    pub(crate) fn new(full: bool) -> Self {
+    pub fn new(full: bool) -> Self {
         Self { full, shortened: false, texts: HashMap::new(), definitions: BTreeSet::new() }
     }
 
     /// `describe` is called only for a set that is new.
-    pub(crate) fn of(&mut self, set: StateId, describe: impl FnOnce() -> SetText) -> String {
+    pub fn of(&mut self, set: StateId, describe: impl FnOnce() -> SetText) -> String {
         if let Some(known) = self.texts.get(&set) {
             return known.clone();
         }
@@ -41,7 +41,7 @@ impl SetTexts {
     }
 
     /// Writes the types that the sets needed, and says if anything was left out.
-    pub(crate) fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
+    pub fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
         let definitions = std::mem::take(&mut self.definitions);
         let shown =
             if self.full { definitions.len() } else { definitions.len().min(MOST_DEFINITIONS) };

@@ -10,24 +10,24 @@ use sha2::{Digest, Sha256};
 
 pub(crate) use self::{solution::solution, source::program};
 
-const TEMPLATE: &str = include_str!("../../../page/page.html");
-const STYLE: &str = include_str!("../../../page/page.css");
+const TEMPLATE: &str = include_str!("../../page/page.html");
+const STYLE: &str = include_str!("../../page/page.css");
 /// Each module comes after those that it imports.
 const MODULES: [&str; 14] = [
-    include_str!("../../../page/script/dom.js"),
-    include_str!("../../../page/script/data.js"),
-    include_str!("../../../page/script/terms.js"),
-    include_str!("../../../page/script/automaton.js"),
-    include_str!("../../../page/script/members.js"),
-    include_str!("../../../page/script/drawing.js"),
-    include_str!("../../../page/script/address.js"),
-    include_str!("../../../page/script/source.js"),
-    include_str!("../../../page/script/arrows.js"),
-    include_str!("../../../page/script/sets.js"),
-    include_str!("../../../page/script/points.js"),
-    include_str!("../../../page/script/problems.js"),
-    include_str!("../../../page/script/frame.js"),
-    include_str!("../../../page/script/main.js"),
+    include_str!("../../page/script/dom.js"),
+    include_str!("../../page/script/data.js"),
+    include_str!("../../page/script/terms.js"),
+    include_str!("../../page/script/automaton.js"),
+    include_str!("../../page/script/members.js"),
+    include_str!("../../page/script/drawing.js"),
+    include_str!("../../page/script/address.js"),
+    include_str!("../../page/script/source.js"),
+    include_str!("../../page/script/arrows.js"),
+    include_str!("../../page/script/sets.js"),
+    include_str!("../../page/script/points.js"),
+    include_str!("../../page/script/problems.js"),
+    include_str!("../../page/script/frame.js"),
+    include_str!("../../page/script/main.js"),
 ];
 
 /// JSON, compressed and in base 64. Whatever the program's text holds, this holds no markup.

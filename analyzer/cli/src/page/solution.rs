@@ -4,10 +4,10 @@ use pleach_automata::Interval;
 use pleach_flow::Analysis;
 use pleach_ide::{CheckVerdict, StopKind, Survey};
 use pleach_notation::ListedState;
+use pleach_output::texts::Texts;
 use serde::Serialize;
 
 use super::{Packed, source::Offsets};
-use crate::output::texts::Texts;
 
 type Place = [usize; 3];
 

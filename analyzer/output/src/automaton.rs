@@ -12,7 +12,7 @@ use serde_json::{Map, Value, json};
 const MOST_TIDIED: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
+pub enum Format {
     Text,
     Json,
     Dot,
@@ -21,7 +21,7 @@ pub(crate) enum Format {
 }
 
 /// Timbuk has one set to an automaton, so it gets the union.
-pub(crate) fn write(
+pub fn write(
     store: &mut Store,
     sets: &[(String, StateId)],
     format: Format,
@@ -43,7 +43,7 @@ pub(crate) fn write(
 }
 
 /// `version`, `states` and `sets`, beside the fields that the document has already.
-pub(crate) fn write_json(
+pub fn write_json(
     store: &mut Store,
     sets: &[(String, StateId)],
     mut document: Map<String, Value>,

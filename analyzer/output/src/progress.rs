@@ -14,7 +14,7 @@ const QUIET_FOR: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
 
 /// Shows a line of progress on a terminal once the work has taken a second.
-pub(crate) fn during<T>(meter: &Meter, work: impl FnOnce() -> T) -> T {
+pub fn during<T>(meter: &Meter, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }
@@ -41,7 +41,7 @@ pub(crate) fn during<T>(meter: &Meter, work: impl FnOnce() -> T) -> T {
     })
 }
 
-pub(crate) fn statistics(meter: &Meter, elapsed: Duration) -> String {
+pub fn statistics(meter: &Meter, elapsed: Duration) -> String {
     let mut text = String::new();
     let stages = Stage::ALL.map(|stage| (format!("{stage:?}").to_lowercase(), meter.time(stage)));
     for (name, time) in stages.into_iter().chain([("elapsed".into(), elapsed)]) {

@@ -11,47 +11,49 @@ pub(crate) type Track = u32;
 
 /// A diagram: a leaf with its number, or the index of a [`Test`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Edge(u32);
+pub(crate) struct Edge(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Test {
-    pub(super) track: Track,
-    pub(super) low: Edge,
-    pub(super) high: Edge,
+pub(crate) struct Test {
+    pub(crate) track: Track,
+    pub(crate) low: Edge,
+    pub(crate) high: Edge,
 }
 
 /// A test comes after those that it leads to.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Diagrams {
-    pub(super) tests: Vec<Test>,
+pub(crate) struct Diagrams {
+    pub(crate) tests: Vec<Test>,
 }
 
 /// Diagrams in which equal functions are equal edges.
 #[derive(Default)]
-pub(super) struct Canonical {
-    pub(super) diagrams: Diagrams,
+pub(crate) struct Canonical {
+    pub(crate) diagrams: Diagrams,
     known: FxHashMap<Test, Edge>,
 }
 
 impl Edge {
     const LEAF: u32 = 1 << 31;
+    pub(crate) const ZERO: Self = Self(Self::LEAF);
+    pub(crate) const ONE: Self = Self(Self::LEAF | 1);
 
-    pub(super) fn leaf(number: usize) -> Self {
+    pub(crate) fn leaf(number: usize) -> Self {
         Self(id(number) | Self::LEAF)
     }
 
-    pub(super) fn is_leaf(self) -> bool {
+    pub(crate) fn is_leaf(self) -> bool {
         self.0 & Self::LEAF != 0
     }
 
     /// The leaf's number, or the test's index.
-    pub(super) fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         (self.0 & !Self::LEAF) as usize
     }
 
     /// What one of two tables holds for this edge.
     #[inline]
-    pub(super) fn pick<T: Copy>(self, for_leaves: &[T], for_tests: &[T]) -> T {
+    pub(crate) fn pick<T: Copy>(self, for_leaves: &[T], for_tests: &[T]) -> T {
         (if self.is_leaf() { for_leaves } else { for_tests })[self.index()]
     }
 }
@@ -59,7 +61,7 @@ impl Edge {
 impl Diagrams {
     /// A leaf counts as a test of a track after all others, with itself as both outcomes.
     #[inline]
-    pub(super) fn top(&self, edge: Edge) -> Test {
+    pub(crate) fn top(&self, edge: Edge) -> Test {
         if edge.is_leaf() {
             Test { track: Track::MAX, low: edge, high: edge }
         } else {
@@ -69,7 +71,7 @@ impl Diagrams {
 
     /// The first track that either diagram tests, and the pairs that follow a 0 and a 1 there.
     #[inline]
-    pub(super) fn split(&self, a: Edge, other: &Self, b: Edge) -> (Track, [(Edge, Edge); 2]) {
+    pub(crate) fn split(&self, a: Edge, other: &Self, b: Edge) -> (Track, [(Edge, Edge); 2]) {
         let top_a = self.top(a);
         let top_b = other.top(b);
         let track = top_a.track.min(top_b.track);
@@ -83,7 +85,7 @@ impl Diagrams {
 
     /// Adds a test without looking for an equal one.
     #[inline]
-    pub(super) fn push(&mut self, test: Test) -> Edge {
+    pub(crate) fn push(&mut self, test: Test) -> Edge {
         if test.low == test.high {
             return test.low;
         }
@@ -92,7 +94,7 @@ impl Diagrams {
     }
 
     /// The number for one letter.
-    pub(super) fn follow(&self, mut edge: Edge, bit: impl Fn(Track) -> bool) -> usize {
+    pub(crate) fn follow(&self, mut edge: Edge, bit: impl Fn(Track) -> bool) -> usize {
         while !edge.is_leaf() {
             let test = self.tests[edge.index()];
             edge = if bit(test.track) { test.high } else { test.low };
@@ -103,7 +105,7 @@ impl Diagrams {
 
 impl Canonical {
     #[inline]
-    pub(super) fn add(&mut self, test: Test) -> Edge {
+    pub(crate) fn add(&mut self, test: Test) -> Edge {
         if test.low == test.high {
             return test.low;
         }
