@@ -23,6 +23,7 @@ mod omega;
 mod overruns;
 mod precision;
 mod printing;
+mod processes;
 mod prolog;
 mod prolog_projects;
 #[path = "../public_data.rs"]
@@ -36,6 +37,7 @@ mod silence;
 mod smtlib;
 mod solve;
 mod static_errors;
+mod top_down;
 mod tptp;
 mod verdicts;
 mod watch;

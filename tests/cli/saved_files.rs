@@ -5,7 +5,7 @@ use std::fs;
 use crate::harness::{Output, Project};
 
 /// A command, an extension and a file. `¿` marks a place for a mistake.
-const READERS: [(&[&str], &str, &str); 12] = [
+const READERS: [(&[&str], &str, &str); 14] = [
     (&["run"], "imp", "// thé\nÉté := café\nprint f(Été) ¿\n"),
     (&["solve"], "sc", "// thé\nÉté >= café\nX >= f(Été) ¿\n"),
     (&["solve"], "pl", "% thé\np(café).\nq(Été) :- ¿ p(Été).\n"),
@@ -21,6 +21,8 @@ const READERS: [(&[&str], &str, &str); 12] = [
         "HOA: v1 /* thé */\nAP: 1 \"café\" Start: 0 Acceptance: 0 t\n--BODY-- State: 0 [0] 0 ¿ --END--\n",
     ),
     (&["omega", "empty"], "ba", "été\ncafé,été->été\n¿thé,été->été\n"),
+    (&["rewrite"], "tmb", "Processes P % thé\ncafé -> été . été\nStart café ¿\nPatterns été . _\n"),
+    (&["transducer", "minimize"], "tmb", "% thé\nTopDown T\nq(café) -> été ¿\n"),
     (&["wsks"], "mona", "# thé\nvar1 été;\nété > 1 ¿;\n"),
 ];
 

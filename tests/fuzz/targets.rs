@@ -14,6 +14,10 @@ use pleach_logic::{
 };
 use pleach_notation::{ReadError, text};
 use pleach_prolog as prolog;
+use pleach_rewrite::{
+    process::System,
+    top_down::{Equivalence, TopDown},
+};
 
 pub(crate) fn run(target: &str, bytes: &[u8]) {
     let Ok(decoded) = text::decode(bytes.into()) else { return };
@@ -108,6 +112,16 @@ fn smtlib(text: &str) -> Result<(), ReadError> {
 }
 
 fn timbuk(text: &str) -> Result<(), ReadError> {
+    if let Some(mut system) = System::read(text)? {
+        for (_, pattern) in system.patterns.clone() {
+            let _ = system.decide(pattern, &mut budget());
+            let _ = system.reaching(pattern, &mut budget());
+        }
+    }
+    if let Some(transducer) = TopDown::read(text, &Alphabet::default())? {
+        let verdict = transducer.equivalence(&transducer, None, &mut budget());
+        assert!(!matches!(verdict, Ok(Equivalence::No(_))), "it differs from itself");
+    }
     for language in timbuk::read(text).into_iter().flatten() {
         let again = timbuk::read(&timbuk::write_automaton(&language.automaton)).unwrap();
         assert_same(&language.automaton, &again[0].automaton);

@@ -8,12 +8,14 @@ mod listings;
 mod logic;
 mod mona;
 mod omega;
+mod processes;
 mod programs;
 mod read_back;
 mod rewriting;
 mod runs;
 mod short_programs;
 mod toolkit;
+mod top_down;
 
 use std::{collections::HashMap, path::Path};
 

@@ -7,6 +7,7 @@ mod client;
 mod editing;
 mod logic;
 mod measure;
+mod processes;
 mod provers;
 #[path = "../public_data.rs"]
 mod public_data;
@@ -19,7 +20,7 @@ mod workloads;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const TABLES: [(&str, fn()); 10] = [
+const TABLES: [(&str, fn()); 11] = [
     ("realistic", realistic::programs),
     ("small", scaling::small_programs),
     ("growth", scaling::growth),
@@ -29,6 +30,7 @@ const TABLES: [(&str, fn()); 10] = [
     ("solving", solving::horn),
     ("prolog", solving::prolog),
     ("automata", || automata::compare(None)),
+    ("processes", processes::growth),
     ("logic", logic::compare),
 ];
 

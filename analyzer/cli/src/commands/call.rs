@@ -85,7 +85,7 @@ impl<'a> Call<'a> {
             ["solve"] => self.horn_language().is_some(),
             ["automata", operation] => AUTOMATA_QUESTIONS.contains(&operation),
             ["omega", "included" | "equivalent" | "empty" | "universal" | "member"] => true,
-            ["transducer", "typecheck"] | ["rewrite" | "wsks"] => true,
+            ["transducer", "typecheck" | "equivalent"] | ["rewrite" | "wsks"] => true,
             _ => false,
         };
         is_question.then(|| "unknown".into())

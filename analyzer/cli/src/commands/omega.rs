@@ -261,7 +261,8 @@ impl<'a> Operands<'a> {
         let mut lettered = Vec::new();
         for path in &self.files {
             let input = Input::open(path)?;
-            automata.push(match path.extension().and_then(|it| it.to_str()) {
+            let extension = path.extension().map(|it| it.to_string_lossy().to_lowercase());
+            automata.push(match extension.as_deref() {
                 Some("ba") => {
                     lettered.push(input.parse(Ba::read)?);
                     None

@@ -3,10 +3,12 @@
 use logos::{Filter, FilterResult, Lexer, Logos};
 use pleach_notation::Tokens;
 
+use super::extensions::section_end;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"\s+")]
 pub enum Token {
-    #[regex(r#"[^\s(),:%"]"#, |lexer| rest_of_name(lexer, ""))]
+    #[regex(r#"[^\s(),:%"]"#, |lexer| name(lexer, ""))]
     #[token("%", percent)]
     Name,
     #[regex(r#""[^"]*""#)]
@@ -20,7 +22,7 @@ pub enum Token {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"\s+")]
 pub enum EquationToken {
-    #[regex(r#"[^\s(),:%"=\[\]]"#, |lexer| rest_of_name(lexer, "=[]"))]
+    #[regex(r#"[^\s(),:%"=\[\]]"#, |lexer| name(lexer, "=[]"))]
     #[token("%", percent)]
     Name,
     #[regex(r#""[^"]*""#)]
@@ -47,6 +49,16 @@ impl Lexicon<'_> for EquationToken {
 pub fn is_name(text: &str) -> bool {
     let tokens = Tokens::<Token>::new(text);
     text == "%" || (tokens.kind == Some(Token::Name) && tokens.text() == text)
+}
+
+/// Skips a section that has a syntax of its own.
+fn name<'a, T: Logos<'a, Source = str>>(lexer: &mut Lexer<'a, T>, marks: &str) -> Filter<()> {
+    rest_of_name(lexer, marks);
+    let Some(end) = section_end(lexer.source(), lexer.span().start) else {
+        return Filter::Emit(());
+    };
+    lexer.bump(end - lexer.span().end);
+    Filter::Skip
 }
 
 /// Takes the characters up to punctuation, which includes `marks`.

@@ -4,6 +4,7 @@
 //! [`outline`] says where each one is, for the reader that gives them their meaning.
 
 mod draft;
+mod extensions;
 mod form;
 mod headings;
 mod lexer;
@@ -12,6 +13,7 @@ mod regexp;
 mod write;
 
 pub use draft::{Declared, Language};
+pub use extensions::section_end;
 pub use form::is_bare;
 pub use lexer::{EquationToken, Lexicon, Token, is_name};
 pub use read::{Languages, Note, Outline, Section, outline, read, read_languages};

@@ -1,4 +1,4 @@
-//! Reachability for term rewriting systems, and tree transducers.
+//! Reachability for term rewriting systems and for processes, and tree transducers.
 //!
 //! The patterns and automata that are used together must share one alphabet.
 //!
@@ -11,9 +11,12 @@ mod clauses;
 mod closure;
 mod completion;
 mod matching;
+pub mod process;
 mod reachability;
 mod rules;
+mod sections;
 pub mod timbuk;
+pub mod top_down;
 pub mod tpdb;
 mod transducer;
 
@@ -23,3 +26,5 @@ pub use rules::{RewriteRule, successors};
 pub use transducer::{Transducer, Transition};
 
 type Bounded<T> = Result<T, pleach_automata::Exhausted>;
+type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -1,30 +1,35 @@
 //! `pleach rewrite`
 
 mod problem;
+mod processes;
 
 use std::{io::Write, ops::Range, path::PathBuf, rc::Rc, time::Instant};
 
 use clap::Args;
 use pleach_automata::{Alphabet, Automaton, Budget, Exhausted, Pattern};
 use pleach_output::terminal::printable;
-use pleach_rewrite::{Closure, Target, Verdict};
+use pleach_rewrite::{Closure, Target, Verdict, process};
 
 use self::problem::Question;
 use super::{
     Timeout,
     automata::{Format, Run},
 };
-use crate::outcome::{Error, Outcome, Result, complain};
+use crate::{
+    input::Input,
+    outcome::{Error, Outcome, Result, complain},
+};
 
 /// A first round gives each target this small a part of its share of the time, so that an easy one
 /// does not wait for a hard one.
 const FIRST_ROUND_DIVISOR: usize = 8;
 
-/// Decide which terms a rewriting system or an iterated transducer can reach
+/// Decide which terms a rewriting system, an iterated transducer or a system of processes can reach
 #[derive(Args)]
 #[command(after_help = "Examples:
   pleach rewrite examples/rewrite/readers_writers.tmb --pattern 'state(s(s(x)), 0)'
-  pleach rewrite examples/rewrite/double.trs --start 'even(double(x))' --pattern true")]
+  pleach rewrite examples/rewrite/double.trs --start 'even(double(x))' --pattern true
+  pleach rewrite examples/rewrite/server.tmb --pattern 'shutdown'")]
 pub(crate) struct Rewrite {
     /// A Timbuk specification, a system in TPDB's or the ARI format, or - for standard input
     file: PathBuf,
@@ -43,6 +48,9 @@ pub(crate) struct Rewrite {
     /// Print only an automaton that holds the reachable terms, with the verdicts on standard error
     #[arg(long, value_enum)]
     format: Option<Format>,
+    /// Print an automaton of the processes that can reach the pattern
+    #[arg(long)]
+    backwards: bool,
     #[command(flatten)]
     timeout: Timeout,
 }
@@ -65,7 +73,14 @@ struct Search<'a> {
 impl Rewrite {
     pub(super) fn run(self, out: &mut dyn Write) -> Result {
         let run = Run::start(self.timeout, 1);
-        let question = self.question(&run)?;
+        let input = Input::open(&self.file)?;
+        if let Some(system) = input.parse(process::System::read)? {
+            return self.about_processes(system, &run, out);
+        }
+        if self.backwards {
+            return Err(self.lacks("`Processes` section, which `--backwards` needs"));
+        }
+        let question = self.question(&input, &run)?;
         let search = self.search(&question, &run, out)?;
         let outcome = search.outcome();
         if self.format.is_none() && !question.targets.is_empty() {

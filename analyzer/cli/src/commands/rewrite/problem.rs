@@ -31,15 +31,14 @@ pub(super) struct NamedTarget {
 }
 
 impl Rewrite {
-    pub(super) fn question(&self, run: &Run) -> Result<Question> {
-        let input = Input::open(&self.file)?;
+    pub(super) fn question(&self, input: &Input, run: &Run) -> Result<Question> {
         if tpdb::is_rule_file(&input.text) {
             let file = input.parse(tpdb::read)?;
-            show_notes(&input, &file.notes);
+            show_notes(input, &file.notes);
             self.about_rules(file, run)
         } else {
             let spec = input.parse(|text| read_specification(text, &Alphabet::default()))?;
-            show_notes(&input, &spec.notes);
+            show_notes(input, &spec.notes);
             self.about_specification(spec, run)
         }
     }
@@ -48,7 +47,7 @@ impl Rewrite {
         !self.start.is_empty() || self.start_file.is_some()
     }
 
-    fn lacks(&self, what: &str) -> Error {
+    pub(super) fn lacks(&self, what: &str) -> Error {
         Error::BadInput(format!("`{}` has no {what}", self.file.display()))
     }
 

@@ -1,5 +1,7 @@
 //! `pleach transducer`
 
+mod top_down;
+
 use std::{
     io::Write,
     path::{Path, PathBuf},
@@ -11,8 +13,10 @@ use pleach_output::terminal::printable;
 use pleach_rewrite::{
     System, Transducer,
     timbuk::{read_specification, write_transducer},
+    top_down::TopDown,
 };
 
+use self::top_down::to_trees;
 use super::{
     automata::{Format, Limits, Run, read_error, show_notes, term_text},
     or_unknown,
@@ -25,7 +29,7 @@ use crate::{
 /// What looking for the wrong output of a counterexample is worth.
 const OUTPUT_STEPS: u64 = 40_000_000;
 
-/// Apply, compose and type-check bottom-up tree transducers and homomorphisms
+/// Apply, compose, type-check and compare tree transducers
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  pleach transducer run examples/rewrite/token.tmb 'idle(token, leaf)'"
@@ -37,7 +41,7 @@ pub(crate) struct Transduce {
 
 #[derive(Args)]
 struct Source {
-    /// A file with a `Transducer` or a `Homomorphism` section
+    /// A file with a `Transducer`, `Homomorphism`, `TopDown` or `TopDownString` section
     transducer: PathBuf,
     #[command(flatten)]
     limits: Limits,
@@ -106,6 +110,42 @@ enum Operation {
         inputs: PathBuf,
         outputs: PathBuf,
     },
+    /// Do two top-down transducers give the same output for every input?
+    #[command(
+        after_help = "Example:\n  pleach transducer equivalent examples/rewrite/copy.tmb examples/rewrite/mirror.tmb"
+    )]
+    Equivalent {
+        #[command(flatten)]
+        source: Source,
+        second: PathBuf,
+        /// Only for the terms of this automaton
+        #[arg(long, value_name = "AUTOMATON")]
+        on: Option<PathBuf>,
+    },
+    /// The earliest normal form of a top-down transducer
+    #[command(after_help = "Example:\n  pleach transducer minimize examples/rewrite/late.tmb")]
+    Minimize(Source),
+}
+
+enum Kind {
+    BottomUp(Transducer),
+    TopDown(TopDown),
+}
+
+impl Kind {
+    fn alphabet(&self) -> &Alphabet {
+        match self {
+            Self::BottomUp(it) => &it.alphabet,
+            Self::TopDown(it) => &it.alphabet,
+        }
+    }
+
+    fn bottom_up(self) -> Result<Transducer> {
+        match self {
+            Self::BottomUp(transducer) => Ok(transducer),
+            Self::TopDown(_) => Err(Error::BadInput("this needs a bottom-up transducer".into())),
+        }
+    }
 }
 
 impl Transduce {
@@ -116,13 +156,22 @@ impl Transduce {
             Operation::Typecheck { source, inputs, outputs } => {
                 return or_unknown(source.typecheck([&inputs, &outputs], out), out);
             }
+            Operation::Equivalent { source, second, on } => {
+                return or_unknown(source.equivalent(&second, on.as_deref(), out), out);
+            }
+            Operation::Minimize(source) => return source.minimize(out),
             Operation::Domain(Printed { source, format }) => {
                 let (transducer, [], mut budget) = source.open([], &source.limits.start())?;
-                (transducer.domain(&mut budget)?, format)
+                let domain = match transducer {
+                    Kind::BottomUp(it) => it.domain(&mut budget)?,
+                    Kind::TopDown(it) => it.domain(&mut budget)?,
+                };
+                (domain, format)
             }
             Operation::Image { printed, automaton, approximate } => {
                 let (transducer, [language], mut budget) =
                     printed.source.open([&automaton], &printed.source.limits.start())?;
+                let transducer = transducer.bottom_up()?;
                 if !transducer.is_linear() && !approximate {
                     return Err(Error::BadInput("the transducer copies a subterm, so its image need not be regular; `--approximate` gives a larger language".into()));
                 }
@@ -131,7 +180,11 @@ impl Transduce {
             Operation::InverseImage { printed, automaton } => {
                 let (transducer, [language], mut budget) =
                     printed.source.open([&automaton], &printed.source.limits.start())?;
-                (transducer.inverse_image(&language, &mut budget)?, printed.format)
+                let inputs = match transducer {
+                    Kind::BottomUp(it) => it.inverse_image(&language, &mut budget)?,
+                    Kind::TopDown(it) => to_trees(&it)?.inverse_image(&language, &mut budget)?,
+                };
+                (inputs, printed.format)
             }
         };
         format.write(&automaton, out)
@@ -144,7 +197,7 @@ impl Source {
         &self,
         paths: [&Path; N],
         run: &Run,
-    ) -> Result<(Transducer, [Automaton; N], Budget)> {
+    ) -> Result<(Kind, [Automaton; N], Budget)> {
         let mut automata = paths.map(|_| Automaton::default());
         let mut alphabet = Alphabet::default();
         for (automaton, path) in automata.iter_mut().zip(paths) {
@@ -152,7 +205,7 @@ impl Source {
             alphabet = automaton.alphabet().clone();
         }
         let transducer = read(&self.transducer, &alphabet)?;
-        let automata = automata.map(|automaton| automaton.over(&transducer.alphabet));
+        let automata = automata.map(|automaton| automaton.over(transducer.alphabet()));
         Ok((transducer, automata, run.budget()))
     }
 
@@ -162,7 +215,14 @@ impl Source {
         let term = input
             .parse(|it| Pattern::parse(it, &mut alphabet, |_, _| false).map_err(read_error))?;
         let term = term.to_term().ok_or_else(|| Error::BadInput("the term has a `_`".into()))?;
-        let transducer = read(&self.transducer, &alphabet)?;
+        let transducer = match read(&self.transducer, &alphabet)? {
+            Kind::BottomUp(transducer) => transducer,
+            Kind::TopDown(transducer) => {
+                let Some(output) = transducer.run(&term) else { return Ok(Outcome::Failure) };
+                writeln!(out, "{}", printable(&output))?;
+                return Ok(Outcome::Success);
+            }
+        };
         let outputs = transducer.run(&term, &mut run.budget())?;
         outputs
             .iter()
@@ -172,7 +232,8 @@ impl Source {
 
     fn compose(&self, second: &Path, out: &mut dyn Write) -> Result {
         let (first, [], mut budget) = self.open([], &self.limits.start())?;
-        let both = first.compose(&read(second, &first.alphabet)?, &mut budget)?.ok_or_else(|| {
+        let first = first.bottom_up()?;
+        let both = first.compose(&read(second, &first.alphabet)?.bottom_up()?, &mut budget)?.ok_or_else(|| {
             Error::BadInput("the first transducer copies and the second is not deterministic, so one transducer may not do both".into())
         })?;
         out.write_all(write_transducer(&both).as_bytes())?;
@@ -181,11 +242,24 @@ impl Source {
 
     fn typecheck(&self, types: [&Path; 2], out: &mut dyn Write) -> Result {
         let (transducer, [inputs, outputs], mut budget) = self.open(types, &self.limits.start())?;
-        let Some(input) = transducer.ill_typed_input(&inputs, &outputs, &mut budget)? else {
+        let input = match &transducer {
+            Kind::BottomUp(it) => it.ill_typed_input(&inputs, &outputs, &mut budget)?,
+            Kind::TopDown(it) => to_trees(it)?.ill_typed_input(&inputs, &outputs, &mut budget)?,
+        };
+        let Some(input) = input else {
             writeln!(out, "yes")?;
             return Ok(Outcome::Success);
         };
-        writeln!(out, "no\n{}", term_text(&input, &transducer.alphabet))?;
+        writeln!(out, "no\n{}", term_text(&input, transducer.alphabet()))?;
+        let transducer = match transducer {
+            Kind::BottomUp(transducer) => transducer,
+            Kind::TopDown(it) => {
+                it.run(&input)
+                    .iter()
+                    .try_for_each(|wrong| writeln!(out, "-> {}", printable(wrong)))?;
+                return Ok(Outcome::Failure);
+            }
+        };
         // The verdict stands even if there are too many outputs to look through.
         let results = budget.within(OUTPUT_STEPS, |part| transducer.run(&input, part));
         let results = results.unwrap_or_else(|cause| {
@@ -200,14 +274,17 @@ impl Source {
     }
 }
 
-fn read(path: &Path, alphabet: &Alphabet) -> Result<Transducer> {
+fn read(path: &Path, alphabet: &Alphabet) -> Result<Kind> {
     let input = Input::open(path)?;
+    if let Some(transducer) = input.parse(|text| TopDown::read(text, alphabet))? {
+        return Ok(Kind::TopDown(transducer));
+    }
     let spec = input.parse(|text| read_specification(text, alphabet))?;
     show_notes(&input, &spec.notes);
     match spec.system {
-        Some(System::Transducer(transducer)) => Ok(transducer),
+        Some(System::Transducer(transducer)) => Ok(Kind::BottomUp(transducer)),
         _ => Err(Error::BadInput(format!(
-            "`{}` has no `Transducer` or `Homomorphism` section",
+            "`{}` has no `Transducer` or `Homomorphism` section, nor a top-down one",
             path.display()
         ))),
     }
