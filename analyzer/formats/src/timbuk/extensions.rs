@@ -3,7 +3,7 @@
 //! Other tools reserve no word, so such a keyword counts only on a line with just a name after it, and a
 //! rule on the next. To the reader of the other sections, these are like comments.
 
-use super::headings::is_section;
+use super::keywords::is_section;
 
 const KEYWORDS: [&str; 3] = ["Processes", "TopDown", "TopDownString"];
 

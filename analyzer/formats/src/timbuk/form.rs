@@ -6,7 +6,8 @@ use pleach_automata::deep;
 use pleach_notation::{Read, Tokens};
 
 use super::{
-    headings::{Headings, is_section},
+    headings::Headings,
+    keywords::is_section,
     lexer::{EquationToken, Lexicon},
 };
 

@@ -7,29 +7,10 @@ use std::{cell::OnceCell, ops::Range};
 use pleach_notation::{Read, ReadError, Tokens};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{EquationToken, Token};
-
-const NAMED_SECTIONS: [&str; 9] = [
-    "Automaton",
-    "Set",
-    "Regexp",
-    "SRegexp",
-    "TRS",
-    "Transducer",
-    "Homomorphism",
-    "Approximation",
-    "Equations",
-];
-const UNNAMED_SECTIONS: [&str; 4] = ["Ops", "Vars", "Const", "Patterns"];
-const AUTOMATON_PARTS: [&str; 5] = ["States", "Description", "Final", "Prior", "Transitions"];
-
-pub(super) fn is_section(word: &str) -> bool {
-    NAMED_SECTIONS.contains(&word) || UNNAMED_SECTIONS.contains(&word)
-}
-
-pub(super) fn is_automaton_part(word: &str) -> bool {
-    AUTOMATON_PARTS.contains(&word)
-}
+use super::{
+    keywords::{UNNAMED_SECTIONS, is_automaton_part, is_section},
+    lexer::{EquationToken, Token},
+};
 
 /// A name with its arguments or its annotation, seen while looking ahead.
 #[derive(Clone)]

@@ -7,6 +7,7 @@ mod draft;
 mod extensions;
 mod form;
 mod headings;
+mod keywords;
 mod lexer;
 mod read;
 mod regexp;

@@ -9,7 +9,8 @@ use pleach_notation::{Read, ReadError, Tokens, excerpt};
 use super::{
     draft::{Declared, Draft, Language},
     form::{skip_approximation, skip_term, starts_section},
-    headings::{Headings, is_automaton_part, is_section},
+    headings::Headings,
+    keywords::{is_automaton_part, is_section},
     lexer::{Token, starts_with_arity},
 };
 

@@ -7,7 +7,7 @@ use pleach_notation::{Listing, Tokens};
 
 use super::{
     form::skip_term,
-    headings::{is_automaton_part, is_section},
+    keywords::{is_automaton_part, is_section},
     lexer::{Token, is_name},
     read::state_range,
 };

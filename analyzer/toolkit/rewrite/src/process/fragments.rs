@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use pleach_automata::{Budget, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::{Node, Process, Terms};
 use crate::{Bounded, FxIndexSet};
@@ -19,8 +19,9 @@ pub(super) struct Fragments {
     pub(super) all: FxIndexSet<Process>,
     pub(super) in_sequence: Joins,
     pub(super) in_parallel: Joins,
-    /// The fragments that each process matches, in order.
-    matched: FxHashMap<Process, Rc<[usize]>>,
+    /// The fragments that each process matches, in order. Most processes share a few such lists.
+    matched: Vec<Option<Rc<[usize]>>>,
+    lists: FxHashSet<Rc<[usize]>>,
     /// The fragments that can shrink to `0`, to `_` or to a name.
     leaves: FxHashMap<Process, Vec<usize>>,
 }
@@ -48,7 +49,14 @@ impl Fragments {
             joins.into_iter().for_each(|([left, right], whole)| by_left[left].push((right, whole)));
             by_left
         });
-        Ok(Self { all, in_sequence, in_parallel, matched: FxHashMap::default(), leaves })
+        Ok(Self {
+            all,
+            in_sequence,
+            in_parallel,
+            matched: Vec::new(),
+            lists: FxHashSet::default(),
+            leaves,
+        })
     }
 
     pub(super) fn is_match(
@@ -66,7 +74,8 @@ impl Fragments {
         terms: &Terms,
         budget: &mut Budget,
     ) -> Bounded<Rc<[usize]>> {
-        if let Some(known) = self.matched.get(&process) {
+        self.matched.resize(terms.count(), None);
+        if let Some(known) = &self.matched[process.index()] {
             return Ok(Rc::clone(known));
         }
         let mut matched: Vec<usize> = match terms.node(process) {
@@ -91,7 +100,10 @@ impl Fragments {
         };
         matched.sort_unstable();
         matched.dedup();
-        Ok(Rc::clone(self.matched.entry(process).or_insert(matched.into())))
+        let list = self.lists.get(&matched[..]).cloned().unwrap_or_else(|| matched.into());
+        self.lists.insert(Rc::clone(&list));
+        self.matched[process.index()] = Some(Rc::clone(&list));
+        Ok(list)
     }
 }
 

@@ -27,6 +27,8 @@ pub struct System {
     pub terms: Terms,
     rules: Rules,
     pub start: Vec<Process>,
+    /// They serve every pattern. With the start that they are for.
+    summaries: Option<(Vec<Process>, Summaries)>,
     /// Each as it was written.
     pub patterns: Vec<(String, Process)>,
 }
@@ -56,7 +58,7 @@ impl System {
     }
 
     pub fn decide(&mut self, pattern: Process, budget: &mut Budget) -> Bounded<Verdict> {
-        let Self { terms, rules, start, .. } = self;
+        let Self { terms, rules, start, summaries, .. } = self;
         let mut fragments = Fragments::new(pattern, terms, budget)?;
         let run = if rules.synchronises {
             let count = |it: &mut Budget| counting::excluded(rules, start, pattern, terms, it);
@@ -68,8 +70,12 @@ impl System {
                 other => return Ok(other),
             }
         } else {
-            let summaries = Summaries::of_processes(rules, start, terms, budget)?;
-            let facts = Facts::new(&summaries, &mut fragments, terms, budget)?;
+            let (_, summaries) = match summaries.take().filter(|it| it.0 == *start) {
+                Some(known) => summaries.insert(known),
+                None => summaries
+                    .insert((start.clone(), Summaries::of_processes(rules, start, terms, budget)?)),
+            };
+            let facts = Facts::new(summaries, &mut fragments, terms, budget)?;
             let Some(fact) = start.iter().find_map(|&it| facts.find(Process::ZERO, it, 0)) else {
                 return Ok(Verdict::Unreachable(Invariant::Automaton));
             };

@@ -25,6 +25,7 @@ impl System {
             terms: Terms::new(),
             rules: Rules::default(),
             start: Vec::new(),
+            summaries: None,
             patterns: Vec::new(),
         };
         let mut reader =

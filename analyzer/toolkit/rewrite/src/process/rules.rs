@@ -2,6 +2,7 @@
 
 use pleach_automata::{Budget, deep};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::terms::{Node, Process, Terms};
 use crate::{Bounded, FxIndexSet};
@@ -9,7 +10,7 @@ use crate::{Bounded, FxIndexSet};
 #[derive(Default)]
 pub(super) struct Rules {
     pub(super) all: Vec<(Process, Process)>,
-    by_left: FxHashMap<Process, Vec<Process>>,
+    by_left: FxHashMap<Process, SmallVec<[Process; 4]>>,
     /// The sequences that a left side starts with, and then goes on.
     pub(super) prefixes: FxIndexSet<Process>,
     /// The rules whose left side is several threads.
@@ -31,7 +32,7 @@ impl Rules {
     }
 
     pub(super) fn right_sides(&self, left: Process) -> &[Process] {
-        self.by_left.get(&left).map_or(&[], Vec::as_slice)
+        self.by_left.get(&left).map_or(&[], SmallVec::as_slice)
     }
 
     /// The names of a left side with `||` end one by one, and the last becomes the right side. That allows

@@ -5,6 +5,7 @@
 //! that can turn into `a` if `b` can end.
 
 use pleach_automata::Budget;
+use smallvec::SmallVec;
 
 use super::{
     rules::Rules,
@@ -23,9 +24,9 @@ pub(super) struct Configuration {
 #[derive(Default)]
 pub(super) struct Origin {
     /// The items whose configuration starts with it.
-    pub(super) callers: Vec<usize>,
+    pub(super) callers: SmallVec<[usize; 2]>,
     /// Its items with an empty stack.
-    pub(super) exits: Vec<usize>,
+    pub(super) exits: SmallVec<[usize; 2]>,
     /// Each origin of which it is a thread, with the other threads.
     pub(super) parents: Vec<(usize, Process)>,
 }

@@ -1,16 +1,20 @@
 //! Processes in a normal form, so that equal ones have one number.
 
-use pleach_automata::{Alphabet, Symbol, deep};
+use pleach_automata::{Alphabet, Symbol, deep, id};
 
 use crate::FxIndexSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Process(usize);
+pub struct Process(u32);
 
 impl Process {
     pub(super) const ZERO: Self = Self(0);
     /// `_` in a pattern.
     pub(super) const ANY: Self = Self(1);
+
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// Lists nest to the right, and have no 0. Threads are in order.
@@ -41,7 +45,7 @@ impl Terms {
     }
 
     pub(super) fn node(&self, process: Process) -> Node {
-        self.nodes[process.0]
+        self.nodes[process.index()]
     }
 
     pub(super) fn count(&self) -> usize {
@@ -49,7 +53,7 @@ impl Terms {
     }
 
     fn add(&mut self, node: Node) -> Process {
-        Process(self.nodes.insert_full(node).0)
+        Process(id(self.nodes.insert_full(node).0))
     }
 
     pub(super) fn name(&mut self, name: &str) -> Process {
@@ -63,7 +67,7 @@ impl Terms {
         nodes
             .filter_map(
                 |(at, node)| {
-                    if let Node::Name(it) = *node { Some((Process(at), it)) } else { None }
+                    if let Node::Name(it) = *node { Some((Process(id(at)), it)) } else { None }
                 },
             )
             .collect()
